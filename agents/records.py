@@ -1,0 +1,100 @@
+"""What agents write down as they work: the codes and the tables' columns."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+import numpy as np
+
+NOBODY = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """Something that does one thing at a time: an AGV, an ARMG, or one of a quay crane's three parts."""
+
+    machine: str
+    kind: Literal["agv", "armg", "portal", "main", "gantry"]
+    index: int  # in the terminal's AGVs, blocks or quay cranes
+
+    @property
+    def name(self) -> str:
+        part = {"portal": " portal trolley", "main": " main trolley", "gantry": " gantry"}
+        return self.machine + part.get(self.kind, "")
+
+
+class State(IntEnum):
+    IDLE = 0  # no work left
+    WORKING = 1  # hoisting, or at a handover
+    TRAVELLING = 2
+    WAITING = 3  # for a partner, a box, a platform slot or its turn at a place
+    BLOCKED = 4  # an AGV stands still because a lane claim is refused
+    BROKEN = 5
+
+
+class Task(IntEnum):
+    """What a unit is doing or, while it stands still, is about to do."""
+
+    NONE = 0
+    RETURN = 1  # go empty to the next box: an AGV to its block, a trolley to the box
+    PICK = 2  # take the box; an AGV is being loaded
+    CARRY = 3  # an AGV's haul
+    PUT = 4  # set the box down; an AGV is being unloaded
+    RECOVER = 5  # hoist the empty spreader back up
+    PARK = 6  # an AGV with no work left gets out of the way
+    SHIFT = 7  # a gantry travels to another bay
+
+
+class Holder(IntEnum):
+    STACK = 0
+    ARMG = 1
+    AGV = 2
+    PORTAL = 3
+    PLATFORM = 4
+    MAIN = 5
+    SHIP = 6
+
+
+# `cause` is the unit waited for, the blocker, or the broken unit itself. A new cause starts a new row, so one
+# blocking is a run of BLOCKED rows that touch. x and y are where the unit is when the row starts.
+STATE = np.dtype(
+    [
+        ("unit", "i4"),
+        ("start_s", "f8"),
+        ("end_s", "f8"),
+        ("state", "i1"),
+        ("task", "i1"),
+        ("box", "i4"),
+        ("cause", "i4"),
+        ("x_m", "f4"),
+        ("y_m", "f4"),
+    ]
+)
+
+# From start_s until the AGV's next row it keeps one acceleration and one curvature. `course_rad` is the way that
+# it travels. An AGV drives both ways: where `reversed`, its body points the opposite way.
+MOTION = np.dtype(
+    [
+        ("agv", "i4"),
+        ("start_s", "f8"),
+        ("odometer_m", "f8"),
+        ("x_m", "f8"),
+        ("y_m", "f8"),
+        ("course_rad", "f8"),
+        ("curvature_per_m", "f8"),
+        ("speed_m_s", "f8"),
+        ("acceleration_m_s2", "f4"),
+        ("reversed", "?"),
+    ]
+)
+
+# From start_s the AGV holds its route as far as this reading of its odometer.
+CLAIM = np.dtype([("agv", "i2"), ("start_s", "f8"), ("odometer_m", "f4")])
+
+# A crane's spreader goes in a straight line from one keyframe to the next. `z_m` is the height above the quay of the
+# underside of the box that it holds or would hold. A trolley's x is 0: it rides on its crane's gantry.
+KEYFRAME = np.dtype([("unit", "i4"), ("start_s", "f8"), ("x_m", "f4"), ("y_m", "f4"), ("z_m", "f4")])
+
+# Each holder writes its own row, when it takes a box and when it lets go. `index` is the block, AGV or crane.
+# The row of a box that is still held at the end has end_s = inf.
+CUSTODY = np.dtype([("box", "i4"), ("holder", "i1"), ("index", "i4"), ("start_s", "f8"), ("end_s", "f8")])

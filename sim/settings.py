@@ -1,0 +1,68 @@
+"""Everything that a user asks of a run, and the command that asks it again."""
+
+import shlex
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from layouts.scenario import Scenario
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """One field for each flag of the same name. None leaves the choice to the scenario or the solver."""
+
+    scenario: str = "feeder"
+    agvs: int | None = None
+    containers: int | None = None
+    cargo_seed: int | None = None
+    strategy: str | None = None
+    groups: int | None = None
+    load_list: str | None = None
+    column: tuple[str, ...] = ()  # "FIELD=HEADER"
+    stowage: str | None = None
+    port: str | None = None
+    set: tuple[str, ...] = ()  # any key of the scenario: "agvs.loaded_m_s=4"
+    schedule: str | None = None
+    solver: str = "auto"
+    handover: str = "direct"
+    seed: int = 0
+    iterations: int | None = None
+    stall: int | None = None
+    time_limit: float | None = None
+    traffic_aware: bool = False
+    no_traffic: bool = False
+    breakdown: tuple[str, ...] = ()  # "AGV3@120+90"
+    variability: float = 0.0
+
+    def command(self, verb: str = "run") -> str:
+        """The command line that repeats the run."""
+        words = ["quaysim", verb, self.scenario]
+        for field in fields(self)[1:]:
+            value, flag = getattr(self, field.name), "--" + field.name.replace("_", "-")
+            if value == field.default:
+                continue
+            if isinstance(value, bool):
+                words.append(flag)
+            else:
+                for one in value if isinstance(value, tuple) else (value,):
+                    words += [flag, str(one)]
+        return shlex.join(words)
+
+    def load_scenario(self) -> "Scenario":
+        """The scenario with these settings' overrides."""
+        from layouts.scenario_files import load_scenario, parse_assignment, split_assignment
+
+        return load_scenario(
+            self.scenario,
+            agvs=self.agvs,
+            containers=self.containers,
+            cargo_seed=self.cargo_seed,
+            strategy=self.strategy,
+            groups=self.groups,
+            load_list=self.load_list,
+            columns=dict(split_assignment(text, "--column", "container=Unit No.") for text in self.column),
+            stowage=self.stowage,
+            port=self.port,
+            overrides=dict(parse_assignment(text) for text in self.set),
+        )
