@@ -1,0 +1,1 @@
+"""The five solvers, and the parts that they share."""
