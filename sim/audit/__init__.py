@@ -1,0 +1,37 @@
+"""Checks that what a trace records could really have happened.
+
+It shares no code with the traffic control that it checks, nor with the replay that draws it.
+"""
+
+from itertools import islice
+
+from sim.audit import bodies, cargo, cranes, driving, states
+from sim.audit.positions import Positions
+from sim.trace import Run
+
+__all__ = ["audit"]
+
+MOST_OF_A_KIND = 5
+CHECKS = (
+    states.stall,
+    states.gaps,
+    states.waits_without_cause,
+    states.motion_while_held,
+    driving.jumps,
+    driving.broken_limits,
+    bodies.overlaps,
+    bodies.trespasses,
+    cargo.broken_custody,
+    cargo.overloads,
+    cargo.distant_handovers,
+    cargo.wrong_times,
+    cargo.boxes_in_mid_air,
+    cranes.near_misses,
+    cranes.jumps,
+)
+
+
+def audit(run: Run) -> list[str]:
+    """The run's problems in words, at most five of each kind. An empty list means that it passed."""
+    positions = Positions(run)
+    return [problem for check in CHECKS for problem in islice(check(run, positions), MOST_OF_A_KIND)]
