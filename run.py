@@ -1,0 +1,201 @@
+"""Runs quaysim from a clone, and first sets up .venv if that is needed.
+
+python3 run.py              opens the window on the feeder scenario
+python3 run.py test [...]   runs the tests
+python3 run.py COMMAND ...  runs a quaysim command, such as --help
+"""
+
+# An old Python must be able to parse this file, or it could not say that it is too old.
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+STAMP = "quaysim-installed"
+UNFINISHED = "unfinished"
+INTERRUPTED = 130
+
+BLIND_DRIVERS = ("dummy", "offscreen", "evdev")
+SCREEN_PROBE = "import pygame; pygame.display.init(); print(pygame.display.get_driver())"
+
+
+class SetupError(Exception):
+    """The environment cannot be set up. The message says why, and what to do."""
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        if arguments[:1] == ["test"]:
+            set_up(for_tests=True)
+            return hand_over([program("python"), "-m", "pytest", "-n", "auto", *arguments[1:]], ROOT)
+        set_up(for_tests=False)
+        return hand_over([program("quaysim"), *(arguments or first_command())], Path.cwd())
+    except SetupError as error:
+        say(str(error))
+    except OSError as error:
+        say(f"{error}. Check that you may write to {ROOT} and that the disk has room, or delete {VENV} and try again.")
+    except KeyboardInterrupt:
+        say("Interrupted. Run the same command again to carry on.")
+        return INTERRUPTED
+    return 2
+
+
+def say(message: str) -> None:
+    print(f"run.py: {message}", file=sys.stderr, flush=True)
+
+
+def program(name: str) -> str:
+    return str(VENV / "Scripts" / f"{name}.exe" if os.name == "nt" else VENV / "bin" / name)
+
+
+def first_command() -> list[str]:
+    if has_screen():
+        say("Opening the window on the feeder scenario.")
+        return ["watch", "feeder"]
+    say("There is no screen to open a window on, so the feeder scenario is recorded to loading.mp4.")
+    return ["record", "feeder", "-o", "loading.mp4"]
+
+
+def has_screen() -> bool:
+    """Asks the window's own library, since DISPLAY may be set and yet lead nowhere."""
+    try:
+        probe = subprocess.run([program("python"), "-c", SCREEN_PROBE], capture_output=True, timeout=30)
+    except subprocess.TimeoutExpired:
+        return False
+    words = probe.stdout.decode(errors="replace").split()
+    return probe.returncode == 0 and bool(words) and words[-1].lower() not in BLIND_DRIVERS
+
+
+def hand_over(command: list[str], folder: Path) -> int:
+    """Runs the command in place of this script, so that signals and the exit status are its own."""
+    if os.name != "nt":
+        os.chdir(folder)
+        os.execv(command[0], command)
+    # On Windows, exec returns to the prompt at once. Ctrl-C reaches the child too, which is left to tidy up.
+    child = subprocess.Popen(command, cwd=folder)
+    while True:
+        with suppress(KeyboardInterrupt):
+            return child.wait()
+
+
+def set_up(for_tests: bool) -> None:
+    if is_ready(for_tests):
+        return
+    with setup_lock():
+        if is_ready(for_tests):
+            return
+        # A pip that was killed may leave half a package, which it would later take for a whole one.
+        if read_stamp() == UNFINISHED or not is_sound():
+            create_environment()
+        (VENV / STAMP).write_text(UNFINISHED, encoding="ascii")
+        install(for_tests)
+        (VENV / STAMP).write_text(stamp(for_tests), encoding="ascii")
+        say("Setup is done.")
+
+
+def stamp(for_tests: bool) -> str:
+    """It covers the checkout's place too, because an editable install and its scripts hold absolute paths."""
+    digest = hashlib.sha256(os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    return f"{digest} {'test' if for_tests else 'run'}"
+
+
+def read_stamp() -> str:
+    try:
+        return (VENV / STAMP).read_text(encoding="ascii", errors="replace")
+    except OSError:
+        return ""
+
+
+def is_ready(for_tests: bool) -> bool:
+    programs_exist = all(os.path.exists(program(name)) for name in ("python", "quaysim"))
+    return programs_exist and read_stamp() in (stamp(True), stamp(for_tests))
+
+
+def is_sound() -> bool:
+    """Whether .venv was made in this place, and has a working pip on a Python that is new enough."""
+    activate = Path(program("python")).with_name("activate.bat" if os.name == "nt" else "activate")
+    check = f"import sys, pip.__main__; sys.exit(sys.version_info < {OLDEST_PYTHON})"
+    try:
+        made_here = str(VENV) in activate.read_text(encoding="utf-8", errors="replace")
+        return made_here and subprocess.run([program("python"), "-c", check], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def create_environment() -> None:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
+        raise SetupError(
+            f"quaysim needs Python {needed} or later, and this is {found}. "
+            f"Install one from python.org, and run this script with it, as in: python{needed} run.py"
+        )
+    if not all(importlib.util.find_spec(module) for module in ("venv", "ensurepip")):
+        raise SetupError("This Python lacks its venv module. On Debian or Ubuntu: sudo apt install python3-venv")
+    if VENV.exists():
+        if any(VENV.iterdir()) and not (VENV / "pyvenv.cfg").exists() and not (VENV / "include").exists():
+            raise SetupError(f"{VENV} is not a Python environment. Move it out of the way, and try again.")
+        say(f"The environment in {VENV} is unfinished, broken or moved, so it is made again.")
+    else:
+        say(f"Making an environment in {VENV}.")
+    python = getattr(sys, "_base_executable", sys.executable)  # This one may be in the folder that is cleared.
+    if run_aside([python, "-m", "venv", "--clear", str(VENV)]) != 0:
+        raise SetupError(f"{VENV} could not be made, for the reason above. Mend that, and try again.")
+
+
+def install(for_tests: bool) -> None:
+    say(f"Installing quaysim and its {'test tools' if for_tests else 'libraries'}. The first time takes a few minutes.")
+    pip = [program("python"), "-m", "pip", "install", "--disable-pip-version-check"]
+    status = run_aside([*pip, "--editable", ".[test]" if for_tests else "."])
+    if status > 0:  # pip gave up by itself, so what it had installed is whole and need not be thrown away.
+        (VENV / STAMP).unlink()
+    if status != 0:
+        raise SetupError(
+            "The install failed, for the reason above. Check the network, any proxy and the free disk space, "
+            f"then run the same command again. If it fails again, delete {VENV} first."
+        )
+
+
+def run_aside(command: list[str]) -> int:
+    """Runs a step of the setup with its output on standard error, to keep standard output clean for --json."""
+    return subprocess.run(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=sys.stderr).returncode
+
+
+@contextmanager
+def setup_lock() -> Iterator[None]:
+    """Keeps two runs from installing at once. The system frees the lock however its holder ends."""
+    with open(ROOT / ".venv.lock", "a") as file:
+        if not try_lock(file.fileno()):
+            say("Waiting for another run.py to finish its setup.")
+            while not try_lock(file.fileno()):
+                time.sleep(0.2)
+        yield
+
+
+def try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        # Any other error means a file system with no locks, where waiting would be for ever.
+        return not isinstance(error, (BlockingIOError, PermissionError))
+    return True
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
