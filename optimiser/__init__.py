@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from layouts.exports import on_first_use
 
 if TYPE_CHECKING:
+    from optimiser.aga_settings import AgaSettings
     from optimiser.instance import Instance
     from optimiser.instance_files import read_instance, write_instance
     from optimiser.problem import build_instance
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from optimiser.timing import Times, evaluate
 
 __all__ = [
+    "AgaSettings",
     "Instance",
     "InvalidSchedule",
     "Result",
@@ -34,6 +36,7 @@ __all__ = [
 __getattr__ = on_first_use(
     __name__,
     {
+        "AgaSettings": "optimiser.aga_settings",
         "Instance": "optimiser.instance",
         "InvalidSchedule": "optimiser.schedule",
         "Result": "optimiser.result",

@@ -1,55 +1,48 @@
 """One door to every solver."""
 
-import time
 from collections.abc import Callable
 
-from optimiser.instance import Instance
-from optimiser.precedence import order_by
+from layouts.errors import InputError, did_you_mean
+from optimiser.aga_settings import AgaSettings
+from optimiser.instance import Instance, is_buffered
 from optimiser.result import Result
-from optimiser.schedule import Schedule
+from optimiser.schedule import InvalidSchedule, Schedule, find_problems
 from optimiser.stop import Stop
 
+__all__ = ["SOLVERS", "Result", "Stop", "solve"]
+
 SOLVERS = ("auto", "aga", "tabu", "annealing", "exact")
+_DEFAULT_STOP = Stop()
 
 
 def solve(
     instance: Instance,
     solver: str = "auto",
     *,
-    stop: Stop = Stop(),  # noqa: B008
+    stop: Stop = _DEFAULT_STOP,
     seed: int = 0,
     handover: str = "direct",
     progress: Callable[[float, float], None] | None = None,
     threads: int | None = None,
     initial: Schedule | None = None,
+    aga: AgaSettings | None = None,
 ) -> Result:
-    """A first, plain search: the best of some random orders, each box to its least loaded crane."""
-    import numpy as np
+    """Finds a short schedule. With a stop by count, the same seed gives the same result on any number of threads.
 
-    from optimiser.bound import lower_bound
-    from optimiser.machines import AgvChoice, machines_for, makespan_of
-    from optimiser.tables import AGV, ANY_AGV, schedule_of, tables_of
+    `progress(fraction, best_makespan_s)` is called from the calling thread; an exception from it ends the search and
+    is passed on. Ctrl-C ends the search too, but gives the best schedule so far. The result is never longer than
+    `initial`, from which the search starts.
+    """
+    if solver not in SOLVERS:
+        remedy = did_you_mean(str(solver), SOLVERS) or f" Choose from {', '.join(SOLVERS)}."
+        raise InputError(f'there is no solver "{solver}".{remedy}')
+    if threads is not None and threads < 1:
+        raise InputError(f"threads is {threads}. Give 1 or more, or leave it out to use every core.")
+    is_buffered(handover)
+    if initial is not None and (problems := find_problems(instance, initial)):
+        raise InvalidSchedule(problems)
 
-    began, random = time.perf_counter(), np.random.default_rng(seed)
-    tables, machines, boxes = tables_of(instance, handover), machines_for(instance, logged=True), len(instance.block)
-    history, tries = [(0, np.inf)], max(1, 4000 // boxes)
-    for attempt in range(tries):
-        load_s, lines = np.zeros(len(instance.quay_cranes)), []
-        for box in order_by(random.random(boxes).tolist(), instance.after):
-            crane = (load_s + instance.haul_s[box]).argmin()
-            load_s[crane] += instance.main_pick_s[box] + instance.main_carry_s[box] + instance.main_return_s[box]
-            lines.append((box, ANY_AGV, crane))
-        plan = np.array(lines, np.int32)
-        if (makespan_s := makespan_of(tables, machines, plan, AgvChoice())) < history[-1][1]:
-            plan[:, AGV] = machines.log["agv"]
-            best = plan
-            history.append((attempt + 1, makespan_s))
-    return Result(
-        schedule=schedule_of(instance, best),
-        makespan_s=history[-1][1],
-        lower_bound_s=lower_bound(instance, handover),
-        history=tuple(history[1:]),
-        solve_time_s=time.perf_counter() - began,
-        evaluations=tries,
-        solver=solver,
-    )
+    # This brings in numba, which a program that only lists the solvers should not wait for.
+    from optimiser.solvers.running import Job
+
+    return Job(instance, solver, stop, seed, handover, progress, threads, initial, aga or AgaSettings()).run()

@@ -1,0 +1,107 @@
+"""`exact`: CP-SAT, which proves small cases optimal. It gets no help from the other solvers."""
+
+import math
+import queue
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from ortools.sat.python import cp_model
+
+from layouts.errors import InputError
+from optimiser.machines import AgvChoice
+from optimiser.solvers.cp_model import LoadingModel
+from optimiser.solvers.encoding import start_plan
+from optimiser.solvers.search import Search
+from optimiser.stop import Stop
+from optimiser.tables import Plan
+
+MAX_BOXES = 200
+_MAX_LITERALS = 1_000_000
+
+# CP-SAT does not evaluate schedules. It counts its work in "deterministic seconds", which are the same on any machine.
+EVALUATIONS_IN_A_SECOND = 100_000
+_DEFAULT_SECONDS = 30
+_WORKERS = 8
+_POLL_S = 0.05
+
+
+def search_exact(search: Search) -> None:
+    _check_fit(search)
+    loading = LoadingModel(search.instance, search.tables.buffered)
+    stop = search.stop
+    seconds = _DEFAULT_SECONDS if stop == Stop() else (stop.iterations or math.inf) / EVALUATIONS_IN_A_SECOND
+    # CP-SAT has no stop for a stall, so it runs in spells of that length for as long as they bring a gain.
+    spell = (stop.stall or math.inf) / EVALUATIONS_IN_A_SECOND
+    try:
+        while seconds > 0 and search.seconds_left() > 0 and not search.proven:
+            before_s = search.makespan_s
+            if _run(search, loading, min(seconds, spell)) or search.makespan_s >= before_s or spell == math.inf:
+                break
+            seconds -= spell
+    finally:
+        if search.best is None:
+            chain = search.new_chains()[0]
+            start_plan(search, chain, chain.plan)
+            search.evaluations += 1
+            search.offer(chain.plan, chain.choice)
+
+
+def _check_fit(search: Search) -> None:
+    instance = search.instance
+    boxes, cranes = len(instance.containers), int(search.rules.crane_count.max())
+    if instance.gantry:
+        raise InputError("the exact solver has no model of cranes that travel along a ship. Use the auto solver.")
+    if boxes > MAX_BOXES or boxes**2 * cranes > _MAX_LITERALS:
+        most = min(MAX_BOXES, math.isqrt(_MAX_LITERALS // cranes))
+        raise InputError(f"there are {boxes:,} boxes; the exact solver's limit is {most} here. Use the auto solver.")
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self, loading: LoadingModel) -> None:
+        super().__init__()
+        self.loading = loading
+        self.plans: queue.SimpleQueue[Plan] = queue.SimpleQueue()
+
+    def on_solution_callback(self) -> None:
+        self.plans.put(self.loading.plan(self.value))
+
+    def hand_over(self, search: Search) -> None:
+        while not self.plans.empty():
+            search.evaluations += 1
+            search.offer(self.plans.get(), AgvChoice())
+
+
+def _run(search: Search, loading: LoadingModel, seconds: float) -> bool:
+    """Runs CP-SAT in a thread, while this one reports and waits for Ctrl-C. True if it has proved its optimum."""
+    if search.best is not None:
+        loading.start_from(search.best, search.makespan_s)
+    solver, collector = _solver(search, seconds), _Collector(loading)
+    with ThreadPoolExecutor(1, "solver") as thread:
+        running = thread.submit(solver.solve, loading.model, collector)
+        try:
+            while not wait([running], _POLL_S).done:
+                collector.hand_over(search)
+                search.report()
+        finally:
+            while not running.done():
+                solver.stop_search()
+                wait([running], _POLL_S)
+            collector.hand_over(search)
+            if running.result() in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                search.bound_s = max(search.bound_s, solver.best_objective_bound / loading.ticks)
+    if running.result() in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        raise RuntimeError(f"CP-SAT has refused the model: {solver.status_name(running.result())}")
+    return bool(running.result() == cp_model.OPTIMAL)
+
+
+def _solver(search: Search, seconds: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.random_seed = int(search.random.integers(2**31))
+    settings.catch_sigint_signal = False
+    settings.max_deterministic_time = seconds
+    settings.max_time_in_seconds = max(search.seconds_left(), 0.0)
+    if search.stop.time_limit_s:
+        settings.num_workers = 1 if search.threads == 1 else max(search.threads, _WORKERS)
+    else:
+        settings.num_workers = 1
+    return solver
