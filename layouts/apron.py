@@ -31,7 +31,9 @@ def lay_apron(scenario: Scenario, vehicle: Vehicle) -> Apron:
             )
         return float(math.ceil(least_m - 1e-6)) if given is None else given
 
-    def lanes(kind: Literal["work", "pass", "highway"], first_m: float, directions: tuple[Direction, ...]) -> list[Lane]:
+    def lanes(
+        kind: Literal["work", "pass", "highway"], first_m: float, directions: tuple[Direction, ...]
+    ) -> list[Lane]:
         if kind != "work" and len(set(directions)) < 2:
             raise InputError(
                 f"{scenario.source}: apron.{kind}_lanes all run {directions[0]}, so no route leads the other way to "

@@ -98,11 +98,17 @@ def _quay_cranes(scenario: Scenario, ships: tuple[Ship, ...], apron: Apron, vehi
     names = _names(scenario, "quay_cranes", "QC", 4)
     x_m = given.x_m or spread_cranes(scenario, ships, len(names))
     corridor = stop_corridor_m(vehicle)
-    why = "for their width" if given.width_m >= corridor else "or the turn into one's stop is too tight to clear the other's"
+    why = (
+        "for their width"
+        if given.width_m >= corridor
+        else "or the turn into one's stop is too tight to clear the other's"
+    )
     keys = "quay_cranes.x_m or quay_cranes.width_m"
     _check_row(scenario, keys, names, x_m, max(given.width_m, corridor), stop_reach_m(vehicle), why)
     work = [lane for lane in apron.lanes if lane.kind == "work"]
-    platform = tuple(scenario.quay.rails_m[1] - 4 - slot * PLATFORM_SLOT_PITCH_M for slot in range(given.platform_slots))
+    platform = tuple(
+        scenario.quay.rails_m[1] - 4 - slot * PLATFORM_SLOT_PITCH_M for slot in range(given.platform_slots)
+    )
     outreach = FENDER_M + max(ship.beam_m for ship in ships) + 8
     return tuple(
         QuayCrane(name, x, given.width_m, outreach, lane.y_m, lane.direction, platform, given.gantry_m_min / 60)
@@ -116,7 +122,9 @@ def _blocks(scenario: Scenario, apron: Apron, vehicle: Vehicle) -> tuple[Block, 
     names = _names(scenario, "blocks", "B", 4)
     armgs = _names(scenario, "armgs", "ARMG", len(names))
     if len(armgs) != len(names):
-        raise InputError(f"{scenario.source}: armgs.names gives {len(armgs)} for {len(names)} blocks. Give one for each.")
+        raise InputError(
+            f"{scenario.source}: armgs.names gives {len(armgs)} for {len(names)} blocks. Give one for each."
+        )
     pitch = vehicle.width_m + HANDOVER_GAP_M
     offsets = [(lane + 1) // 2 * pitch * (1 if lane % 2 else -1) for lane in range(given.handover_lanes)]
     for key, width in (("rows", given.rows * YARD_ROW_PITCH_M), ("handover_lanes", 2 * max(offsets) + pitch)):

@@ -17,11 +17,18 @@ TURN_PIECE_M = 1.0
 STRAIGHT_PIECE_M = 5.0
 
 
+def half_body_m(vehicle: Vehicle) -> tuple[float, float]:
+    """Half the length and half the width of a body with its margin."""
+    return vehicle.length_m / 2 + MARGIN_M, vehicle.width_m / 2 + MARGIN_M
+
+
 def swing_m(vehicle: Vehicle) -> float:
     """How far the outer corners of a turning body, with its margin, swing from the path of its centre."""
-    radius = vehicle.turning_radius_m
-    piece = TURN_PIECE_M * vehicle.length_m / (4 * radius)  # A claim covers a whole piece of the turn.
-    return math.hypot(radius + vehicle.width_m / 2 + MARGIN_M + piece, vehicle.length_m / 2 + MARGIN_M + 0.6) - radius
+    radius, half_length, half_width = vehicle.turning_radius_m, *half_body_m(vehicle)
+    # A claim covers a whole piece of the turn, over which the body turns through this angle either way.
+    angle = TURN_PIECE_M / (2 * radius)
+    outer = radius + half_width + (half_length + TURN_PIECE_M / 4) * angle
+    return math.hypot(outer, half_length + TURN_PIECE_M / 2 + half_width * angle) - radius
 
 
 def pull_out_m(vehicle: Vehicle, pitch_m: float) -> float:

@@ -130,7 +130,9 @@ def _assign(keys: dict[str, Any], dotted: str, value: Any) -> None:
 def _fit_names_to_fleet(agvs: dict[str, Any]) -> None:
     count, names = agvs["count"], agvs["names"]
     if names and isinstance(count, int) and 0 < count < 10_000:
-        spare = (name for number in range(len(names) + 1, count + 2 * len(names)) if (name := f"AGV{number}") not in names)
+        spare = (
+            name for number in range(len(names) + 1, count + 2 * len(names)) if (name := f"AGV{number}") not in names
+        )
         agvs["names"] = [*names, *spare][:count]
 
 

@@ -81,7 +81,9 @@ class Block:
 
     def stack_at(self, bay: int, row: int) -> Point:
         """The middle of a stack; bays count from 0 at the apron, and rows from 0 in the west."""
-        return self.x_m + (row - (self.rows - 1) / 2) * YARD_ROW_PITCH_M, self.stacks_y_m + (bay + 0.5) * YARD_BAY_PITCH_M
+        return self.x_m + (row - (self.rows - 1) / 2) * YARD_ROW_PITCH_M, self.stacks_y_m + (
+            bay + 0.5
+        ) * YARD_BAY_PITCH_M
 
     @property
     def end_y_m(self) -> float:

@@ -74,7 +74,9 @@ class Replay:
         speed = rows["speed_m_s"] + rows["acceleration_m_s2"] * elapsed
         distance = (rows["speed_m_s"] + speed) / 2 * elapsed
         x, y, course = advance(rows, distance)
-        return Poses(x, y, course + np.pi * rows["reversed"], course, np.maximum(speed, 0), rows["odometer_m"] + distance)
+        return Poses(
+            x, y, course + np.pi * rows["reversed"], course, np.maximum(speed, 0), rows["odometer_m"] + distance
+        )
 
     def state_rows(self, time_s: ArrayLike, units: ArrayLike | None = None) -> Indices:
         """Indices into `run.states`: for every unit at one time, or for any units at any times."""
@@ -107,7 +109,10 @@ class Replay:
             if len(held):
                 x[held], y[held], z[held] = self.spreaders(time_s, units[boxes[column][held]])
         held = np.flatnonzero(holder == Holder.PLATFORM)
-        y[held], z[held] = self._platform_y_m[boxes["quay_crane"][held], boxes["platform_slot"][held]], PLATFORM_HEIGHT_M
+        y[held], z[held] = (
+            self._platform_y_m[boxes["quay_crane"][held], boxes["platform_slot"][held]],
+            PLATFORM_HEIGHT_M,
+        )
         held = np.flatnonzero(holder == Holder.AGV)
         poses = self.poses(time_s, boxes["agv"][held])
         x[held], y[held], z[held], heading[held] = poses.x_m, poses.y_m, AGV_DECK_M, poses.heading_rad

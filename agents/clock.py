@@ -1,0 +1,95 @@
+"""Mesa's event clock, and work written as generators that wait for signals. This file alone knows Mesa's versions."""
+
+import heapq
+import math
+from collections import deque
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import Any
+
+import mesa
+
+
+class Signal:
+    """Something that happens once. Work that yields it goes on when it has happened."""
+
+    __slots__ = ("fired", "listeners")
+
+    def __init__(self) -> None:
+        self.fired = False
+        self.listeners: list[Callable[[], None]] = []
+
+    def fire(self) -> None:
+        self.fired = True
+        listeners, self.listeners = self.listeners, []
+        for listener in listeners:
+            listener()
+
+
+Process = Generator[Signal, None, None]
+
+
+def first_of(one: Signal, other: Signal) -> Signal:
+    if one.fired or other.fired:
+        return one if one.fired else other
+    either = Signal()
+    one.listeners.append(either.fire)
+    other.listeners.append(either.fire)
+    return either
+
+
+class Clock:
+    def __init__(self, model: mesa.Model) -> None:
+        self.now_s = 0.0
+        self._ready: deque[Process] = deque()
+        # Mesa holds callbacks weakly, so they are kept here; the traffic also needs to know when the next is due.
+        self._pending: list[tuple[float, int, Callable[[], None]]] = []
+        self._count = 0
+        self._schedule: Callable[..., Any]
+        if hasattr(model, "schedule_event"):
+            self._schedule = lambda callback, time_s: model.schedule_event(callback, at=time_s)
+            self._run_until = model.run_until
+        else:
+            from mesa.experimental.devs import DEVSimulator
+
+            simulator = DEVSimulator()
+            simulator.setup(model)
+            self._schedule, self._run_until = simulator.schedule_event_absolute, simulator.run_until
+
+    @property
+    def next_s(self) -> float:
+        """When the next event is due, or inf."""
+        return self._pending[0][0] if self._pending else math.inf
+
+    def call_at(self, time_s: float, action: Callable[[], None]) -> None:
+        def event() -> None:
+            self.now_s = time_s
+            action()
+            self._resume()
+
+        self._count += 1
+        heapq.heappush(self._pending, (time_s, self._count, event))
+        self._schedule(event, time_s)
+
+    def until(self, time_s: float) -> Signal:
+        signal = Signal()
+        self.call_at(time_s, signal.fire)
+        return signal
+
+    def start(self, work: Process) -> None:
+        self.call_at(self.now_s, partial(self._ready.append, work))
+
+    def run_next(self) -> None:
+        """Runs every event of the next instant."""
+        time_s = self.next_s
+        self._run_until(time_s)
+        while self._pending and self._pending[0][0] <= time_s:
+            heapq.heappop(self._pending)
+
+    def _resume(self) -> None:
+        while self._ready:
+            work = self._ready.popleft()
+            for signal in work:
+                if not signal.fired:
+                    signal.listeners.append(partial(self._ready.append, work))
+                    break

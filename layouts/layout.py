@@ -1,0 +1,119 @@
+"""A terminal with its cargo, split by a route strategy: all that the optimiser and the agents start from."""
+
+import numpy as np
+
+from layouts.cargo import load_cargo
+from layouts.errors import InputError
+from layouts.paths import Floats
+from layouts.routes import Handover, Indices, Place, Route, Routes, Stop
+from layouts.scenario import Scenario
+from layouts.shapes import check_clearances
+from layouts.strategies import split_terminal
+from layouts.terminal import Point
+
+
+class Layout:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.terminal, self.cargo = load_cargo(scenario)
+        check_clearances(self.terminal, scenario.source)
+        self.split = split_terminal(scenario, self.terminal, self.cargo)
+        self.routes = Routes(self.terminal)
+        groups = self.split.groups
+        self.slots = [np.array(group.slots, dtype=np.intp) for group in groups]
+        self.group_of_crane = [index for index, group in enumerate(groups) for _ in group.quay_cranes]
+        self.group_of_agv = [index for index, group in enumerate(groups) for _ in group.agvs]
+        self.start_slots = [slot for group in range(len(groups)) for slot in self._start_slots(group)]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        crossings = int(self.split.crossing.sum())
+        notice = f"Crossings: {crossings:,} of the boxes are pinned to a crane in another group than their block."
+        return self.cargo.notices + ((notice,) if crossings else ())
+
+    def stop(self, box: int, crane: int) -> Stop:
+        cells = self.cargo.cells
+        return Stop(crane, self.terminal.quay_cranes[crane].x_m if cells is None else float(cells["x_m"][box]))
+
+    def haul(self, block: int, stop: Stop) -> Route:
+        """The nominal route with a box."""
+        return self.routes.nominal(Handover(block), stop, self.slots[self.group_of_crane[stop.crane]])
+
+    def empty(self, stop: Stop, block: int) -> Route:
+        """The nominal route back."""
+        return self.routes.nominal(stop, Handover(block), self.slots[self.group_of_crane[stop.crane]])
+
+    def start_s(self, block: int) -> Floats:
+        """Each AGV's time from its first slot to a block."""
+        return self.routes.reaching(Handover(block)).best_s[self.start_slots]
+
+    def blocks_served(self, group: int) -> list[int]:
+        return np.unique(self.cargo.block[self.split.box_group == group]).tolist()
+
+    def loops(self) -> list[tuple[int, tuple[Point, ...]]]:
+        """Under `fixed`: the group and the line of each set route, from a block to its crane and back."""
+        lines = []
+        for index, group in enumerate(self.split.groups if self.scenario.routes.strategy == "fixed" else ()):
+            stops = self._stops(index)
+            for block in sorted(set(group.blocks) & set(self.blocks_served(index))):
+                stop = stops[len(stops) // 2]
+                there = self.routes.points(Handover(block), stop, self.haul(block, stop))
+                lines.append((index, (*there, *self.routes.points(stop, Handover(block), self.empty(stop, block)))))
+        return lines
+
+    def _stops(self, group: int) -> list[Stop]:
+        if self.cargo.cells is None:
+            return [self.stop(0, crane) for crane in self.split.groups[group].quay_cranes]
+        boxes = np.flatnonzero(self.split.box_group == group).tolist()
+        return sorted({self.stop(box, int(self.cargo.crane[box])) for box in boxes})
+
+    def _start_slots(self, group: int) -> list[int]:
+        """The group's AGVs stand in turn opposite its blocks."""
+        fleet, slots, blocks = len(self.split.groups[group].agvs), self.slots[group], self.blocks_served(group)
+        if not fleet:
+            return []
+        if self.terminal.closed_areas:
+            slots = self._open_slots(group)
+        times = np.array([self.routes.reaching(Handover(block)).best_s[slots] for block in blocks])
+        chosen = []
+        for agv in range(fleet):
+            nearest = int(times[int((agv + 0.5) * len(blocks) / fleet)].argmin())
+            times[:, nearest] = np.inf
+            chosen.append(int(slots[nearest]))
+        return sorted(chosen)
+
+    def _open_slots(self, group: int) -> Indices:
+        """The slots from which every block can be reached. Every trip must find a free slot, however the others stand."""
+        slots, routes = self.slots[group], self.routes
+        lanes = range(len(self.terminal.blocks[0].handover_x_m))
+        handovers: list[Place] = [Handover(block, lane) for block in self.blocks_served(group) for lane in lanes]
+        stops: list[Place] = list(self._stops(group))
+        for origins, goals in ((handovers, stops), (stops, handovers)):
+            leaving = np.array([np.isfinite(routes.leaving(place).best_s[slots]) for place in origins], dtype=float)
+            reaching = np.array([np.isfinite(routes.reaching(place).best_s[slots]) for place in goals], dtype=float)
+            counts = leaving @ reaching.T
+            origin, goal = np.unravel_index(counts.argmin(), counts.shape)
+            trip = f"from {self._name(origins[origin])} to {self._name(goals[goal])}"
+            self._check_room(group, int(counts.min()), trip)
+        self._check_room(group, int(reaching.all(axis=0).sum()), "from one buffer slot to every block")
+        return slots[reaching.all(axis=0)]
+
+    def _check_room(self, group: int, slots: int, trip: str) -> None:
+        fleet = len(self.split.groups[group].agvs)
+        if slots >= fleet:
+            return
+        areas = " or ".join(f'"{area.name}"' for area in self.terminal.closed_areas)
+        if slots == 0:
+            raise InputError(
+                f"{self.scenario.source}: the closed area {areas} cuts the apron, and no route leads {trip}. "
+                "Make it smaller, so that a lane stays open each way and the way into each crane and block is clear."
+            )
+        raise InputError(
+            f"{self.scenario.source}: with the closed area {areas}, only {slots} buffer slots serve the way {trip}, "
+            f"and each of the {fleet} AGVs that may drive it needs one. Make it smaller, or use fewer AGVs."
+        )
+
+    def _name(self, place: Place) -> str:
+        if isinstance(place, Handover):
+            return self.terminal.blocks[place.block].name
+        return f"{self.terminal.quay_cranes[place.crane].name} at {place.x_m:g} m"

@@ -1,0 +1,84 @@
+"""Turns what the agents wrote down into the tables of a trace."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from agents.jobs import Job
+from agents.records import KEYFRAME, NOBODY, STATE, State, Task, Unit
+from agents.worker import Worker
+from sim.replay import Replay
+from sim.trace import MODEL_TIMES, TIMES, Run, Table
+
+DiaryRow = tuple[float, int, int, int, int]
+
+INSTANT_S = 1e-9
+"""A state that lasts no longer than this is the rounding between two events of one instant."""
+
+
+def state_table(workers: Sequence[Worker], end_s: float) -> Table:
+    return np.concatenate([_states(worker, end_s) for worker in workers])
+
+
+def _states(worker: Worker, end_s: float) -> Table:
+    rows = np.array(_with_breakdowns(worker) if worker.outages else worker.diary)
+    starts = np.minimum(rows[:, 0], end_s)
+    lasts = np.diff(starts, append=end_s) > INSTANT_S
+    lasts[0] |= not lasts.any()
+    rows = rows[lasts]
+    rows = rows[np.append(True, (np.diff(rows[:, 1:], axis=0) != 0).any(axis=1))]
+    rows[0, 0] = 0
+    table = np.zeros(len(rows), STATE)
+    table["unit"], table["end_s"] = worker.unit, np.append(rows[1:, 0], end_s)
+    for column, name in enumerate(("start_s", "state", "task", "box", "cause")):
+        table[name] = rows[:, column]
+    return table
+
+
+def _with_breakdowns(worker: Worker) -> list[DiaryRow]:
+    """While a unit is broken, that is its state, whatever it was doing or waiting for."""
+    rows: list[DiaryRow] = []
+    outages = [*worker.outages, (np.inf, np.inf)]
+    for row, (end_s, *_) in zip(worker.diary, [*worker.diary[1:], (np.inf,)], strict=True):
+        time_s, _, task, box, _ = row
+        while time_s < end_s:
+            while outages[0][1] <= time_s:
+                outages.pop(0)
+            broken = outages[0][0] <= time_s
+            rows.append((time_s, State.BROKEN, task, box, worker.unit) if broken else (time_s, *row[1:]))
+            time_s = outages[0][broken]
+    return rows
+
+
+def keyframe_table(workers: Sequence[Worker]) -> Table:
+    table = np.array([(worker.unit, *frame) for worker in workers for frame in worker.keyframes], KEYFRAME)
+    return table[np.append(True, table[1:] != table[:-1])]
+
+
+def time_table(jobs: Sequence[Job]) -> Table:
+    return np.array([tuple(job.times.get(name, np.nan) for name in MODEL_TIMES) for job in jobs], TIMES)
+
+
+def locate_states(run: Run) -> None:
+    """Writes into each state where its unit was as it began."""
+    replay, states = Replay(run), run.states
+    agvs = np.flatnonzero(states["unit"] < len(replay.agvs))
+    cranes = np.flatnonzero(states["unit"] >= len(replay.agvs))
+    states["x_m"][agvs], states["y_m"][agvs], *_ = replay.poses(states["start_s"][agvs], states["unit"][agvs])
+    states["x_m"][cranes], states["y_m"][cranes], _ = replay.spreaders(
+        states["start_s"][cranes], states["unit"][cranes]
+    )
+
+
+def describe_stall(units: Sequence[Unit], workers: Sequence[Worker]) -> str:
+    """Who waits for whom, when nothing can happen any more."""
+    lines = []
+    for unit, worker in zip(units, workers, strict=True):
+        _, state, task, _, cause = worker.diary[-1]
+        if cause != NOBODY:
+            lines.append(
+                f"{unit.name} {'is blocked by' if state == State.BLOCKED else 'waits for'} {units[cause].name}"
+            )
+        elif task != Task.NONE:
+            lines.append(f"{unit.name} was refused its route")
+    return "; ".join(lines)
