@@ -1,0 +1,52 @@
+"""Bar charts: runs side by side, and where the time on the critical chain went."""
+
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from agents.records import State
+from sim.causes import LateChain
+from sim.measures import Measures
+from sim.report.style import FAINT, SERIES, STATE_COLOURS, new_figure, short
+from sim.words import duration
+
+COMPARED = (
+    "Makespan, simulated",
+    "Traffic cost",
+    "Blocked time",
+    "Blockings",
+    "Main trolley wait",
+    "AGV dwell at the yard",
+)
+
+
+def comparison_figure(labels: Sequence[str], measures: Sequence[Measures]) -> Figure:
+    figure = new_figure(0.9 + 0.56 * len(labels))
+    tables = [{row.label: row for row in one.rows()} for one in measures]
+    colours = [SERIES[index % len(SERIES)] for index in range(len(labels))]
+    for axes, label in zip(figure.subplots(2, 3, sharey=True).flat, COMPARED, strict=True):
+        rows = [table[label] for table in tables]
+        bars = axes.barh(range(len(rows)), [row.value for row in rows], 0.68, color=colours)
+        axes.bar_label(bars, [row.text for row in rows], padding=3, fontsize=8)
+        axes.set_yticks(range(len(rows)), [short(name, 40) for name in labels])
+        axes.set_title(f"{label} ({rows[0].unit})" if rows[0].unit else label)
+        least, most = min(0, *(row.value for row in rows)), max(1, *(row.value for row in rows))
+        room = (most - least) * 0.3
+        axes.set(xticks=[], xlim=(least - room if least < -0.05 else 0, most + room), ylim=(len(rows) - 0.4, -0.6))
+        axes.spines.bottom.set_visible(False)
+        axes.tick_params(length=0)
+    return figure
+
+
+def chain_figure(chain: LateChain) -> Figure:
+    names, spans_s = list(chain.summary_s), list(chain.summary_s.values())
+    figure = new_figure(0.3 + 0.27 * len(names))
+    axes = figure.add_subplot()
+    stood = {"blocked": STATE_COLOURS[State.BLOCKED], "broken down": STATE_COLOURS[State.BROKEN]}
+    bars = axes.barh(range(len(names)), spans_s, 0.68, color=[stood.get(name, "#7f93a8") for name in names])
+    axes.bar_label(bars, [f"{duration(span)}, {span / sum(spans_s):.0%}" for span in spans_s], padding=4, color=FAINT)
+    axes.set_yticks(range(len(names)), names)
+    axes.set(xticks=[], xlim=(0, max(spans_s, default=1) * 1.16), ylim=(len(names) - 0.4, -0.6))
+    axes.spines.bottom.set_visible(False)
+    axes.tick_params(length=0)
+    return figure

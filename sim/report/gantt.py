@@ -1,0 +1,137 @@
+"""Each machine's states over time, and how its time adds up."""
+
+from math import ceil
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from agents.records import State
+from sim.causes import LateChain
+from sim.replay import Floats, Replay
+from sim.report.style import INK, STATE_COLOURS, clock_axis, legend_above, new_figure, short, state_patches
+from sim.trace import Run
+
+MOST_ROWS = 64  # on one chart; past this each layer has its own
+MOST_LABELS = 130
+MOST_BARS = 6000  # past this the bars are narrower than a pixel, and an image is far smaller
+MOST_MARKS_A_ROW = 60
+IMAGE_COLUMNS = 2000
+LAYERS = {"ARMGs": ("armg",), "AGVs": ("agv",), "quay cranes": ("portal", "main", "gantry")}
+# The planned time that is marked on each kind of unit, and the column of `run.boxes` that says on which.
+PLANNED = {
+    "armg": ("drop_end_s", "block"),
+    "agv": ("at_quay_s", "agv"),
+    "portal": ("on_platform_s", "quay_crane"),
+    "main": ("done_s", "quay_crane"),
+}
+PALETTE = to_rgba_array([STATE_COLOURS[state] for state in State])
+
+
+def gantt_sheets(run: Run) -> dict[str, list[int]]:
+    """The units of each chart, from land to sea. A gantry that never travels is left out."""
+    travelled = set(run.states["unit"][run.states["state"] == State.TRAVELLING].tolist())
+    shown = [index for index, unit in enumerate(run.units) if unit.kind != "gantry" or index in travelled]
+    layers = {name: [index for index in shown if run.units[index].kind in kinds] for name, kinds in LAYERS.items()}
+    return layers if len(shown) > MOST_ROWS else {"all machines": [one for units in layers.values() for one in units]}
+
+
+def gantt_figure(run: Run, units: list[int], chain: LateChain) -> Figure:
+    row_in = 0.21 if len(units) <= 40 else 0.125
+    figure = new_figure(1.0 + row_in * min(len(units), MOST_LABELS))
+    axes = figure.add_subplot()
+    row_of = np.full(len(run.units), -1)
+    row_of[units] = range(len(units))
+    _draw_states(axes, run, units, row_of)
+    keys = [*state_patches(), *_draw_plan(axes, run, units)]
+    links = [link for link in chain.links if row_of[link.unit] >= 0]
+    times_s = [time for link in links for time in (link.start_s, link.end_s, np.nan)]
+    rows = np.repeat([row_of[link.unit] + 0.42 for link in links], 3)
+    keys += axes.plot(times_s, rows, color=INK, linewidth=8 * row_in, solid_capstyle="butt", label="critical chain")
+    step = ceil(len(units) / MOST_LABELS)
+    names = [short(run.units[unit].name) for unit in units[::step]]
+    axes.set_yticks(range(0, len(units), step), names, fontsize=8 if len(units) <= 40 else 6.5)
+    axes.tick_params("y", length=0)
+    axes.spines.left.set_visible(False)
+    axes.set_ylim(len(units) - 0.3, -0.7)
+    clock_axis(axes, 0, max(run.makespan_s, run.plan.makespan_s) * 1.005)
+    legend_above(figure, keys, 9)
+    return figure
+
+
+def _draw_states(axes: Axes, run: Run, units: list[int], row_of: np.ndarray) -> None:
+    states = run.states[row_of[run.states["unit"]] >= 0]
+    if len(states) <= MOST_BARS:
+        for state, colour in STATE_COLOURS.items():
+            rows = states[states["state"] == state]
+            x = np.stack([rows["start_s"], rows["end_s"], rows["end_s"], rows["start_s"]], axis=1)
+            y = row_of[rows["unit"], None] + np.array([-0.32, -0.32, 0.32, 0.32])
+            # One path for all the bars of a state leaves no seams between those that touch.
+            axes.add_collection(_one_shape(x, y, colour))
+        return
+    times_s = (np.arange(IMAGE_COLUMNS) + 0.5) * run.makespan_s / IMAGE_COLUMNS
+    colours = PALETTE[run.states["state"][Replay(run).state_rows(times_s, np.array(units)[:, None])]]
+    image = np.full((len(units), 6, IMAGE_COLUMNS, 4), 255, np.uint8)
+    image[:, 1:5] = (255 * colours[:, None]).astype(np.uint8)
+    extent = (0, run.makespan_s, len(units) - 0.5, -0.5)
+    axes.imshow(image.reshape(-1, IMAGE_COLUMNS, 4), extent=extent, aspect="auto", interpolation="none")
+
+
+def _one_shape(x: Floats, y: Floats, colour: str) -> PolyCollection:
+    corners = np.stack([x, y], axis=-1)
+    shape = PolyCollection([], facecolors=colour, linewidths=0)
+    if len(corners):
+        closed = np.concatenate([corners, corners[:, :1]], axis=1).reshape(-1, 2)
+        shape.set_verts_and_codes([closed], [np.tile([1, 2, 2, 2, 79], len(corners))])  # type: ignore[list-item]
+    return shape
+
+
+def _draw_plan(axes: Axes, run: Run, units: list[int]) -> list[Artist]:
+    keys: list[Artist] = [
+        axes.axvline(run.plan.makespan_s, color=INK, linewidth=0.8, dashes=(4, 2), label="planned end")
+    ]
+    marks = [
+        (time_s, row - 0.36)
+        for row, unit in enumerate(run.units[index] for index in units)
+        if unit.kind in PLANNED
+        for time, column in [PLANNED[unit.kind]]
+        for time_s in run.planned[time][run.boxes[column] == unit.index]
+    ]
+    if 0 < len(marks) <= min(MOST_MARKS_A_ROW * len(units), MOST_BARS // 3):
+        look = {"marker": "v", "markersize": 3.6, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": INK}
+        keys.append(axes.add_line(Line2D(*np.transpose(marks), linestyle="", label="planned", **look)))  # type: ignore
+    return keys
+
+
+def time_use_figure(run: Run, times_s: Floats) -> Figure:
+    """Stacked shares of the makespan: the layers side by side if they fit, and otherwise one above another."""
+    titles = {"armg": "ARMGs", "agv": "AGVs", "portal": "Portal trolleys", "main": "Main trolleys"}
+    layers = {kind: [index for index, unit in enumerate(run.units) if unit.kind == kind] for kind in titles}
+    counts = [len(units) for units in layers.values()]
+    if sum(counts) <= 56:
+        figure = new_figure(3.3)
+        panels = figure.subplots(1, 4, sharey=True, width_ratios=[max(count, sum(counts) / 7) for count in counts])
+    else:
+        figure = new_figure(7.6)
+        panels = figure.subplots(4)
+    for axes, (kind, units) in zip(panels, layers.items(), strict=True):
+        shares, base = times_s[units] / max(run.makespan_s, 1e-9), np.zeros(len(units))
+        x = np.arange(len(units))[:, None] + np.array([-0.4, 0.4, 0.4, -0.4])
+        for state, colour in STATE_COLOURS.items():
+            top = base + shares[:, state]
+            axes.add_collection(_one_shape(x, np.stack([base, base, top, top], axis=1), colour))
+            base = top
+        step = ceil(len(units) / MOST_ROWS)
+        names = [short(run.units[unit].machine, 14) for unit in units[::step]]
+        axes.set_xticks(range(0, len(units), step), names, rotation=90, fontsize=7.5)
+        axes.set(title=titles[kind], xlim=(-0.7, len(units) - 0.3), ylim=(0, 1))
+        axes.tick_params("x", length=0)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    panels[0].set_ylabel("Share of the makespan")
+    legend_above(figure, state_patches())
+    return figure

@@ -1,0 +1,130 @@
+"""Heat maps over a plan of the terminal, with the water at the bottom."""
+
+from collections.abc import Sequence
+from math import ceil
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
+from matplotlib.figure import Figure
+
+from layouts.terminal import Point, Ship, Terminal
+from sim.blockings import Hotspot
+from sim.heat import Heat
+from sim.report.style import FAINT, INK, WIDTH_IN, new_figure, short, theme
+from sim.trace import Run
+
+LONGEST_STRIP_M = 800  # a longer quay is cut into strips, one above another
+YARD_SHOWN_M = 22
+TALLEST_IN = 5.6
+
+
+def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()) -> Figure:
+    """`peak` is the top of the scale, which runs that stand side by side share. The spots are numbered."""
+    terminal = run.terminal
+    strips = ceil(terminal.quay_length_m / LONGEST_STRIP_M)
+    strip_m = terminal.quay_length_m / strips
+    south_m = min(ship.y_m - ship.beam_m / 2 for ship in terminal.ships) - 4
+    north_m = max(block.stacks_y_m for block in terminal.blocks) + YARD_SHOWN_M
+    strip_in = min((WIDTH_IN - 1.5) * (north_m - south_m) / strip_m, TALLEST_IN)
+    figure = new_figure(strips * (strip_in + 0.35) + 0.3)
+    figure.set_layout_engine("compressed")
+    panels = figure.subplots(strips, squeeze=False)[:, 0]
+    ramp = theme()["heat_blocked" if heat.unit == "s" else "heat_occupancy"]
+    colours = LinearSegmentedColormap.from_list(heat.title, [to_rgba(ramp[0], 0.7), *ramp[1:]])
+    # A few cells hold most of the time. On a linear scale the rest would all look empty.
+    scale = PowerNorm(0.5, 0, peak or 1)
+    for index, axes in enumerate(panels):
+        west_m, east_m = index * strip_m, (index + 1) * strip_m
+        _draw_plan(axes, run, west_m, east_m)
+        values = np.ma.masked_less_equal(heat.values, 0)
+        image = axes.imshow(
+            values, colours, scale, origin="lower", extent=heat.extent_m, interpolation="none", zorder=3
+        )
+        _number_spots(axes, spots, west_m, east_m)
+        axes.set(xlim=(west_m, east_m), ylim=(south_m, north_m), ylabel="From the quay edge (m)")
+        axes.spines[:].set_visible(False)
+    panels[-1].set_xlabel("Along the quay (m)")
+    bar = figure.colorbar(image, ax=list(panels), label=f"{heat.title} ({heat.unit})", aspect=32, pad=0.02)
+    bar.outline.set_visible(False)  # type: ignore[operator]
+    return figure
+
+
+def _draw_plan(axes: Axes, run: Run, west_m: float, east_m: float) -> None:
+    terminal, colours = run.terminal, theme()
+    length_m, vehicle = terminal.quay_length_m, terminal.vehicle
+    size = 8 if east_m - west_m < 450 else 6
+
+    def fill(shapes: Sequence[Sequence[Point]], face: str, edge: str = "none", hatch: str | None = None) -> None:
+        axes.add_collection(PolyCollection(shapes, facecolors=face, edgecolors=edge, linewidths=0.4, hatch=hatch))
+
+    def label(x_m: float, y_m: float, name: str, most: int = 11) -> None:
+        if west_m + 8 < x_m < east_m - 8:
+            axes.text(x_m, y_m, short(name, most), ha="center", va="center", fontsize=size, color=INK, clip_on=True)
+
+    axes.set_facecolor(colours["outside"])
+    fill([_box(length_m / 2, -500, length_m, 1000)], colours["water"])
+    fill([_hull(ship) for ship in terminal.ships], colours["hold"], colours["hull"])
+    fill([_box(length_m / 2, lane.y_m, length_m, terminal.lane_pitch_m * 0.85) for lane in terminal.lanes], "#e6e9eb")
+    places = [(slot.x_m, slot.y_m) for slot in terminal.slots]
+    places += [(x_m, block.handover_y_m) for block in terminal.blocks for x_m in block.handover_x_m]
+    fill([_box(x_m, y_m, vehicle.width_m, vehicle.length_m) for x_m, y_m in places], "#e6e9eb")
+    fill([_box(one.x_m, one.stacks_y_m + 50, one.gauge_m - 3, 100) for one in terminal.blocks], colours["yard"])
+    seaward_m, landward_m = terminal.rails_y_m
+    axes.hlines(terminal.rails_y_m, 0, length_m, colours["rail"], linewidth=0.4, zorder=1)
+    middle_m, gauge_m = (seaward_m + landward_m) / 2, landward_m - seaward_m
+    fill([_box(one.x_m, middle_m, one.width_m - 3, gauge_m) for one in terminal.quay_cranes], colours["deck"], FAINT)
+    fill([area.corners_m for area in terminal.closed_areas], "none", colours["closed"], "////")
+    axes.add_collection(LineCollection(run.dividers, colors=INK, linewidths=0.8, linestyles="dashed", zorder=4))
+    for ship in terminal.ships:
+        label(ship.x_m, ship.y_m, ship.name, 30)
+    for crane in terminal.quay_cranes:
+        label(crane.x_m, middle_m, crane.name)
+    for block in terminal.blocks:
+        label(block.x_m, block.stacks_y_m + YARD_SHOWN_M / 2, block.name)
+    _draw_directions(axes, terminal, west_m, east_m, size / 2.6)
+
+
+def _draw_directions(axes: Axes, terminal: Terminal, west_m: float, east_m: float, size: float) -> None:
+    inset_m = (east_m - west_m) / 70
+    for direction, marker in ((1, ">"), (-1, "<")):
+        y_m = [lane.y_m for lane in terminal.lanes if lane.direction == direction]
+        x_m = np.repeat([west_m + inset_m, east_m - inset_m], len(y_m))
+        axes.plot(x_m, y_m * 2, marker, color=FAINT, markersize=size, markeredgewidth=0, zorder=4)
+
+
+def _number_spots(axes: Axes, spots: Sequence[Hotspot], west_m: float, east_m: float) -> None:
+    """A number that would cover an earlier one moves along, and keeps a line to its place."""
+    gap_m, taken = max((east_m - west_m) / 42, 10), list[complex]()
+    for rank, spot in enumerate(spots, 1):
+        at = complex(spot.worst.x_m, spot.worst.y_m)
+        if not west_m <= at.real < east_m:
+            continue
+        around = (at + ring * gap_m * np.exp(1j * np.pi * (0.25 + turn / 4)) for ring in (1, 2, 3) for turn in range(8))
+        free = (one for one in around if west_m + gap_m / 2 < one.real < east_m - gap_m / 2)
+        taken.append(next((one for one in free if all(abs(one - other) >= gap_m for other in taken)), at))
+        axes.annotate(
+            str(rank),
+            (at.real, at.imag),
+            (taken[-1].real, taken[-1].imag),
+            ha="center",
+            va="center",
+            fontsize=7,
+            color="white",
+            weight="bold",
+            bbox={"boxstyle": "circle,pad=0.22", "facecolor": INK, "linewidth": 0},
+            arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0},
+            zorder=5,
+        )
+
+
+def _box(x_m: float, y_m: float, wide_m: float, deep_m: float) -> list[Point]:
+    return [(x_m + east * wide_m / 2, y_m + north * deep_m / 2) for east, north in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+
+
+def _hull(ship: Ship) -> list[Point]:
+    stern_m, bow_m, half_m = ship.x_m - ship.length_m / 2, ship.x_m + ship.length_m / 2, ship.beam_m / 2
+    taper = [(bow_m - ship.beam_m * (1 - share), half_m * (1 - share**2.4)) for share in np.linspace(0, 1, 12)]
+    side = [(stern_m, half_m * 0.7), (stern_m + half_m / 2, half_m), *taper]
+    return [(x_m, ship.y_m + sign * off_m) for sign in (1, -1) for x_m, off_m in side[::sign]]

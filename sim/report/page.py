@@ -1,0 +1,125 @@
+"""A page that works offline: sections of text, charts and tables, each with buttons that save it.
+
+with figure_style():
+    chart = Chart.of(figure, "fleet-size", "Makespan against fleet size", "Mean of 10 seeds.")
+table = Table("runs", "All runs", ("AGVs", "Makespan (s)"), [(4, 1510.5), (8, 1322.0)])
+write_page("index.html", "Study", "feeder", [Section("Fleet size", [Text("…"), chart, table])])
+"""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from io import BytesIO
+from typing import ClassVar
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from layouts.files import FilePath, written_whole
+from layouts.tables import table_text
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    kind: ClassVar[str] = "text"
+    words: str
+    warning: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    """A command line, with a button that copies it."""
+
+    kind: ClassVar[str] = "command"
+    line: str
+
+
+@dataclass(frozen=True, slots=True)
+class Headlines:
+    """A row of large figures, each a label, a value and a remark."""
+
+    kind: ClassVar[str] = "headlines"
+    figures: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    """The page holds the SVG alone; the browser makes the PNG from it, at 300 dots an inch."""
+
+    kind: ClassVar[str] = "chart"
+    name: str  # of the saved file, without its suffix
+    title: str
+    caption: str
+    svg: bytes
+
+    @classmethod
+    def of(cls, figure: Figure, name: str, title: str, caption: str = "") -> "Chart":
+        figure.savefig(svg := BytesIO(), format="svg", metadata={"Date": None, "Creator": "quaysim"})
+        return cls(name, title, caption, svg.getvalue())
+
+    @property
+    def url(self) -> str:
+        return f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """Give numbers as numbers: the page rounds them to `digits`, and the CSV keeps three decimals."""
+
+    kind: ClassVar[str] = "table"
+    name: str  # of the saved file, without its suffix
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    most_shown: int | None = None  # the CSV has every row
+    folded: bool = False  # until the reader opens it
+    digits: int = 1
+
+    @property
+    def shown(self) -> list[list[str]]:
+        return [[self._text(cell) for cell in row] for row in self.rows[: self.most_shown]]
+
+    @property
+    def numeric(self) -> list[bool]:
+        rows = self.rows[: self.most_shown]
+        return [not any(isinstance(row[column], str) for row in rows) for column in range(len(self.header))]
+
+    @property
+    def url(self) -> str:
+        rows = [[round(cell, 3) + 0.0 if isinstance(cell, float) else cell for cell in row] for row in self.rows]
+        data = table_text(self.header, rows).encode(errors="replace")
+        return f"data:text/csv;charset=utf-8;base64,{b64encode(data).decode()}"
+
+    def _text(self, cell: Cell) -> str:
+        if isinstance(cell, float):
+            return f"{round(cell, self.digits) + 0.0:,.{self.digits}f}"
+        return f"{cell:,}" if isinstance(cell, int) else "" if cell is None else str(cell)
+
+
+Piece = Text | Command | Headlines | Chart | Table
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    title: str
+    pieces: Sequence[Piece]
+    part: str = ""  # neighbouring sections of one part stand together under its name
+
+
+def write_page(path: FilePath, title: str, subtitle: str, sections: Sequence[Section]) -> None:
+    """Writes the page whole or not at all. All text is escaped."""
+    templates = Environment(
+        loader=PackageLoader("assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("page.html")
+    html = page.render(title=title, subtitle=subtitle, sections=sections, version=version("quaysim"))
+    with written_whole(path) as draft:
+        draft.write_bytes(html.encode(errors="replace"))

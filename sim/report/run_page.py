@@ -1,0 +1,102 @@
+"""The report of one run, or of several side by side."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from pathlib import Path
+
+from layouts.errors import InputError
+from layouts.files import FilePath
+from sim.report.bars import comparison_figure
+from sim.report.focus import choose_focus
+from sim.report.page import Chart, Section, Table, Text, write_page
+from sim.report.run_sections import RunSections
+from sim.report.style import figure_style
+from sim.trace import Run
+from sim.words import counted
+
+
+def write_report(
+    runs: Run | Sequence[Run],
+    path: FilePath,
+    *,
+    title: str | None = None,
+    labels: Sequence[str] = (),
+    box: str | None = None,
+    cranes: Sequence[str] = (),
+    from_s: float | None = None,
+    to_s: float | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> None:
+    """Writes one HTML page that works offline.
+
+    `labels` name the runs. `box` is the box of the first space-time diagram; `cranes`, `from_s` and `to_s` set the
+    second. `progress` is told the share done.
+    """
+    runs = [runs] if isinstance(runs, Run) else list(runs)
+    _check(runs, path, labels)
+    labels = labels or run_labels(runs)
+    focuses = [choose_focus(run, box, cranes, from_s, to_s) for run in runs]
+    parts = [
+        RunSections(run, focus, *((label, f"run{number}-") if len(runs) > 1 else ("", "")))
+        for number, (run, focus, label) in enumerate(zip(runs, focuses, labels, strict=True), 1)
+    ]
+    peaks = [max(heat.peak for heat in heats) for heats in zip(*(part.heats for part in parts), strict=True)]
+    with figure_style():
+        sections = [_comparison(labels, parts)] if len(runs) > 1 else []
+        for done, part in enumerate(parts):
+            for step, section in enumerate(part.sections(peaks), 1):
+                sections.append(section)
+                if progress:
+                    progress((done + step / RunSections.COUNT) / len(parts))
+    names = list(dict.fromkeys(run.terminal.name for run in runs))
+    subtitle = parts[0].description if len(runs) == 1 else f"{counted(len(runs), 'run')}: {'; '.join(labels)}"
+    write_page(path, title or f"Ship loading: {', '.join(names)}", subtitle, sections)
+
+
+def run_labels(runs: Sequence[Run]) -> list[str]:
+    """Names that tell runs apart, made of the settings in which they differ."""
+    facts = [
+        {"scenario": run.terminal.name, "strategy": run.strategy, "agvs": counted(len(run.terminal.agvs), "AGV")}
+        | {"containers": counted(len(run.containers), "box", "boxes")}
+        for run in runs
+    ]
+    for name in [field.name for field in fields(runs[0].settings) if field.name not in facts[0]]:
+        for run, fact in zip(runs, facts, strict=True):
+            fact[name] = _setting_words(name, getattr(run.settings, name))
+    differing = [name for name in facts[0] if len({fact[name] for fact in facts}) > 1]
+    labels = [", ".join(filter(None, (fact[name] for name in differing))) or "baseline" for fact in facts]
+    return [f"{label} ({number})" if labels.count(label) > 1 else label for number, label in enumerate(labels, 1)]
+
+
+def _setting_words(name: str, value: object) -> str:
+    name = name.replace("_", " ")
+    if isinstance(value, tuple):
+        value = " ".join(value) or None
+    return name if value is True else "" if value is None or value is False else f"{name} {value}"
+
+
+def _check(runs: list[Run], path: FilePath, labels: Sequence[str]) -> None:
+    if not runs:
+        raise InputError("A report needs a run. Save one with `quaysim run SCENARIO -o NAME.qsrun`.")
+    if labels and len(labels) != len(runs):
+        given = f"{counted(len(labels), 'label')} for {counted(len(runs), 'run')}"
+        raise InputError(f"--label gives {given}. Give one for each, or none.")
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report is a web page. End its name with .html.")
+
+
+def _comparison(labels: Sequence[str], parts: list[RunSections]) -> Section:
+    measures = [part.measures for part in parts]
+    rows = [
+        (alike[0].label, alike[0].unit, *(row.value for row in alike))
+        for alike in zip(*(one.rows() for one in measures), strict=True)
+    ]
+    best = min(range(len(parts)), key=lambda index: (parts[index].run.stall is not None, measures[index].makespan_s))
+    return Section(
+        "Side by side",
+        [
+            Text(f"The shortest makespan is {measures[best].makespan_s:,.1f} s ({labels[best]})."),
+            Chart.of(comparison_figure(labels, measures), "comparison", "The main measures", "Less is better in each."),
+            Table("measures", "All measures", ("Measure", "Unit", *labels), rows, RunSections.MEASURES_CAPTION),
+        ],
+    )

@@ -1,0 +1,212 @@
+"""The sections of a report that describe one run."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from agents.records import State
+from sim.audit import audit
+from sim.blockings import Blocking, blockings, worst_places
+from sim.causes import late_chain, why_waiting
+from sim.heat import blocked_heat, occupancy_heat
+from sim.measures import measure
+from sim.replay import Replay
+from sim.report.bars import chain_figure
+from sim.report.focus import Focus
+from sim.report.gantt import gantt_figure, gantt_sheets, time_use_figure
+from sim.report.maps import heat_figure
+from sim.report.page import Cell, Chart, Command, Headlines, Piece, Section, Table, Text
+from sim.report.space_time import box_figure, span_figure
+from sim.report.style import STATE_COLOURS
+from sim.trace import MODEL_TIMES, Run
+from sim.words import clock, counted, duration, state_words
+
+WORST_SHOWN = 10
+BLOCKING_HEADER = ("AGV", "At", "Start (s)", "Held (s)", "Place", "Cause")
+
+
+class RunSections:
+    COUNT = 7
+    MEASURES_CAPTION = "Waits, dwell and blocked time are sums over all the machines of a kind."
+
+    def __init__(self, run: Run, focus: Focus, label: str, prefix: str) -> None:
+        """`label` and `prefix` tell this run's sections and saved files from others'. A lone run needs neither."""
+        self.run, self._focus, self._label, self._prefix = run, focus, label, prefix
+        self.measures, self.heats = measure(run), (blocked_heat(run), occupancy_heat(run))
+        self._chain, self._replay = late_chain(run), Replay(run)
+
+    @property
+    def description(self) -> str:
+        run, terminal = self.run, self.run.terminal
+        fleets = ((terminal.blocks, "ARMG"), (terminal.agvs, "AGV"), (terminal.quay_cranes, "quay crane"))
+        machines = ", ".join(counted(len(fleet), noun) for fleet, noun in fleets)
+        return f"{counted(len(run.containers), 'box', 'boxes')}, {machines}; {run.strategy} routes"
+
+    def sections(self, peaks: Sequence[float]) -> Iterator[Section]:
+        for title, pieces in (
+            ("Results", self._results()),
+            ("What made the ship late", self._lateness()),
+            ("Gantt chart", self._gantt()),
+            ("Space-time diagrams", self._space_time()),
+            ("Congestion", self._congestion(peaks)),
+            ("Use of time", self._time_use()),
+            ("Repeat this run", self._settings()),
+        ):
+            yield Section(title, list(pieces), self._label)
+
+    def _results(self) -> Iterator[Piece]:
+        run, measures = self.run, self.measures
+        disturbed = bool(run.settings.breakdown or run.settings.variability)
+        side = "under" if measures.traffic_cost_s < -0.05 else "over"
+        if self._label:
+            yield Text(f"{run.terminal.name}: {self.description}.")
+        yield Headlines(
+            [
+                (
+                    "Makespan",
+                    clock(run.makespan_s),
+                    f"planned {clock(run.plan.makespan_s)}, bound {clock(run.plan.lower_bound_s)}",
+                ),
+                (
+                    "Cost of traffic and disturbances" if disturbed else "Traffic cost",
+                    f"{round(measures.traffic_cost_percent, 1) + 0.0:.1f}%",
+                    f"{duration(abs(measures.traffic_cost_s))} {side} the plan",
+                ),
+                ("Boxes an hour", f"{measures.containers_per_hour:,.0f}", f"{measures.containers_loaded:,} loaded"),
+                ("Blockings", f"{measures.blocking_count:,}", f"{duration(measures.blocked_s)} in all"),
+            ]
+        )
+        problems = audit(run)
+        yield from (Text(f"The audit failed: {problem}", warning=True) for problem in problems)
+        if not problems:
+            apart = "traffic was off, so overlaps were not checked" if run.settings.no_traffic else "no AGVs overlap"
+            yield Text(f"The audit passed: {apart}; nothing jumps or speeds, and each box is in one place at a time.")
+        yield from (Text(notice, warning=True) for notice in run.notices)
+        if not self._label:
+            rows = [(row.label, row.unit, row.value) for row in measures.rows()]
+            yield self._table("measures", "Measures", ("Measure", "Unit", "Value"), rows, self.MEASURES_CAPTION)
+
+    def _lateness(self) -> Iterator[Piece]:
+        run, chain = self.run, self._chain
+        yield Text(
+            "The critical chain is the unbroken line of work that ends at the last box. Only time that is saved on it "
+            "shortens the run, so its blockings are the ones worth curing."
+        )
+        yield self._chart(chain_figure(chain), "critical-chain", "Where the time on the critical chain went")
+        if chain.blockings:
+            yield self._blockings("chain-blockings", "Blockings on the critical chain", chain.blockings)
+        else:
+            yield Text("No blocking lies on the critical chain.")
+        rows = [
+            (link.start_s, link.duration_s, run.units[link.unit].name, state_words(run, run.states[link.row]))
+            for link in chain.links
+        ]
+        header = ("Start (s)", "Length (s)", "Machine", "What it is doing")
+        yield self._table("chain-links", "The chain, link by link", header, rows, most_shown=300, folded=True)
+
+    def _gantt(self) -> Iterator[Piece]:
+        caption = (
+            "A triangle, where there is room for them, is the planned time at which a box is on its AGV, at the quay, "
+            "on the platform or aboard. The black line runs under the critical chain."
+        )
+        for name, units in gantt_sheets(self.run).items():
+            file_name = f"gantt-{name.lower().replace(' ', '-')}"
+            yield self._chart(gantt_figure(self.run, units, self._chain), file_name, f"States of {name}", caption)
+
+    def _space_time(self) -> Iterator[Piece]:
+        run, focus, terminal = self.run, self._focus, self.run.terminal
+        box, name = run.boxes[focus.box], run.containers[focus.box]
+        caption = (
+            f"From {terminal.blocks[box['block']].name}, on {terminal.agvs[box['agv']]}, to "
+            f"{terminal.quay_cranes[box['quay_crane']].name}. Two machines' lines meet at a handover."
+        )
+        yield self._chart(box_figure(run, focus.box), "space-time-box", f"Box {name}, from stack to ship", caption)
+        times_s = zip(MODEL_TIMES, run.planned[focus.box].tolist(), run.actual[focus.box].tolist(), strict=True)
+        rows = [(time[:-2].replace("_", " "), planned, actual, actual - planned) for time, planned, actual in times_s]
+        header = ("Event", "Planned (s)", "Simulated (s)", "Late by (s)")
+        yield self._table("box-times", f"Times of box {name}", header, rows, folded=True)
+        yield self._chart(
+            span_figure(run, focus.cranes, focus.start_s, focus.end_s),
+            "space-time-span",
+            f"From {clock(focus.start_s)} to {clock(focus.end_s)}",
+            "Each panel has the boxes of one quay crane. An AGV that stops on its way is drawn level, between the "
+            "yard and the quay.",
+        )
+
+    def _congestion(self, peaks: Sequence[float]) -> Iterator[Piece]:
+        run, (blocked, occupancy), spots = self.run, self.heats, worst_places(self.run)
+        scale = " The scale is a square root" + (", and is the same for every run." if self._label else ".")
+        if spots:
+            caption = f"How long a blocked AGV stood on each spot. The numbers are the worst places below.{scale}"
+            figure = heat_figure(run, blocked, peaks[0], spots[:WORST_SHOWN])
+            yield self._chart(figure, "heat-blocked", "Blocked time", caption)
+            rows = [
+                (rank, spot.place, spot.count, spot.blocked_s, spot.worst.duration_s, spot.worst.start_s)
+                for rank, spot in enumerate(spots, 1)
+            ]
+            header = ("No.", "Place", "Blockings", "Blocked (s)", "Longest (s)", "Its start (s)")
+            yield self._table("worst-places", "The worst places", header, rows, most_shown=WORST_SHOWN)
+            yield self._blockings("blockings", "The worst blockings", blockings(run))
+        else:
+            yield Text("No AGV was blocked in this run.")
+        caption = f"The share of the run for which an AGV with work to do covered each spot.{scale}"
+        yield self._chart(heat_figure(run, occupancy, peaks[1]), "heat-occupancy", "Occupancy", caption)
+
+    def _time_use(self) -> Iterator[Piece]:
+        run, times_s = self.run, self.measures.unit_times_s
+        caption = "A machine is idle once it has no work left. Each machine's times add up to the makespan."
+        yield self._chart(time_use_figure(run, times_s), "time-use", "Each machine's use of its time", caption)
+        states: list[State] = list(STATE_COLOURS)
+        header = ("Machine", *(f"{state.name.capitalize()} (s)" for state in states))
+        rows = [(unit.name, *row) for unit, row in zip(run.units, times_s[:, states].tolist(), strict=True)]
+        yield self._table("time-use", "Times by machine", header, rows, folded=True)
+
+    def _settings(self) -> Iterator[Piece]:
+        run = self.run
+        yield Command(run.settings.command())
+        if run.settings.time_limit is not None:
+            yield Text("The search had a time limit, so it may find another schedule when it is repeated.", True)
+        solver = [("solver", run.plan.solver), ("evaluations", f"{run.plan.evaluations:,}")]
+        rows = [*solver, ("seed", str(run.settings.seed)), *_flat("", run.scenario)]
+        caption = "Every key of the scenario, with the command's overrides in place."
+        yield self._table("settings", "Settings", ("Key", "Value"), rows, caption, folded=True)
+
+    def _blockings(self, name: str, title: str, found: Sequence[Blocking]) -> Table:
+        rows = [
+            (one.agv, clock(one.start_s), one.start_s, one.duration_s, one.place, self._cause(one)) for one in found
+        ]
+        caption = "The cause is the one that held for longest, followed to its root."
+        return self._table(name, title, BLOCKING_HEADER, rows, caption, most_shown=WORST_SHOWN)
+
+    def _cause(self, blocking: Blocking) -> str:
+        first, last = self._replay.state_rows([blocking.start_s, blocking.end_s - 1e-9], blocking.unit)
+        rows = self.run.states[first : max(first, last) + 1]
+        row = rows[(rows["end_s"] - rows["start_s"]).argmax()]
+        return why_waiting(self._replay, blocking.unit, (row["start_s"] + row["end_s"]) / 2).sentence
+
+    def _chart(self, figure: Figure, name: str, title: str, caption: str = "") -> Chart:
+        return Chart.of(figure, self._prefix + name, title, caption)
+
+    def _table(
+        self,
+        name: str,
+        title: str,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Cell]],
+        caption: str = "",
+        **how: Any,
+    ) -> Table:
+        return Table(self._prefix + name, title, header, rows, caption, **how)
+
+
+def _flat(key: str, value: Any) -> Iterator[tuple[str, str]]:
+    """A scenario's keys with dots in them, as `--set` takes them."""
+    if isinstance(value, list | tuple) and any(isinstance(part, dict) for part in value):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, dict):
+        for name, part in value.items():
+            yield from _flat(f"{key}.{name}" if key else name, part)
+    elif value is not None:
+        yield key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,107 @@
+"""The space-time diagram: time along x, the stations from land to sea along y, and a colour for each layer."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from sim.report.arcs import KINDS, PICKS_AT, SHIP, STATIONS, Arc, arcs_of
+from sim.report.style import FAINT, LAYER_COLOURS, clock_axis, legend_above, new_figure, short
+from sim.trace import MODEL_TIMES, Run
+from sim.words import LAYER_NAMES
+
+# Two machines at a handover are drawn side by side, each on its own side of the station, so that neither is hidden.
+INSET = 0.035
+GANTRY_ABOVE = 0.16
+LOOKS: dict[str, dict[str, Any]] = {
+    "move": {"linewidth": 1.5, "solid_capstyle": "round"},
+    "wait": {"linewidth": 1.4, "linestyle": (0, (1, 1.6))},
+    "pick": {"linewidth": 3.6, "solid_capstyle": "butt", "marker": "^"},
+    "put": {"linewidth": 3.6, "solid_capstyle": "butt", "marker": "v"},
+    "recover": {"linewidth": 1.5, "linestyle": (0, (3, 1)), "marker": "o"},
+}
+MARKER: dict[str, Any] = {"markersize": 5.5, "markerfacecolor": "white", "markeredgewidth": 0.9}
+MODEL_STATIONS = dict(zip(MODEL_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True))
+
+
+def box_figure(run: Run, box: int) -> Figure:
+    """One box from its stack to the ship, with the timing model's times marked along the top."""
+    figure, arcs = new_figure(4.4), arcs_of(run, [box])
+    axes = figure.add_subplot()
+    # A trolley may have waited for this box since the run began. Only the end of that wait is shown.
+    busy = [arc for arc in arcs if arc.kind != "wait"] or arcs
+    start_s = min((arc.start_s for arc in busy), default=0.0)
+    end_s = max((arc.end_s for arc in busy), default=run.makespan_s)
+    margin_s = (end_s - start_s) * 0.02
+    _draw(axes, arcs, max(0, start_s - margin_s), end_s + margin_s, 1)
+    _mark_times(axes, run.actual[box])
+    legend_above(figure, _keys())
+    return figure
+
+
+def span_figure(run: Run, cranes: Sequence[int], start_s: float, end_s: float) -> Figure:
+    """A panel for each crane, with the arcs of all its boxes in a span of time."""
+    figure = new_figure(0.9 + len(cranes) * (2.1 if len(cranes) > 1 else 3.4))
+    panels = figure.subplots(len(cranes), squeeze=False)[:, 0]
+    states = run.states
+    present = np.unique(states["box"][(states["start_s"] < end_s) & (states["end_s"] > start_s) & (states["box"] >= 0)])
+    for axes, crane in zip(panels, cranes, strict=True):
+        boxes = present[run.boxes["quay_crane"][present] == crane].tolist()
+        _draw(axes, arcs_of(run, boxes), start_s, end_s, min(0.8, max(0.3, 1200 / (end_s - start_s))))
+        axes.set_title(short(run.terminal.quay_cranes[crane].name, 60))
+        axes.label_outer()
+    legend_above(figure, _keys())
+    return figure
+
+
+def _draw(axes: Axes, arcs: list[Arc], start_s: float, end_s: float, weight: float) -> None:
+    arcs = [arc for arc in arcs if arc.end_s > start_s and arc.start_s < end_s]
+    for layer, colour in LAYER_COLOURS.items():
+        for kind, look in LOOKS.items():
+            if drawn := [arc for arc in arcs if (arc.layer, arc.kind) == (layer, kind)]:
+                x = [(arc.start_s, (arc.start_s + arc.end_s) / 2, arc.end_s, np.nan) for arc in drawn]
+                y = [(start, (start + end) / 2, end, np.nan) for start, end in map(_heights, drawn)]
+                sized = {"linewidth": look["linewidth"] * weight, "markersize": MARKER["markersize"] * weight}
+                style = look | MARKER | sized | {"markeredgewidth": 0.9 * weight, "markevery": (1, 4)}
+                axes.plot(np.ravel(x), np.ravel(y), color=colour, gid=f"{layer}-{kind}", **style)
+    axes.set_yticks(range(len(STATIONS)), STATIONS)
+    axes.set_ylim(-0.25, SHIP + 0.35)
+    axes.grid(axis="y")
+    axes.tick_params("y", length=0)
+    axes.spines.left.set_visible(False)
+    clock_axis(axes, start_s, end_s)
+
+
+def _heights(arc: Arc) -> tuple[float, float]:
+    if arc.layer == "gantry":
+        return SHIP + GANTRY_ABOVE, SHIP + GANTRY_ABOVE
+    middle = PICKS_AT[arc.layer] + 0.5
+    start, end = (middle + (station - middle) * (1 - 2 * INSET) for station in (arc.start_station, arc.end_station))
+    return start, end
+
+
+def _mark_times(axes: Axes, times: np.void) -> None:
+    """Times that are too near to be labelled apart share the label of the first."""
+    start_s, end_s = axes.get_xlim()
+    marks: list[tuple[float, list[str]]] = []
+    for name, station in MODEL_STATIONS.items():
+        if np.isnan(time_s := times[name]):
+            continue
+        axes.vlines(time_s, station, SHIP + 0.35, FAINT, linewidth=0.4, alpha=0.7, zorder=1)
+        if not marks or time_s - marks[-1][0] > (end_s - start_s) * 0.02:
+            marks.append((time_s, []))
+        marks[-1][1].append(name.removesuffix("_s").replace("_", " "))
+    top = axes.secondary_xaxis("top")
+    top.set_xticks([time_s for time_s, _ in marks], [", ".join(names) for _, names in marks], fontsize=7.5)
+    top.tick_params(labelrotation=90)
+    top.spines.top.set_visible(False)
+
+
+def _keys() -> list[Artist]:
+    layers = [Patch(color=colour, label=LAYER_NAMES[layer]) for layer, colour in LAYER_COLOURS.items()]
+    return [*layers, *(Line2D([], [], color=FAINT, label=kind, **(LOOKS[kind] | MARKER)) for kind in KINDS)]
