@@ -1,7 +1,7 @@
 """From a user's settings to a run: scenario, layout, instance, schedule, simulation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from layouts.errors import InputError
@@ -42,13 +42,26 @@ class Problem:
         plan = plan or Plan("file", planned.makespan_s, lower_bound(self.instance, self.settings.handover), 0.0, 0)
         return play(self.layout, schedule, planned, plan, self.settings, lambda done: progress("Simulating", done))
 
-    def read_schedule(self) -> Schedule:
-        from optimiser.schedule_files import read_schedule
+    def solve(self, progress: Progress = _silent, threads: int | None = None) -> tuple[Result, float | None]:
+        """The result and, from a traffic-aware search, its simulated makespan."""
+        if self.settings.traffic_aware:
+            from sim.traffic_aware import solve_in_traffic
 
-        return read_schedule(Path(self.settings.schedule or ""), self.instance, self.layout.scenario.cargo.columns)
+            return solve_in_traffic(self, progress, threads)
+        return solve_instance(self.instance, self.settings, progress, threads), None
 
-    def solve(self, progress: Progress = _silent, threads: int | None = None) -> Result:
-        return solve_instance(self.instance, self.settings, progress, threads)
+    def run(self, progress: Progress = _silent, threads: int | None = None) -> Run:
+        """Solves, unless the settings name a schedule, and simulates."""
+        if self.settings.schedule is not None:
+            from optimiser.schedule_files import read_schedule
+
+            columns = self.layout.scenario.cargo.columns
+            return self.play(read_schedule(Path(self.settings.schedule), self.instance, columns), progress=progress)
+        result, _ = self.solve(progress, threads)
+        plan = Plan(result.solver, result.makespan_s, result.lower_bound_s, result.solve_time_s, result.evaluations)
+        run = self.play(result.schedule, plan, progress)
+        notice = "The search was interrupted, so this run plays the best schedule so far."
+        return replace(run, notices=(*run.notices, notice)) if result.interrupted else run
 
 
 def prepare(settings: Settings, scenario: Scenario | None = None) -> Problem:
@@ -78,10 +91,6 @@ def solve_instance(
     )
 
 
-def plan_of(result: Result) -> Plan:
-    return Plan(result.solver, result.makespan_s, result.lower_bound_s, result.solve_time_s, result.evaluations)
-
-
 def make_run(
     settings: Settings,
     progress: Progress | None = None,
@@ -92,8 +101,4 @@ def make_run(
     """Solves, unless the settings name a schedule, and simulates. A run that stopped with work left has `stall` set."""
     progress = progress or _silent
     progress("Laying out routes", 0)
-    problem = prepare(settings, scenario)
-    if settings.schedule is not None:
-        return problem.play(problem.read_schedule(), progress=progress)
-    result = problem.solve(progress, threads)
-    return problem.play(result.schedule, plan_of(result), progress)
+    return prepare(settings, scenario).run(progress, threads)

@@ -49,9 +49,15 @@ class Settings:
                     words += [flag, str(one)]
         return shlex.join(words)
 
+    @property
+    def columns(self) -> dict[str, str]:
+        from layouts.scenario_files import split_assignment
+
+        return dict(split_assignment(text, "--column", "container=Unit No.") for text in self.column)
+
     def load_scenario(self) -> "Scenario":
         """The scenario with these settings' overrides."""
-        from layouts.scenario_files import load_scenario, parse_assignment, split_assignment
+        from layouts.scenario_files import load_scenario, parse_assignment
 
         return load_scenario(
             self.scenario,
@@ -61,7 +67,7 @@ class Settings:
             strategy=self.strategy,
             groups=self.groups,
             load_list=self.load_list,
-            columns=dict(split_assignment(text, "--column", "container=Unit No.") for text in self.column),
+            columns=self.columns,
             stowage=self.stowage,
             port=self.port,
             overrides=dict(parse_assignment(text) for text in self.set),

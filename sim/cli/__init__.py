@@ -1,0 +1,41 @@
+"""The command line. Each command imports what it needs only once it runs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from layouts.errors import InputError
+from sim.cli.compare import compare
+from sim.cli.console import Failure, complain
+from sim.cli.export import export
+from sim.cli.new import new
+from sim.cli.record import record
+from sim.cli.report import report
+from sim.cli.run import run
+from sim.cli.solve import instance, solve
+from sim.cli.study import study
+from sim.cli.validate import validate
+from sim.cli.watch import watch
+
+app = typer.Typer(
+    help="Simulates ship loading at an automated container terminal. With no command, opens the window on feeder.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (watch, run, solve, validate, record, compare, report, export, instance, study, new):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 1 for an invalid schedule or a failed audit, and 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A console that cannot show a name must not end the run.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(args=(sys.argv[1:] if arguments is None else arguments) or ["watch"], prog_name="quaysim")
+    except (InputError, Failure) as error:
+        from optimiser.schedule import InvalidSchedule
+
+        complain(str(error))
+        sys.exit(1 if isinstance(error, InvalidSchedule | Failure) else 2)

@@ -1,0 +1,5 @@
+"""`quaysim record`."""
+
+
+def record() -> None:
+    raise NotImplementedError

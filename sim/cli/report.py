@@ -1,0 +1,5 @@
+"""`quaysim report`."""
+
+
+def report() -> None:
+    raise NotImplementedError

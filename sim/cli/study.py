@@ -1,0 +1,5 @@
+"""`quaysim study`."""
+
+
+def study() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`quaysim watch`."""
+
+
+def watch() -> None:
+    raise NotImplementedError
