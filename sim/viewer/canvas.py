@@ -1,0 +1,58 @@
+"""A surface, with all that it takes to draw on it in metres."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pygame import Surface
+
+from sim.viewer.camera import Bounds, Camera
+from sim.viewer.paint import shapes
+from sim.viewer.paint.lettering import Lettering
+from sim.viewer.paint.stamps import Press, Stamp
+from sim.viewer.theme import Colour, Theme
+
+
+@dataclass(frozen=True, slots=True)
+class Canvas:
+    surface: Surface
+    camera: Camera
+    theme: Theme
+    ui: float  # the size of text and lines, relative to that at 1920 × 1080
+    press: Press
+    lettering: Lettering
+
+    @property
+    def zoom(self) -> float:
+        """The scale relative to the size of text, which decides the detail: a still at 8K shows what one at 2K does."""
+        return self.camera.px_per_m / self.ui
+
+    def stamp(self, stamp: Stamp, x_m: float, y_m: float, angle_rad: float = 0) -> None:
+        camera = self.camera
+        scale, (width, height) = camera.px_per_m, camera.size
+        x, y, reach = camera.x_px(x_m), camera.y_px(y_m), (stamp.reach_m + 8) * scale
+        if -reach < x < width + reach and -reach < y < height + reach:
+            self.press.print(self.surface, stamp, x, y, scale, angle_rad)
+
+    def rectangle(self, bounds_m: Bounds, colour: Colour, opacity: float = 1) -> None:
+        west, seaward, east, inland = bounds_m
+        camera = self.camera
+        edges = (camera.x_px(west), camera.y_px(inland), camera.x_px(east), camera.y_px(seaward))
+        shapes.rectangle(self.surface, edges, colour, opacity)
+
+    def polygon(self, corners_m: ArrayLike, colour: Colour) -> None:
+        shapes.polygon(self.surface, self.pixels(corners_m), colour)
+
+    def lines(self, paths_m: ArrayLike, colours: Sequence[Colour], width_px: float | NDArray[np.float64]) -> None:
+        """From an array [path, point, axis]. Paths that are out of view cost next to nothing."""
+        if not len(colours):
+            return
+        paths, margin = self.pixels(paths_m), np.max(width_px)
+        seen = ((paths.max(axis=1) > -margin) & (paths.min(axis=1) < np.add(self.camera.size, margin))).all(axis=1)
+        if seen.any():
+            shapes.lines(self.surface, paths[seen], [colours[index] for index in np.flatnonzero(seen).tolist()], width_px)
+
+    def pixels(self, points_m: ArrayLike) -> NDArray[np.float64]:
+        points = np.asarray(points_m, float)
+        return np.stack(self.camera.to_px(points[..., 0], points[..., 1]), axis=-1)

@@ -1,0 +1,58 @@
+"""What a picture shows, beyond the time and the camera."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from layouts.errors import InputError, did_you_mean
+
+OVERLAYS = {
+    "claims": "Lane claims and occupancy now",
+    "blocked": "Heat map of blocked time",
+    "occupancy": "Heat map of lane occupancy",
+    "routes": "Routes and lane directions",
+    "why": "Why is it waiting?",
+}
+"""Each overlay's name, and what it shows."""
+
+PANELS = ("clock", "progress", "measures", "legend", "scale_bar", "minimap", "labels")
+"""The parts of the picture that can be left out: each is a field of `Options`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """Something to select or follow, as an index into `run.units` or into `run.containers`."""
+
+    kind: Literal["unit", "box"]
+    index: int
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    theme: str = "dark"
+    ui_scale: float | None = None  # 1 suits 1920 × 1080; None follows the size of the surface
+    overlays: frozenset[str] = frozenset()  # of OVERLAYS; "why" explains the selection, or else the longest blocking
+    selection: Subject | None = None
+    title: str = ""
+    subtitle: str = ""
+    caption: str = ""
+    clock: bool = True
+    progress: bool = True
+    measures: bool = True
+    legend: bool = True
+    scale_bar: bool = True
+    minimap: bool = True  # appears only while much of the terminal is out of view
+    labels: bool = True
+    section: int | None = None  # the quay crane whose bay is shown in cross-section
+    results: float = 0.0  # how far the card of the run's results has faded in, from 0 to 1
+
+    def scale_for(self, size: tuple[int, int]) -> float:
+        """The size of text and lines, relative to that at 1920 × 1080."""
+        return self.ui_scale or max(0.4, min(size[0] / 1500, size[1] / 1080) ** (0.75 if size[1] < 1080 else 1))
+
+
+def check_overlays(names: frozenset[str], place: str) -> frozenset[str]:
+    for name in sorted(names - OVERLAYS.keys()):
+        raise InputError(
+            f'{place}: there is no overlay "{name}".{did_you_mean(name, OVERLAYS)} Choose from {", ".join(OVERLAYS)}.'
+        )
+    return names

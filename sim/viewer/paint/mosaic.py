@@ -1,0 +1,107 @@
+"""Thousands of upright rectangles, drawn at any scale with each pixel the exact mean of what it covers.
+
+Rectangles that lie along the axes make a grid, so the work splits into a pass across and a pass down, and is done
+once for each run of equal pixels. That is quick enough to redraw a whole terminal in every frame of a zoom.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pygame
+from numpy.typing import ArrayLike, NDArray
+
+from sim.viewer.camera import Camera
+
+Tile = tuple[float, float, float, float, int]
+"""West, seaward, east and inland edges, and an ink: an index into the palette."""
+
+Palette = NDArray[np.uint64]
+FAR_M = 1e6
+CLEAR = np.uint64(0)
+
+# A colour's four bytes lie 16 bits apart in one integer, so one multiplication weighs all four.
+_BYTES = np.uint64(0x00FF00FF00FF00FF)
+_HALVES = np.uint64(0x0080008000800080)
+
+
+def palette(colours: ArrayLike) -> Palette:
+    """Opaque inks from rows of red, green and blue."""
+    red, green, blue = np.asarray(colours).astype(np.uint64).reshape(-1, 3).T
+    return blue | red << np.uint64(16) | green << np.uint64(32) | np.uint64(255 << 48)
+
+
+class _Taps(NamedTuple):
+    """Along one axis: the cells under each run of equal pixels, with weights that add up to 256."""
+
+    cells: NDArray[np.intp]  # [tap, run]
+    weights: NDArray[np.uint64]
+    run_of_pixel: NDArray[np.intp]
+
+
+def _taps(edges_px: NDArray[np.float64], start: int, stop: int) -> _Taps:
+    pixels = np.arange(start, stop)
+    last_cell = len(edges_px) - 2
+    first = np.clip(np.searchsorted(edges_px, pixels, side="right") - 1, 0, last_cell)
+    last = np.clip(np.searchsorted(edges_px, pixels + 1, side="left") - 1, 0, last_cell)
+    fresh = np.ones(len(pixels), bool)
+    fresh[1:] = last[1:] != first[:-1]
+    cells = first[fresh] + np.arange((last - first).max() + 2)[:, None]
+    covered = np.rint(np.clip(edges_px[np.minimum(cells, last_cell + 1)] - pixels[fresh], 0, 1) * 256)
+    return _Taps(np.minimum(cells[:-1], last[fresh]), np.diff(covered, axis=0).astype(np.uint64), np.cumsum(fresh) - 1)
+
+
+def _blend_rows(rows: Palette, cells: NDArray[np.intp], weights: NDArray[np.uint64]) -> Palette:
+    total = rows[cells[0]]
+    total *= weights[0][:, None]
+    for tap, weight in zip(cells[1:], weights[1:], strict=True):
+        used = np.flatnonzero(weight)
+        total[used] += rows[tap[used]] * weight[used, None]
+    total += _HALVES
+    total >>= np.uint64(8)
+    total &= _BYTES
+    return total
+
+
+class Mosaic:
+    """Tiles laid over each other in order. Ink 0 lies under them all, and reaches without end."""
+
+    def __init__(self, tiles: Sequence[Tile]) -> None:
+        table = np.array(tiles, float).reshape(-1, 5)
+        edges = table[:, :4].round(3) * (1, -1, 1, -1)  # Rows run down the picture.
+        self._x_m = np.unique(np.append(edges[:, 0::2], (-FAR_M, FAR_M)))
+        self._down_m = np.unique(np.append(edges[:, 1::2], (-FAR_M, FAR_M)))
+        grid = np.zeros((len(self._down_m) - 1, len(self._x_m) - 1), np.int32)
+        columns, rows = np.searchsorted(self._x_m, edges[:, 0::2]), np.searchsorted(self._down_m, edges[:, 1::2])
+        for (left, right), (bottom, top), tile in zip(columns.tolist(), rows.tolist(), tiles, strict=True):
+            grid[top:bottom, left:right] = tile[4]
+        patterns: dict[bytes, int] = {}
+        self._pattern_of_row = np.array([patterns.setdefault(row.tobytes(), len(patterns)) for row in grid])
+        self._patterns = grid[np.unique(self._pattern_of_row, return_index=True)[1]].T.copy()  # [column, pattern]
+
+    def fill_rows(self, surface: pygame.Surface, camera: Camera, inks: Palette, top: int, bottom: int) -> None:
+        """Replaces whole rows of a 32-bit surface."""
+        top, bottom = max(top, 0), min(bottom, surface.height)
+        if top < bottom:
+            rows, run_of_row = self._rows(camera, inks, pygame.Rect(0, top, surface.width, bottom - top))
+            rows.take(run_of_row, axis=0, out=pygame.surfarray.pixels2d(surface).T[top:bottom], mode="clip")
+
+    def lay_over(self, surface: pygame.Surface, camera: Camera, inks: Palette) -> None:
+        """Blends the tiles onto a surface; ink 0 must be `CLEAR`."""
+        left, top = camera.to_px(float(self._x_m[1]), -float(self._down_m[1]))
+        right, bottom = camera.to_px(float(self._x_m[-2]), -float(self._down_m[-2]))
+        area = pygame.Rect(left - 1, top - 1, right - left + 4, bottom - top + 4).clip(surface.get_rect())
+        if area:
+            rows, run_of_row = self._rows(camera, inks, area)
+            picture = pygame.image.frombuffer(rows[run_of_row].data, area.size, "BGRA")
+            surface.blit(picture, area, special_flags=pygame.BLEND_PREMULTIPLIED)
+
+    def _rows(self, camera: Camera, inks: Palette, area: pygame.Rect) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+        across = _taps(camera.x_px(self._x_m), area.left, area.right)
+        down = _taps(camera.y_px(-self._down_m), area.top, area.bottom)
+        needed, patterns = np.unique(self._pattern_of_row[down.cells], return_inverse=True)
+        west, east = across.cells[0, 0], across.cells[-1, -1] + 1
+        columns = _blend_rows(inks[self._patterns[west:east, needed]], across.cells - west, across.weights)
+        mixed = _blend_rows(np.ascontiguousarray(columns.T), patterns.reshape(down.cells.shape), down.weights)
+        mixed |= mixed >> np.uint64(24)
+        return mixed.astype(np.uint32).take(across.run_of_pixel, axis=1), down.run_of_pixel

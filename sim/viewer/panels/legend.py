@@ -1,0 +1,139 @@
+"""What the colours and signs mean, the scales of the heat maps, and the scale bar."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pygame
+from pygame import Surface
+
+from agents.records import State
+from layouts.terminal import Terminal
+from sim.trace import Run
+from sim.viewer.canvas import Canvas
+from sim.viewer.paint.shapes import card, rectangle
+from sim.viewer.panels.sheet import Sheet
+from sim.viewer.scene.badges import Badges
+from sim.viewer.scene.heat_layer import HeatLayer, ramp
+from sim.viewer.scene.tracks import claim_colour, route_colour
+from sim.viewer.theme import Colour
+
+WIDTH = 280
+_STATES = {
+    State.TRAVELLING: "Driving",
+    State.WORKING: "Handover",
+    State.WAITING: "Waiting",
+    State.BLOCKED: "Blocked",
+    State.BROKEN: "Broken",
+    State.IDLE: "Idle",
+}
+_SIZE = 15
+
+Entry = tuple[Surface, str]
+Section = tuple[str, list[Entry]]
+
+
+def sections(
+    canvas: Canvas, badges: Badges, terminal: Terminal, runs: list[Run], overlays: frozenset[str]
+) -> Iterator[Section]:
+    theme, ui, cranes = canvas.theme, canvas.ui, terminal.quay_cranes
+
+    def swatch(*colours: Colour, height: float = 11) -> Surface:
+        whole = Surface((round(24 * ui), max(1, round(height * ui))), pygame.SRCALPHA, 32)
+        width = math.ceil(whole.width / len(colours))
+        for index, colour in enumerate(colours):
+            whole.blit(card((width, whole.height), 2 * ui / len(colours), colour), (index * width, 0))
+        return whole
+
+    yield "Machines", [(badges.state(canvas, state), word) for state, word in _STATES.items()]
+    if len(cranes) <= len(theme.cranes):
+        boxes = [(swatch(theme.crane(index)), f"For {crane.name}") for index, crane in enumerate(cranes)]
+    else:
+        boxes = [(swatch(*theme.cranes[:4]), "By crane")]
+    yield "Boxes", [*boxes, (swatch(theme.other_boxes[0]), "Others")]
+    marks = (
+        (any(run.loops for run in runs), swatch(*theme.cranes[:3], height=3), "Loops"),
+        (any(run.dividers for run in runs), swatch(theme.text, theme.panel, theme.text, height=3), "Divider"),
+        ("claims" in overlays, swatch(claim_colour(theme, State.TRAVELLING)), "Claimed"),
+        ("routes" in overlays, swatch(*(route_colour(theme, crane) for crane in range(3)), height=3), "Haul"),
+        ("routes" in overlays, swatch(route_colour(theme, None), height=3), "Empty trip"),
+    )
+    if lanes := [(sample, word) for shown, sample, word in marks if shown]:
+        yield "Lanes", lanes
+
+
+def legend_card(canvas: Canvas, parts: Iterator[Section]) -> Surface:
+    sheet = Sheet(canvas, WIDTH)
+    sheet.y = -4
+    for heading, entries in parts:
+        sheet.paragraph(heading, 14, canvas.theme.faint_text, bold=True)
+        sheet.y += 6
+        for index, entry in enumerate(entries):
+            _put_entry(sheet, entry, index % 2 * sheet.width / 2, sheet.width / 2)
+            sheet.y += 26 if index % 2 or index == len(entries) - 1 else 0
+        sheet.y += 10
+    sheet.y -= 16
+    return sheet.finish()
+
+
+def legend_band(canvas: Canvas, parts: Iterator[Section], width: float) -> Surface:
+    """The same entries in rows, on a card no wider than they need."""
+    sheet, x, widest = Sheet(canvas, width, 10), 6.0, 0.0
+    for entry in (entry for _, entries in parts for entry in entries):
+        needed = min(170, 46 + canvas.lettering.width(entry[1], _SIZE * canvas.ui) / canvas.ui)
+        if x + needed > sheet.width and x > 6:
+            x, sheet.y = 6, sheet.y + 26
+        _put_entry(sheet, entry, x, needed)
+        x += needed
+        widest = max(widest, x)
+    sheet.y, sheet.width = sheet.y + 21, min(widest, sheet.width)
+    return sheet.finish()
+
+
+def _put_entry(sheet: Sheet, entry: Entry, x: float, width: float) -> None:
+    sample, word = entry
+    sheet.put(sample, x + 12, 10.5 - sample.height / sheet.canvas.ui / 2, align=0.5)
+    sheet.put(sheet.line(word, _SIZE, within=width - 33), x + 31)
+
+
+def heat_scale(canvas: Canvas, layer: HeatLayer) -> Surface:
+    sheet, heat, ui = Sheet(canvas, WIDTH), layer.heat, canvas.ui
+    sheet.y = -6
+    sheet.paragraph(f"{heat.title}, whole run", 14, canvas.theme.faint_text, bold=True)
+    if not heat.peak:
+        sheet.paragraph("None", _SIZE)
+        return sheet.finish()
+    strip = pygame.surfarray.make_surface(ramp(layer.colours, np.linspace(0, 1, round(sheet.width * ui)) ** 2)[:, None])
+    sheet.put(pygame.transform.scale(strip, (strip.width, max(1, round(12 * ui)))), down=7)
+    sheet.y += 23
+    for share in (0, 0.5, 1):
+        value = heat.peak * share**2
+        text = f"{value:,.{int(0 < value < 10)}f}{heat.unit if heat.unit == '%' else ' ' + heat.unit}"
+        sheet.put(sheet.line(text, 14), sheet.width * share, align=share)
+    sheet.y += 13
+    return sheet.finish()
+
+
+def scale_bar(canvas: Canvas) -> Surface:
+    """The longest round distance that fits, in a frame of one size, so that nothing beside it moves in a zoom."""
+    ui, theme, scale = canvas.ui, canvas.theme, canvas.camera.px_per_m
+    most_m = 160 * ui / scale
+    power = 10 ** math.floor(math.log10(most_m))
+    length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m * (1 + 1e-9))
+    words = canvas.lettering.line(
+        f"{length_m:g} m" if length_m < 1000 else f"{length_m / 1000:g} km", 15 * ui, theme.text
+    )
+    thick, length = max(1, round(2 * ui)), round(length_m * scale)
+    bar = Surface((round(160 * ui) + thick, words.height + 5 * thick), pygame.SRCALPHA, 32)
+    bar.blit(words, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
+    for left, width, height in ((0, length, thick), (0, thick, 4 * thick), (length, thick, 4 * thick)):
+        bar.fill(theme.text, (left, bar.height - height, width, height))
+    return bar
+
+
+def draw_progress(canvas: Canvas, share: float) -> None:
+    """A line along the foot of the picture, which fills as the run's time passes."""
+    (width, height), theme = canvas.surface.size, canvas.theme
+    top = height - max(2, round(5 * canvas.ui))
+    rectangle(canvas.surface, (0, top, width, height), theme.panel_edge)
+    rectangle(canvas.surface, (0, top, width * share, height), theme.accent)

@@ -1,0 +1,48 @@
+"""The whole terminal, small, with its AGVs and the part that is in view."""
+
+from dataclasses import replace
+
+import pygame
+from pygame import Surface
+
+from agents.records import State
+from sim.viewer.camera import Bounds, Camera
+from sim.viewer.canvas import Canvas
+from sim.viewer.paint.shapes import card
+from sim.viewer.scene.backdrop import Backdrop
+from sim.viewer.scene.moment import Moment
+
+_LARGEST = (520, 190)
+_BORDER = 6
+
+
+def is_needed(camera: Camera, bounds_m: Bounds) -> bool:
+    """Whether less than half of the terminal's length or depth is in view."""
+    west, seaward, east, inland = camera.bounds_m
+    return east - west < 0.5 * (bounds_m[2] - bounds_m[0]) or inland - seaward < 0.5 * (bounds_m[3] - bounds_m[1])
+
+
+class Minimap:
+    def __init__(self, canvas: Canvas, backdrop: Backdrop, bounds_m: Bounds, within_px: float) -> None:
+        ui, theme = canvas.ui, canvas.theme
+        width_m, depth_m = bounds_m[2] - bounds_m[0], bounds_m[3] - bounds_m[1]
+        scale = min(min(_LARGEST[0] * ui, within_px) / width_m, _LARGEST[1] * ui / depth_m)
+        size, border = (max(8, round(width_m * scale)), max(8, round(depth_m * scale))), round(_BORDER * ui)
+        ground = Surface(size, 0, 32)
+        backdrop.paint(replace(canvas, surface=ground, camera=Camera.fit(bounds_m, size)), 0, frozenset())
+        self._card = card((size[0] + 2 * border, size[1] + 2 * border), 9 * ui, theme.panel, theme.panel_edge)
+        self._inside = self._card.blit(ground, (border, border))
+        self.camera = Camera.fit(bounds_m, size).resized(self._card.size)
+
+    def draw(self, canvas: Canvas, moment: Moment) -> Surface:
+        picture, theme, dot = self._card.copy(), canvas.theme, max(2, round(2.4 * canvas.ui))
+        picture.set_clip(self._inside)
+        for agv in sorted(moment.agvs, key=lambda agv: agv.state):
+            x, y = self.camera.to_px(agv.x_m, agv.y_m)
+            side = dot * 2 if agv.state >= State.BLOCKED else dot
+            picture.fill(theme.states[agv.state], (x - side / 2, y - side / 2, side, side))
+        west, seaward, east, inland = canvas.camera.bounds_m
+        (left, top), (right, bottom) = self.camera.to_px(west, inland), self.camera.to_px(east, seaward)
+        view = pygame.Rect(left, top, max(4, right - left), max(4, bottom - top)).clip(self._inside)
+        pygame.draw.rect(picture, theme.accent, view, max(1, round(2 * canvas.ui)))
+        return picture

@@ -1,0 +1,232 @@
+"""The one renderer of the window, the video and the stills."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from pygame import Rect, Surface
+
+from agents.records import NOBODY
+from layouts.terminal import Point, Terminal
+from sim.causes import Why, why_waiting
+from sim.replay import Replay
+from sim.trace import Run
+from sim.viewer.camera import Bounds, Camera, Size
+from sim.viewer.canvas import Canvas
+from sim.viewer.options import Options, Subject
+from sim.viewer.paint.lettering import Lettering
+from sim.viewer.paint.stamps import Press
+from sim.viewer.panels import legend, minimap
+from sim.viewer.panels.board import Board, Cards
+from sim.viewer.panels.section import BaySection
+from sim.viewer.scene import labels
+from sim.viewer.scene.backdrop import Backdrop
+from sim.viewer.scene.badges import Badges
+from sim.viewer.scene.cargo import ship_piles, yard_piles
+from sim.viewer.scene.figures import Figures, Load
+from sim.viewer.scene.ground import FENCE_M
+from sim.viewer.scene.machines import draw_machines
+from sim.viewer.scene.moment import Moment, Moments, at_rest
+from sim.viewer.scene.pointers import Arrows, draw_ring, longest_hold
+from sim.viewer.scene.subjects import Subjects
+from sim.viewer.scene.tracks import Tracks
+from sim.viewer.theme import Theme, load_theme, mix
+
+PLAIN = Options()
+
+
+class Drawn(NamedTuple):
+    """Where a picture's cards and labels lie, in the surface's pixels."""
+
+    cards: list[Rect]
+    labels: list[Rect]
+    minimap: tuple[Rect, Camera] | None  # its area, and the camera of a surface of that area
+
+    def minimap_point(self, x_px: float, y_px: float) -> Point | None:
+        """The place in metres that a pixel of the minimap shows; None for any other pixel."""
+        if self.minimap and self.minimap[0].collidepoint(x_px, y_px):
+            area, camera = self.minimap
+            return camera.to_m(x_px - area.left, y_px - area.top)
+        return None
+
+
+class Renderer:
+    """Draws a run, or a terminal that has no run yet. A picture depends on the time, camera and options alone.
+
+        renderer = Renderer(run)
+        surface = pygame.Surface((1920, 1080))
+        renderer.draw(surface, 300, renderer.overview(surface.size))
+
+    It needs no display. To draw in part of a surface, pass a subsurface. Renderers share nothing, so each thread
+    that draws should have its own.
+    """
+
+    def __init__(self, shown: Run | Terminal) -> None:
+        self.run = shown if isinstance(shown, Run) else None
+        self.terminal = shown.terminal if isinstance(shown, Run) else shown
+        west, seaward, east, inland = self.terminal.bounds_m
+        self.bounds_m: Bounds = (west, seaward, east, inland + FENCE_M)
+        self._yard, self._holds = yard_piles(self.terminal, self.run), ship_piles(self.terminal, self.run)
+        self._loads: list[Load] = self.run.boxes[["quay_crane", "length_ft"]].tolist() if self.run else []
+        self._press, self._lettering, self._badges, self._arrows = Press(), Lettering(), Badges(), Arrows()
+        self._labels = labels.Labels(self.terminal, self.run, self._badges)
+        self._cards = Cards(self.terminal, self.run, self._badges)
+        self._looks: dict[Theme, tuple[Figures, Backdrop]] = {}
+        self._minimap: tuple[object, minimap.Minimap] | None = None
+        self._last_moment: tuple[float, Moment] | None = None
+
+    def draw(self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN) -> Drawn:
+        """Covers all of a 32-bit surface. A time outside the run shows its start or its end."""
+        canvas, moment = self.canvas(surface, camera, options), self._moment(time_s)
+        figures, backdrop = self._look(canvas.theme)
+        backdrop.draw(canvas, moment.time_s, options.overlays)
+        if self.run:
+            self._draw_tracks(canvas, moment, options)
+        draw_machines(canvas, figures, moment, self._loads)
+        why = self._why(canvas, moment, options) if self.run and "why" in options.overlays else None
+        named = self._draw_pointers(canvas, moment, options.selection, why) if self.run else []
+        board, small_map = self._board(canvas, moment, options, why)
+        placed = labels.place(canvas, self._wanted_labels(canvas, moment, named), board.taken) if options.labels else []
+        surface.fblits([*placed, *board.cards])
+        if options.progress and self.run:
+            legend.draw_progress(canvas, moment.time_s / self.run.makespan_s if self.run.makespan_s else 1)
+        if options.results > 0:
+            self._cards.draw_results(canvas, options.results, board.width)
+        return Drawn(board.taken, [area for _, area in placed], small_map)
+
+    def overview(self, size: Size, options: Options = PLAIN, bounds_m: Bounds | None = None) -> Camera:
+        """The closest view of the whole terminal, or of `bounds_m`, that the options' cards leave clear."""
+        bounds_m = bounds_m or self.bounds_m
+        canvas = self.canvas(Surface(size, 0, 32), Camera.fit(bounds_m, size), options)
+        board, edge = Board(canvas), 34 * canvas.ui
+        self._cards.pin_lasting(board, canvas, 0, options, [])
+        left = max((area.right for area in board.taken if area.centerx < size[0] / 2), default=0)
+        right = max((size[0] - area.left for area in board.taken if area.centerx >= size[0] / 2), default=0)
+        top = max((area.bottom for area in board.taken if area.centery < size[1] / 2), default=0)
+        bottom = max((size[1] - area.top for area in board.taken if area.centery >= size[1] / 2), default=0)
+        between = Camera.fit(bounds_m, size, (left + edge / 3, edge, right + edge / 3, edge))
+        below = Camera.fit(bounds_m, size, (edge / 3, top + edge, edge / 3, bottom + edge))
+        return below if board.narrow or below.px_per_m > between.px_per_m else between
+
+    def pick(self, time_s: float, camera: Camera, at_px: Point) -> Subject | None:
+        """The machine, or the box at rest, under a pixel. A quay crane's frame gives its main trolley."""
+        return self._subjects.pick(self._moment(time_s), camera, at_px) if self.run else None
+
+    def locate(self, subject: Subject, time_s: float) -> Point:
+        """Where a machine or a box is, in metres."""
+        return self._subjects.footprint(subject, self._moment(time_s))[:2]
+
+    def follow(self, camera: Camera, subject: Subject, time_s: float) -> Camera:
+        """The camera with a machine or a box in its middle."""
+        return camera.centred_on(*self.locate(subject, time_s))
+
+    def find(self, name: str) -> Subject:
+        """The machine or box of that name, in any letter case; an InputError if there is none."""
+        return self._subjects.find(name)
+
+    def canvas(self, surface: Surface, camera: Camera, options: Options) -> Canvas:
+        """For drawing more on a picture, in metres and in its theme."""
+        theme, ui = load_theme(options.theme), options.scale_for(surface.size)
+        return Canvas(surface, camera.resized(surface.size), theme, ui, self._press, self._lettering)
+
+    @cached_property
+    def replay(self) -> Replay:
+        assert self.run, "A bare terminal has nothing to replay."
+        return Replay(self.run)
+
+    def _draw_tracks(self, canvas: Canvas, moment: Moment, options: Options) -> None:
+        if "claims" in options.overlays:
+            self._tracks.draw_claims(canvas, moment)
+        elif not options.overlays & {"blocked", "occupancy"}:
+            self._tracks.draw_trails(canvas, moment)
+        if "routes" in options.overlays:
+            self._tracks.draw_routes(canvas, moment)
+        if options.selection:
+            self._tracks.draw_routes(canvas, moment, only=self._subjects.handler(options.selection, moment))
+
+    def _why(self, canvas: Canvas, moment: Moment, options: Options) -> Why | None:
+        if options.selection is None:
+            return longest_hold(self.replay, moment, canvas)
+        unit = self._subjects.handler(options.selection, moment)
+        return None if unit == NOBODY else why_waiting(self.replay, unit, moment.time_s)
+
+    def _draw_pointers(
+        self, canvas: Canvas, moment: Moment, selection: Subject | None, why: Why | None
+    ) -> list[Subject]:
+        """Returns what they point at, which must be named at any zoom."""
+        subjects, theme = self._subjects, canvas.theme
+        chain = [Subject("unit", unit) for unit in why.units] if why and len(why.units) > 1 else []
+        if why and chain:
+            states = self.replay.run.states["state"][list(why.rows)].tolist()
+            self._arrows.draw(canvas, [subjects.footprint(link, moment) for link in chain], states)
+        if selection is None:
+            return chain
+        if selection.kind == "box":
+            for end in subjects.ends(selection.index):
+                draw_ring(canvas, end, mix(theme.apron, theme.accent, 0.6), 1.2)
+        draw_ring(canvas, subjects.footprint(selection, moment), theme.accent)
+        return [selection, *(link for link in chain if link != selection)]
+
+    def _wanted_labels(self, canvas: Canvas, moment: Moment, named: list[Subject]) -> list[labels.Label]:
+        wanted: list[labels.Label] = []
+        for subject in named:
+            name, body = self._subjects.name(subject), self._subjects.footprint(subject, moment)
+            if subject.kind == "box":
+                plate = self._badges.plate(canvas, name, canvas.theme.accent, 15)
+                body = body._replace(
+                    length_m=body.width_m + 3, width_m=body.length_m + 3, angle_rad=body.angle_rad + np.pi / 2
+                )
+            else:
+                plate = self._badges.state(
+                    canvas, self.replay.run.states["state"][moment.state_rows[subject.index]], name
+                )
+            wanted.append((plate, labels.round_about(body, max(1.2, 6 / canvas.zoom))))
+        return [*wanted, *self._labels.wanted(canvas, moment, [one.index for one in named if one.kind == "unit"])]
+
+    def _board(
+        self, canvas: Canvas, moment: Moment, options: Options, why: Why | None
+    ) -> tuple[Board, tuple[Rect, Camera] | None]:
+        board, backdrop, small_map = Board(canvas), self._look(canvas.theme)[1], None
+        self._cards.pin_lasting(board, canvas, moment.time_s, options, backdrop.heat_layers(options.overlays))
+        if options.scale_bar:
+            board.pin(legend.scale_bar(canvas), "bottomleft")
+        if options.minimap and minimap.is_needed(canvas.camera, self.bounds_m):
+            suits = (canvas.ui, canvas.theme, board.frame.width)
+            if self._minimap is None or self._minimap[0] != suits:
+                self._minimap = suits, minimap.Minimap(canvas, backdrop, self.bounds_m, board.frame.width * 0.4)
+            if area := board.pin(self._minimap[1].draw(canvas, moment), "bottomright"):
+                small_map = area, self._minimap[1].camera
+        if options.section is not None and self.run:
+            board.pin(self._section.draw(canvas, moment, options.section), "bottomright")
+        within = board.width if board.narrow else board.width - 720
+        for text, size, anchor in ((options.caption, 26, "midbottom"), (why.sentence if why else "", 20, "midtop")):
+            if text:
+                board.pin(self._cards.notice(canvas, text, size, within), anchor)
+        return board, small_map
+
+    def _moment(self, time_s: float) -> Moment:
+        if self._last_moment is None or self._last_moment[0] != time_s:
+            self._last_moment = time_s, self._moments.at(time_s) if self.run else at_rest(self.terminal)
+        return self._last_moment[1]
+
+    def _look(self, theme: Theme) -> tuple[Figures, Backdrop]:
+        if theme not in self._looks:
+            figures = Figures(self.terminal, theme)
+            self._looks[theme] = figures, Backdrop(self.terminal, self.run, self._yard, self._holds, figures)
+        return self._looks[theme]
+
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self.replay)
+
+    @cached_property
+    def _subjects(self) -> Subjects:
+        return Subjects(self.replay)
+
+    @cached_property
+    def _tracks(self) -> Tracks:
+        return Tracks(self.replay)
+
+    @cached_property
+    def _section(self) -> BaySection:
+        return BaySection(self.terminal, self._holds, self.replay.run.boxes["quay_crane"])

@@ -1,0 +1,1 @@
+"""The terminal from above: scenery, cargo, machines, overlays and labels."""

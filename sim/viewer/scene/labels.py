@@ -1,0 +1,155 @@
+"""Names on the map. The more important are placed first, and one that would overlap or be clipped is left out."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from pygame import Rect, Surface
+
+from agents.records import NOBODY, State
+from layouts.terminal import Terminal
+from sim.trace import Run
+from sim.viewer.canvas import Canvas
+from sim.viewer.scene.badges import Badges
+from sim.viewer.scene.figures import BOOM_M, PORTAL_M
+from sim.viewer.scene.ground import FENCE_M
+from sim.viewer.scene.moment import Machine, Moment, Parked
+from sim.viewer.scene.subjects import Footprint
+from sim.viewer.theme import mix
+
+Spot = tuple[float, float, float, float]
+"""A point in metres, and the direction from it (east, inland) in which a label stands off; (0, 0) centres it."""
+
+Label = tuple[Surface, Iterable[Spot]]
+
+_NUMBERS_ZOOM, _SIGNS_ZOOM, _NAMES_ZOOM, _SMALL_PRINT_ZOOM = 1.5, 2.6, 6.0, 8.5
+_ALARMS = (State.BLOCKED, State.BROKEN)
+
+
+def place(canvas: Canvas, labels: Iterable[Label], taken: Sequence[Rect]) -> list[tuple[Surface, Rect]]:
+    """Each label at the first of its spots that is free."""
+    camera, frame, taken, placed = canvas.camera, canvas.surface.get_rect(), list(taken), []
+    gap = 2.5 * canvas.ui
+    for label, spots in labels:
+        width, height = label.size
+        for x_m, y_m, east, inland in spots:
+            left = camera.x_px(x_m) + east * (width / 2 + gap) - width / 2
+            top = camera.y_px(y_m) - inland * (height / 2 + gap) - height / 2
+            area = Rect(round(left), round(top), width, height)
+            if frame.contains(area) and area.collidelist(taken) < 0:
+                taken.append(area.inflate(2, 2))
+                placed.append((label, area))
+                break
+    return placed
+
+
+def round_about(body: Footprint, clear_m: float = 0) -> Iterator[Spot]:
+    """Off either end of a body, and then off either side."""
+    cos, sin = math.cos(body.angle_rad), math.sin(body.angle_rad)
+    along, across = body.length_m / 2 + clear_m, body.width_m / 2 + clear_m
+    for east, inland, reach in ((cos, sin, along), (-cos, -sin, along), (-sin, cos, across), (sin, -cos, across)):
+        yield body.x_m + east * reach, body.y_m + inland * reach, east, inland
+
+
+class Labels:
+    def __init__(self, terminal: Terminal, run: Run | None, badges: Badges) -> None:
+        self._terminal, self._run, self._badges = terminal, run, badges
+        numbers = [re.search(r"\d*$", name)[0] or name for name in terminal.agvs]  # type: ignore[index]
+        self._numbers = numbers if len(set(numbers)) == len(numbers) else list(terminal.agvs)
+
+    def wanted(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
+        """In order of importance. The units in `named` have their labels already."""
+        agvs = [agv for agv in moment.agvs if agv.unit not in named and canvas.camera.sees(agv.x_m, agv.y_m)]
+        yield from (self._agv(canvas, agv) for agv in agvs if agv.state in _ALARMS)
+        yield from self._cranes_and_blocks(canvas, moment)
+        if canvas.zoom >= _NUMBERS_ZOOM:
+            yield from (self._agv(canvas, agv) for agv in agvs if agv.state not in _ALARMS)
+        yield from self._hoists(canvas, moment, named)
+        yield from self._places(canvas)
+        if canvas.zoom >= _SMALL_PRINT_ZOOM:
+            yield from self._small_print(canvas, moment)
+
+    def _agv(self, canvas: Canvas, agv: Machine) -> Label:
+        vehicle = self._terminal.vehicle
+        text = (self._terminal.agvs if canvas.zoom >= _NAMES_ZOOM else self._numbers)[agv.unit]
+        body = Footprint(agv.x_m, agv.y_m, vehicle.length_m, vehicle.width_m, agv.heading_rad + math.pi)
+        return self._badges.state(canvas, agv.state, text), round_about(body)
+
+    def _cranes_and_blocks(self, canvas: Canvas, moment: Moment) -> Iterator[Label]:
+        terminal, theme = self._terminal, canvas.theme
+        size = 14 if canvas.zoom >= _NUMBERS_ZOOM else 11
+        for index, (crane, main) in enumerate(zip(terminal.quay_cranes, moment.mains, strict=True)):
+            spots = ((main.x_m, -crane.outreach_m, 0, -1), (main.x_m, terminal.rails_y_m[0] + 2, 0, 1))
+            yield self._badges.plate(canvas, crane.name, theme.crane(index), size), spots
+        for block in terminal.blocks:
+            name = canvas.lettering.line(block.name, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)
+            beside = (block.x_m - (block.gauge_m / 2 + 7.5) / 2 - 0.3, block.handover_y_m, 0, 0)
+            yield name, ((block.x_m, block.end_y_m + FENCE_M, 0, 1), *[beside] * (canvas.zoom >= _NAMES_ZOOM))
+
+    def _hoists(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
+        shown = (State.BROKEN, State.WAITING) if canvas.zoom >= _SIGNS_ZOOM else (State.BROKEN,)
+        for trolleys, rail_m, angle in (
+            (moment.mains, BOOM_M, 0),
+            (moment.portals, PORTAL_M, 0),
+            (moment.armgs, BOOM_M, math.pi / 2),
+        ):
+            for index, one in enumerate(trolleys):
+                if one.unit in named or not canvas.camera.sees(one.x_m, one.y_m):
+                    continue
+                spots = round_about(Footprint(one.x_m, one.y_m, 2 * rail_m + 2, 5, angle))
+                if angle and canvas.zoom >= _NAMES_ZOOM:
+                    yield self._badges.state(canvas, one.state, self._terminal.blocks[index].armg), spots
+                elif one.state in shown:
+                    yield self._badges.state(canvas, one.state), spots
+
+    def _places(self, canvas: Canvas) -> Iterator[Label]:
+        terminal, theme, ui = self._terminal, canvas.theme, canvas.ui
+        for ship in terminal.ships:
+            name = canvas.lettering.line(ship.name, 15 * ui, mix(theme.water, theme.text, 0.7), True, 240 * ui)
+            stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
+            yield (
+                name,
+                ((stern, side - 2, 1, -1), (stern - 2, side, -1, 1), (ship.x_m, side - 9 - 22 / canvas.zoom, 0, -1)),
+            )
+        for area in terminal.closed_areas:
+            x, y = (sum(axis) / len(axis) for axis in zip(*area.corners_m, strict=True))
+            yield self._badges.plate(canvas, area.name, theme.closed, 12), ((x, y, 0, 0),)
+        if canvas.zoom < _NUMBERS_ZOOM:
+            return
+        for text, y in self._zones():
+            zone = canvas.lettering.line(text, 14 * ui, mix(theme.outside, theme.faint_text, 0.8))
+            yield zone, ((-2.5, y, -1, 0), (terminal.quay_length_m + 2.5, y, 1, 0))
+        if self._run and self._run.dividers:
+            for group in self._run.groups:
+                slots = [terminal.slots[slot] for slot in group.slots]
+                x, y = (slots[0].x_m + slots[-1].x_m) / 2, slots[0].y_m + terminal.vehicle.length_m / 2 + 2
+                yield canvas.lettering.line(group.name, 15 * ui, theme.faint_text, True, 240 * ui), ((x, y, 0, 1),)
+
+    def _zones(self) -> Iterator[tuple[str, float]]:
+        terminal, block = self._terminal, self._terminal.blocks[0]
+        for text, kind in (("Work lanes", "work"), ("Pass lanes", "pass"), ("Highway", "highway")):
+            lanes = terminal.lanes_of(kind)
+            yield text, (lanes[0].y_m + lanes[-1].y_m) / 2
+        yield "Quay", sum(terminal.rails_y_m) / 2
+        yield "Buffer", terminal.slots[0].y_m
+        yield "Handover", block.handover_y_m
+        yield "Yard", (block.stacks_y_m + block.end_y_m) / 2
+
+    def _small_print(self, canvas: Canvas, moment: Moment) -> Iterator[Label]:
+        terminal, theme, ui, sees = self._terminal, canvas.theme, canvas.ui, canvas.camera.sees
+        if self._run:
+            holders: list[Machine | Parked] = [*moment.machines, *moment.platforms]
+            for holder in holders:
+                if holder.box != NOBODY and sees(holder.x_m, holder.y_m):
+                    name = self._badges.plate(canvas, self._run.containers[holder.box], theme.panel, 11)
+                    yield name, ((holder.x_m, holder.y_m, 0, 0),)
+        faint = mix(theme.apron, theme.faint_text, 0.6)
+        for slot in terminal.slots:
+            if sees(slot.x_m, slot.y_m, 10):
+                spot = (slot.x_m, slot.y_m + terminal.vehicle.length_m / 2 + 1, 0, 1)
+                yield canvas.lettering.line(slot.name, 11 * ui, faint), (spot,)
+        for ship in terminal.ships:
+            for number, x in zip(ship.bay_numbers, ship.bays_x_m, strict=True):
+                if sees(x, ship.y_m, ship.beam_m):
+                    bay = canvas.lettering.line(f"Bay {number:02}", 12 * ui, mix(theme.water, theme.text, 0.6))
+                    yield bay, ((x, ship.y_m - ship.beam_m / 2 - 1.8, 0, -1),)

@@ -1,0 +1,91 @@
+"""What is painted on the apron: lane arrows, closed areas, the loops of `fixed` and the dividers of `grouped`."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from layouts.terminal import Point, Terminal
+from sim.replay import Floats
+from sim.trace import Run
+from sim.viewer.canvas import Canvas
+from sim.viewer.paint.stamps import Part, Stamp
+from sim.viewer.theme import Colour, Theme, mix
+
+_ARROW = ((-0.5, 1.0), (0.25, 1.0), (1.15, 0), (0.25, -1.0), (-0.5, -1.0), (0.4, 0))
+_HATCHING_M = 3.5
+
+
+class Markings:
+    def __init__(self, terminal: Terminal, run: Run | None, theme: Theme) -> None:
+        self._terminal, self._theme = terminal, theme
+        self._faint_arrow = Stamp([Part(_ARROW, mix(theme.lane, theme.marking, 0.7))])
+        self._arrows = {way: Stamp([Part(_ARROW, direction_colour(theme, way))]) for way in (1, -1)}
+        self._closed = [_closed_area(area.corners_m) for area in terminal.closed_areas]
+        self._dashes = np.concatenate([_dashes(line) for line in run.dividers]) if run and run.dividers else None
+        self._loops = _loops(run, theme) if run and run.loops else None
+
+    def draw(self, canvas: Canvas, directions: bool) -> None:
+        theme = self._theme
+        self._draw_arrows(canvas, directions)
+        for outline, hatching in self._closed:
+            canvas.polygon(outline[:-1], mix(theme.apron, theme.closed, 0.16))
+            canvas.lines(hatching, [mix(theme.apron, theme.closed, 0.55)] * len(hatching), canvas.ui)
+            canvas.lines([outline], [theme.closed], 1.8 * canvas.ui)
+        if self._loops is not None:
+            canvas.lines(*self._loops, canvas.ui * min(max(canvas.zoom * 0.55, 1), 3))
+        if self._dashes is not None:
+            canvas.lines(
+                self._dashes, [theme.text] * len(self._dashes), canvas.ui * min(max(canvas.zoom * 0.7, 1.2), 3)
+            )
+
+    def _draw_arrows(self, canvas: Canvas, strong: bool) -> None:
+        if canvas.zoom < (0.5 if strong else 1.8):
+            return
+        west, _, east, _ = canvas.camera.bounds_m
+        length = self._terminal.quay_length_m
+        pitch = length / max(1, round(length / (42 if not strong or canvas.zoom < 3 else 21)))
+        pitch *= 1 if canvas.zoom >= 1.8 else 3
+        first, last = max(0, math.floor(west / pitch) - 1), min(round(length / pitch), math.ceil(east / pitch) + 1)
+        for lane in self._terminal.lanes:
+            arrow = self._arrows[lane.direction] if strong else self._faint_arrow
+            for step in range(first, last):
+                canvas.stamp(arrow, (step + 0.5) * pitch, lane.y_m, 0 if lane.direction > 0 else math.pi)
+
+
+def direction_colour(theme: Theme, direction: int) -> Colour:
+    return theme.accent if direction > 0 else theme.faint_text
+
+
+def padded(paths: Sequence[Floats]) -> Floats:
+    """Paths of any lengths as one array, each with its last point repeated."""
+    most = max(map(len, paths))
+    return np.array([path[np.minimum(np.arange(most), len(path) - 1)] for path in paths])
+
+
+def _loops(run: Run, theme: Theme) -> tuple[Floats, list[Colour]]:
+    paths, colours = [], []
+    for loop in run.loops:
+        # Loops share lanes, so each lies a little to one side, as lines do on a map of a metro.
+        aside = (loop.group % 4 - 1.5) * 0.7
+        paths.append(shapely.get_coordinates(shapely.LineString(loop.points_m).simplify(0.03)) + aside)
+        colours.append(mix(theme.apron, theme.crane(run.groups[loop.group].quay_cranes[0]), 0.7))
+    return padded(paths), colours
+
+
+def _dashes(points_m: Sequence[Point]) -> Floats:
+    line = shapely.LineString(points_m)
+    along = np.arange(0, line.length, 6.0)[:, None] + (0, 1.75, 3.5)
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(line, along)).reshape(-1, 3, 2))
+
+
+def _closed_area(corners_m: Sequence[Point]) -> tuple[Floats, Floats]:
+    area = shapely.Polygon(corners_m).buffer(0)
+    west, seaward, east, inland = area.bounds
+    rise = inland - seaward
+    pitch = max(_HATCHING_M, (east - west + rise) / 200)
+    strokes = shapely.MultiLineString([[(x, seaward), (x + rise, inland)] for x in np.arange(west - rise, east, pitch)])
+    inside = [part for part in shapely.get_parts(strokes.intersection(area)) if part.length > 0]
+    hatching = np.array([shapely.get_coordinates(part)[[0, -1]] for part in inside]).reshape(-1, 2, 2)
+    return np.array([*corners_m, corners_m[0]], float), hatching

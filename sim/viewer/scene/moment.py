@@ -1,0 +1,115 @@
+"""Where every machine is at one time, what state it is in and what it holds."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.records import NOBODY, Holder, State
+from layouts.terminal import PLATFORM_HEIGHT_M, Terminal
+from sim.replay import Floats, Indices, Replay
+
+
+class Machine(NamedTuple):
+    """An AGV, or the spreader of an ARMG or a trolley."""
+
+    unit: int
+    x_m: float
+    y_m: float
+    z_m: float
+    state: int
+    box: int  # or NOBODY
+    course_rad: float = 0
+    heading_rad: float = 0
+
+
+class Parked(NamedTuple):
+    """A box on a crane's platform."""
+
+    box: int
+    x_m: float
+    y_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    time_s: float
+    agvs: list[Machine]
+    armgs: list[Machine]
+    portals: list[Machine]
+    mains: list[Machine]
+    platforms: list[Parked]
+    odometer_m: Floats  # of each AGV
+    state_rows: Indices  # of each unit
+
+    @property
+    def machines(self) -> list[Machine]:
+        """From the highest to the lowest."""
+        return [*self.mains, *self.portals, *self.armgs, *self.agvs]
+
+
+def at_rest(terminal: Terminal) -> Moment:
+    """A terminal with no run: its cranes stand idle, and it has no AGVs yet."""
+
+    def idle(x_m: float, y_m: float) -> Machine:
+        return Machine(NOBODY, x_m, y_m, PLATFORM_HEIGHT_M, State.IDLE, NOBODY)
+
+    armgs = [idle(block.x_m, block.handover_y_m) for block in terminal.blocks]
+    portals = [idle(crane.x_m, crane.stop_y_m) for crane in terminal.quay_cranes]
+    mains = [idle(crane.x_m, crane.platform_y_m[-1]) for crane in terminal.quay_cranes]
+    return Moment(0, [], armgs, portals, mains, [], np.zeros(0), np.zeros(0, np.intp))
+
+
+class Moments:
+    def __init__(self, replay: Replay) -> None:
+        self._replay = replay
+        custody = replay.run.custody
+        rows = custody[(custody["holder"] != Holder.STACK) & (custody["holder"] != Holder.SHIP)]
+        self._start_s, self._end_s, self._box = (rows[name].copy() for name in ("start_s", "end_s", "box"))
+        self._holding = np.zeros(len(rows), np.intp)
+        holders = {
+            Holder.ARMG: replay.armgs,
+            Holder.AGV: replay.agvs,
+            Holder.PORTAL: replay.portals,
+            Holder.PLATFORM: replay.gantries,
+            Holder.MAIN: replay.mains,
+        }
+        for holder, units in holders.items():
+            theirs = rows["holder"] == holder
+            self._holding[theirs] = units[rows["index"][theirs]]
+        self._on_platform = rows["holder"] == Holder.PLATFORM
+        self._hoists = np.concatenate([replay.armgs, replay.portals, replay.mains])
+
+    def at(self, time_s: float) -> Moment:
+        replay, run = self._replay, self._replay.run
+        time_s = min(max(time_s, 0.0), run.makespan_s)
+        now = np.flatnonzero((self._start_s <= time_s) & (time_s < self._end_s))
+        held = np.full(len(run.units), NOBODY)
+        held[self._holding[now]] = self._box[now]
+        rows = replay.state_rows(time_s)
+        states = run.states["state"][rows]
+        if time_s >= run.makespan_s and run.stall is None:
+            states = np.full_like(states, State.IDLE)
+        poses, agvs, hoists = replay.poses(time_s), replay.agvs, self._hoists
+        driving = (
+            agvs,
+            poses.x_m,
+            poses.y_m,
+            0.0 * agvs,
+            states[agvs],
+            held[agvs],
+            poses.course_rad,
+            poses.heading_rad,
+        )
+        hanging = _machines(hoists, *replay.spreaders(time_s, hoists), states[hoists], held[hoists])
+        blocks, cranes = len(replay.armgs), len(replay.mains)
+        armgs, portals, mains = hanging[:blocks], hanging[blocks : blocks + cranes], hanging[blocks + cranes :]
+        platforms = []
+        for box in self._box[now[self._on_platform[now]]].tolist():
+            crane, slot = run.boxes["quay_crane"][box], run.boxes["platform_slot"][box]
+            platforms.append(Parked(box, mains[crane].x_m, run.terminal.quay_cranes[crane].platform_y_m[slot]))
+        return Moment(time_s, _machines(*driving), armgs, portals, mains, platforms, poses.odometer_m, rows)
+
+
+def _machines(*columns: np.ndarray) -> list[Machine]:
+    return [Machine(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

@@ -1,0 +1,66 @@
+"""What draws the eye: the ring round the selection, and the arrows from each machine to the one that holds it up."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from agents.records import State
+from sim.causes import Why, why_waiting
+from sim.replay import Replay
+from sim.viewer.canvas import Canvas
+from sim.viewer.paint.stamps import Part, Stamp
+from sim.viewer.scene.figures import stadium
+from sim.viewer.scene.moment import Moment
+from sim.viewer.scene.subjects import Footprint
+from sim.viewer.theme import Colour
+
+_HEAD = ((0.75, 0), (-0.75, 0.62), (-0.45, 0), (-0.75, -0.62))
+
+
+def draw_ring(canvas: Canvas, around: Footprint, colour: Colour, width: float = 2.4) -> None:
+    reach_m = max(0.9, 5 * canvas.ui / canvas.camera.px_per_m)
+    outline = np.array(stadium(around.length_m, around.width_m, reach_m))
+    cos, sin = math.cos(around.angle_rad), math.sin(around.angle_rad)
+    points = outline[:, :1] * (cos, sin) + outline[:, 1:] * (-sin, cos) + (around.x_m, around.y_m)
+    canvas.lines([np.vstack([points, points[:1]])], [colour], width * canvas.ui)
+
+
+def longest_hold(replay: Replay, moment: Moment, canvas: Canvas) -> Why | None:
+    """The chain of the AGV in view that has been blocked for longest, or failing that of a machine that is broken."""
+    starts_s = replay.run.states["start_s"]
+    seen = [machine for machine in moment.machines if canvas.camera.sees(machine.x_m, machine.y_m)]
+    for state in (State.BLOCKED, State.BROKEN):
+        if held := [machine.unit for machine in seen if machine.state == state]:
+            return why_waiting(replay, min(held, key=lambda unit: starts_s[moment.state_rows[unit]]), moment.time_s)
+    return None
+
+
+class Arrows:
+    def __init__(self) -> None:
+        self._heads: dict[Colour, Stamp] = {}
+
+    def draw(self, canvas: Canvas, chain: list[Footprint], states: list[int]) -> None:
+        """Each arrow has the colour of the state of the machine that it leaves."""
+        theme = canvas.theme
+        for (start, end), state in zip(pairwise(chain), states, strict=False):
+            self._draw_one(canvas, start, end, theme.states[state])
+        draw_ring(canvas, chain[-1], theme.states[State.BROKEN] if states[-1] == State.BROKEN else theme.text, 2)
+
+    def _draw_one(self, canvas: Canvas, start: Footprint, end: Footprint, colour: Colour) -> None:
+        ui, scale = canvas.ui, canvas.camera.px_per_m
+        one, other = complex(start.x_m, start.y_m), complex(end.x_m, end.y_m)
+        span_m = abs(other - one)
+        if span_m * scale < 4 * ui:
+            return
+        # A bow keeps the arrow clear of the lane on which both machines may stand.
+        bow = (one + other) / 2 + (other - one) / span_m * 1j * min(max(0.28 * span_m, 30 * ui / scale), 60)
+        shares = np.linspace(0, 1 - min(0.35, 15 * ui / scale / span_m), 28)
+        curve = (1 - shares) ** 2 * one + 2 * shares * (1 - shares) * bow + shares**2 * other
+        path = np.stack([curve.real, curve.imag], -1)
+        angle, (x_px, y_px) = float(np.angle(curve[-1] - curve[-2])), canvas.pixels(path[-1]).tolist()
+        for ink, width, head in ((canvas.theme.panel, 6.5, 16.5), (colour, 3.2, 11.5)):
+            canvas.lines([path], [ink], width * ui)
+            if ink not in self._heads:
+                self._heads[ink] = Stamp([Part(_HEAD, ink)])
+            canvas.press.print(canvas.surface, self._heads[ink], x_px, y_px, head * ui, angle)

@@ -1,0 +1,140 @@
+"""Finds machines and boxes: by name, by pixel, and where one is at a time."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.records import NOBODY, Holder
+from layouts.errors import InputError, did_you_mean, name_range
+from layouts.terminal import BOX_LENGTH_M, BOX_WIDTH_M, Point
+from sim.replay import Replay
+from sim.viewer.camera import Camera
+from sim.viewer.options import Subject
+from sim.viewer.scene.cargo import custody_s
+from sim.viewer.scene.figures import BOOM_M, PORTAL_M
+from sim.viewer.scene.moment import Moment
+
+_NEAR_MISS_PX = 7.0
+
+
+class Footprint(NamedTuple):
+    x_m: float
+    y_m: float
+    length_m: float
+    width_m: float
+    angle_rad: float = 0
+
+    def distance_m(self, x_m: float, y_m: float) -> float:
+        """0 for a point inside."""
+        cos, sin, east, inland = math.cos(self.angle_rad), math.sin(self.angle_rad), x_m - self.x_m, y_m - self.y_m
+        along, across = abs(east * cos + inland * sin), abs(inland * cos - east * sin)
+        return math.hypot(max(along - self.length_m / 2, 0), max(across - self.width_m / 2, 0))
+
+
+class Subjects:
+    def __init__(self, replay: Replay) -> None:
+        self._replay, self._run = replay, replay.run
+        self._left_s, self._aboard_s = custody_s(self._run)
+
+    def name(self, subject: Subject) -> str:
+        return self._run.containers[subject.index] if subject.kind == "box" else self._run.units[subject.index].name
+
+    def find(self, name: str) -> Subject:
+        if name in self._by_name:
+            return self._by_name[name]
+        for known, subject in self._by_name.items():
+            if known.casefold() == name.strip().casefold():
+                return subject
+        terminal = self._run.terminal
+        machines = (
+            terminal.agvs,
+            [crane.name for crane in terminal.quay_cranes],
+            [one.armg for one in terminal.blocks],
+        )
+        raise InputError(
+            f'There is no machine or box "{name}".{did_you_mean(name, list(self._by_name)[:5000])} This run has '
+            f"{', '.join(map(name_range, machines))}, and boxes such as {self._run.containers[0]}."
+        )
+
+    def footprint(self, subject: Subject, moment: Moment) -> Footprint:
+        if subject.kind == "box":
+            return self._box_footprint(subject.index, moment)
+        unit, terminal = self._run.units[subject.index], self._run.terminal
+        if unit.kind == "agv":
+            agv = moment.agvs[unit.index]
+            return Footprint(agv.x_m, agv.y_m, terminal.vehicle.length_m, terminal.vehicle.width_m, agv.heading_rad)
+        if unit.kind == "armg":
+            block = terminal.blocks[unit.index]
+            return Footprint(block.x_m, moment.armgs[unit.index].y_m, block.gauge_m + 2, 2 * BOOM_M + 3.4)
+        main, portal = moment.mains[unit.index], moment.portals[unit.index]
+        if unit.kind == "gantry":
+            seaward, landward = terminal.rails_y_m
+            return Footprint(main.x_m, (seaward + landward) / 2, 24, landward - seaward + 2)
+        trolley, rail_m = (main, BOOM_M) if unit.kind == "main" else (portal, PORTAL_M)
+        return Footprint(trolley.x_m, trolley.y_m, 2 * rail_m + 2, 5)
+
+    def ends(self, box: int) -> tuple[Footprint, Footprint]:
+        """A box's place in the yard, and its cell in the ship."""
+        row = self._run.boxes[box]
+        size = BOX_LENGTH_M[int(row["length_ft"])], BOX_WIDTH_M
+        in_yard = Footprint(float(row["yard_x_m"]), float(row["yard_y_m"]), *size, math.pi / 2)
+        return in_yard, Footprint(float(row["ship_x_m"]), float(row["ship_y_m"]), *size)
+
+    def handler(self, subject: Subject, moment: Moment) -> int:
+        """The unit itself; or for a box the unit that has it or takes it next, and NOBODY once it is aboard."""
+        if subject.kind == "unit":
+            return subject.index
+        row = self._run.boxes[subject.index]
+        if moment.time_s < self._left_s[subject.index]:
+            return int(self._replay.armgs[row["block"]])
+        holding = [machine.unit for machine in moment.machines if machine.box == subject.index]
+        if holding or moment.time_s >= self._aboard_s[subject.index]:
+            return holding[0] if holding else NOBODY
+        return int(self._replay.mains[row["quay_crane"]])
+
+    def pick(self, moment: Moment, camera: Camera, at_px: Point) -> Subject | None:
+        """Whatever is uppermost under the pixel; or else the nearest machine or box, if the miss is small."""
+        point, replay = camera.to_m(*at_px), self._replay
+        units = (*replay.mains, *replay.portals, *replay.agvs)
+        small = [
+            *(Subject("unit", int(unit)) for unit in units),
+            *(Subject("box", one.box) for one in moment.platforms),
+        ]
+        small += self._resting_near(moment, point)
+        large = [Subject("unit", int(unit)) for unit in (*replay.armgs, *replay.gantries)]
+        for subjects in (small, large):
+            miss_m, _, nearest = min(
+                (self.footprint(subject, moment).distance_m(*point), order, subject)
+                for order, subject in enumerate(subjects)
+            )
+            if miss_m * camera.px_per_m <= _NEAR_MISS_PX:
+                if nearest.kind == "unit" and self._run.units[nearest.index].kind == "gantry":
+                    return Subject("unit", int(replay.mains[self._run.units[nearest.index].index]))
+                return nearest
+        return None
+
+    def _resting_near(self, moment: Moment, point: Point) -> list[Subject]:
+        places = self._replay.box_places(moment.time_s)
+        resting = (places.holder == Holder.STACK) | (places.holder == Holder.SHIP)
+        near = np.flatnonzero(resting & (np.hypot(places.x_m - point[0], places.y_m - point[1]) < 16))
+        return [Subject("box", box) for box in near[np.lexsort((-near, -places.z_m[near]))].tolist()]
+
+    def _box_footprint(self, box: int, moment: Moment) -> Footprint:
+        in_yard, aboard = self.ends(box)
+        if moment.time_s < self._left_s[box]:
+            return in_yard
+        for machines, at_rest in ((moment.armgs, in_yard), (moment.machines, aboard)):
+            for machine in machines:
+                if machine.box == box:
+                    angle = at_rest.angle_rad + machine.heading_rad
+                    return at_rest._replace(x_m=machine.x_m, y_m=machine.y_m, angle_rad=angle)
+        return next((aboard._replace(x_m=one.x_m, y_m=one.y_m) for one in moment.platforms if one.box == box), aboard)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Subject]:
+        """A quay crane's own name means its gantry, which is the steadiest part to follow."""
+        names = {unit.name: Subject("unit", index) for index, unit in enumerate(self._run.units)}
+        names |= {self._run.units[unit].machine: Subject("unit", int(unit)) for unit in self._replay.gantries}
+        return names | {name: Subject("box", box) for box, name in enumerate(self._run.containers) if name not in names}
