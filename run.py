@@ -24,6 +24,7 @@ VENV = ROOT / ".venv"
 STAMP = "quaysim-installed"
 UNFINISHED = "unfinished"
 INTERRUPTED = 130
+ENVIRONMENT_PARTS = {".gitignore", "bin", "include", "lib", "lib64", "scripts", "share", STAMP}
 
 BLIND_DRIVERS = ("dummy", "offscreen", "evdev")
 SCREEN_PROBE = "import pygame; pygame.display.init(); print(pygame.display.get_driver())"
@@ -141,8 +142,11 @@ def create_environment() -> None:
         )
     if not all(importlib.util.find_spec(module) for module in ("venv", "ensurepip")):
         raise SetupError("This Python lacks its venv module. On Debian or Ubuntu: sudo apt install python3-venv")
+    if VENV.is_symlink():
+        raise SetupError(f"{VENV} is a link to an environment that does not suit. Remove the link, and try again.")
     if VENV.exists():
-        if any(VENV.iterdir()) and not (VENV / "pyvenv.cfg").exists() and not (VENV / "include").exists():
+        names = {name.lower() for name in os.listdir(VENV)}
+        if "pyvenv.cfg" not in names and not names <= ENVIRONMENT_PARTS:
             raise SetupError(f"{VENV} is not a Python environment. Move it out of the way, and try again.")
         say(f"The environment in {VENV} is unfinished, broken or moved, so it is made again.")
     else:

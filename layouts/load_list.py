@@ -17,7 +17,8 @@ _POSITION = ("bay", "row", "tier")
 _FAULTS_IN_A_MESSAGE = 10
 _NOT_GIVEN = frozenset({"", "-", "--", "–", "—", "/", "n/a", "na", "null", "none", "nan", "无"})
 _ANY_CRANE = _NOT_GIVEN | {"any", "*", "任意"}
-_WHOLE_NUMBER = re.compile(r"([0-9]{1,6})(?:[.,]0{1,2})?")
+# "1.000" and "1,000" are left out, as each may be one or a thousand.
+_NUMBER = re.compile(r"\+?[0-9]{1,6}(?:[.,][0-9]{1,2}|(?:[.,][0-9]{1,15})?e\+?0?[0-5])?")
 _BLOCK_WITH_POSITION = re.compile(r"(.{1,40}?)[-./ ]([0-9]{1,3})[-./ ]([0-9]{1,2}|[A-Za-z])[-./ ]([0-9]{1,2})")
 
 
@@ -119,8 +120,8 @@ class _RowReader:
         plain = text and folded(text)
         if plain in _NOT_GIVEN:
             return None
-        if number := _WHOLE_NUMBER.fullmatch(plain):
-            return int(number[1])
+        if _NUMBER.fullmatch(plain) and (number := float(plain.replace(",", "."))).is_integer():
+            return int(number)
         if field == "row" and re.fullmatch("[a-z]", plain):
             self.has_lettered_rows = True
             return ord(plain) - ord("a") + 1

@@ -21,8 +21,9 @@ __all__ = ["Table", "read_table", "table_text", "write_table"]
 # A job list holds other moves beside its loads.
 _MAX_ROWS = 3 * MAX_CONTAINERS
 _REMARK = re.compile(
-    r"#|//|[-=_*]{3,}|(?:(?:grand |sub-?)?totals?|sum|count|notes?|remarks?|page|printed|generated|exported|source|end)"
-    r"\b|\(?[0-9]+ (?:rows?|records?|boxes|containers)\b|合计|合計|总计|總計|小计|小計|共|备注|備註|制表|打印",
+    r"#|//|[-=_*`]{3,}"
+    r"|(?:(?:grand |sub-?)?totals?|sum|count|notes?|remarks?|page|printed|generated|exported|source|end)\b"
+    r"|\(?[0-9]+ (?:rows?|records?|boxes|containers)\b|合计|合計|总计|總計|小计|小計|共|备注|備註|制表|打印",
     re.IGNORECASE,
 )
 
@@ -198,7 +199,7 @@ def _is_remark(cells: Sequence[object], required_cells: Sequence[str]) -> bool:
         return False
     is_total = first.isalpha() and any(cell.isdigit() for cell in required_cells[1:])
     is_rule = not any(character.isalnum() for cell in required_cells for character in cell)
-    return is_total or is_rule or not all(required_cells)
+    return is_total or is_rule or first.startswith("# ") or not all(required_cells)
 
 
 def _check_width(found: _Found, number: int, cells: Sequence[object]) -> None:
