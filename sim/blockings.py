@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,10 +89,11 @@ class Places:
         self._terminal = terminal
         self._slots_x_m = np.array([slot.x_m for slot in terminal.slots])
         self._blocks_x_m = np.array([block.x_m for block in terminal.blocks])
-        kinds = (("work", "the work lanes"), ("pass", "the pass lanes"), ("highway", "the highway"))
-        bands = [(lane.y_m, name) for kind, name in kinds for lane in terminal.lanes_of(kind)]
-        self._bands = sorted(
-            [*bands, (terminal.slots[0].y_m, "the buffer"), (terminal.blocks[0].handover_y_m, "the yard")]
+        # Between the lanes AGVs turn. Each of these reaches from the one before as far inland as its y.
+        self._turns = (
+            (terminal.lanes_of("pass")[0].y_m, "the crane approach"),
+            (terminal.slots[0].y_m, "the buffer's quay side"),
+            (terminal.lanes[-1].y_m, "the buffer's yard side"),
         )
 
     def name(self, x_m: float, y_m: float) -> str:
@@ -107,7 +108,4 @@ class Places:
         lane = min(terminal.lanes, key=lambda lane: abs(lane.y_m - y_m))
         if abs(lane.y_m - y_m) <= terminal.lane_pitch_m / 2:
             return f"{lane.name} {along}"
-        for (south_m, south), (north_m, north) in pairwise(self._bands):
-            if south_m <= y_m <= north_m:
-                return f"{south} {along}" if south == north else f"the turn between {south} and {north} {along}"
-        return f"the quay {along}"
+        return next((f"{name} {along}" for up_to_m, name in self._turns if y_m < up_to_m), f"the gate of {block.name}")

@@ -4,7 +4,7 @@ Occupancy is found from poses at even steps: every half second, or fewer in a ru
 """
 
 from dataclasses import dataclass
-from math import ceil
+from math import ceil, hypot
 
 import numpy as np
 
@@ -111,18 +111,19 @@ def _stamp(run: Run, poses: Poses, weights: Floats, title: str, unit: str) -> He
     north = max(block.handover_y_m for block in terminal.blocks) + vehicle.length_m / 2 + cell
     rows, columns = max(1, ceil((north - south) / cell)), ceil(terminal.quay_length_m / cell)
     x, y, heading, weight = _merged(poses, weights, cell / 2)
-    along, across = _body_points(vehicle, cell / 3)
-    area_share = vehicle.length_m * vehicle.width_m / len(along) / cell**2
+    reach = ceil(hypot(vehicle.length_m, vehicle.width_m) / 2 / cell) + 1
+    east, inland = (axis.ravel() for axis in np.mgrid[-reach : reach + 1, -reach : reach + 1])
     values = np.zeros(rows * columns)
-    for start in range(0, len(x), 4096):
-        part = slice(start, start + 4096)
-        cos, sin = np.cos(heading[part, None]), np.sin(heading[part, None])
-        column = np.floor((x[part, None] + along * cos - across * sin) / cell).astype(np.intp)
-        row = np.floor((y[part, None] + along * sin + across * cos - south) / cell).astype(np.intp)
-        inside = (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
-        values += np.bincount((row * columns + column)[inside], (weight[part, None] * inside)[inside], len(values))
-    # Points at a slant fall unevenly into cells, but no cell is covered for longer than the whole time.
-    values = np.minimum(values * area_share, 100 if unit == "%" else run.makespan_s)
+    for turned in np.unique(heading):
+        cos, sin, alike = np.cos(turned), np.sin(turned), np.flatnonzero(heading == turned)
+        near = np.abs(inland * cos - east * sin) < vehicle.width_m / 2 / cell + 1.25
+        column = (x[alike, None] // cell).astype(np.intp) + east[near]
+        row = ((y[alike, None] - south) // cell).astype(np.intp) + inland[near]
+        dx, dy = (column + 0.5) * cell - x[alike, None], (row + 0.5) * cell + south - y[alike, None]
+        covered = np.clip((vehicle.length_m / 2 - np.abs(dx * cos + dy * sin)) / cell + 0.5, 0, 1)
+        covered *= np.clip((vehicle.width_m / 2 - np.abs(dy * cos - dx * sin)) / cell + 0.5, 0, 1)
+        inside = (covered > 1e-6) & (column >= 0) & (column < columns) & (row >= 0) & (row < rows)
+        values += np.bincount((row * columns + column)[inside], (weight[alike, None] * covered)[inside], len(values))
     return Heat(title, unit, values.reshape(rows, columns), (0.0, columns * cell, south, south + rows * cell), cell)
 
 
@@ -136,12 +137,3 @@ def _merged(poses: Poses, weights: Floats, pitch_m: float) -> tuple[Floats, Floa
     total = np.bincount(which, weights, len(first)).astype(float)
     x, y = (np.bincount(which, weights * axis, len(first)) / total for axis in (x, y))
     return x, y, heading[first] * np.pi / HEADINGS, total
-
-
-def _body_points(vehicle: Vehicle, pitch_m: float) -> tuple[Floats, Floats]:
-    def spread(size_m: float) -> Floats:
-        count = ceil(size_m / pitch_m)
-        return ((np.arange(count) + 0.5) / count - 0.5) * size_m
-
-    along, across = np.meshgrid(spread(vehicle.length_m), spread(vehicle.width_m))
-    return along.ravel(), across.ravel()

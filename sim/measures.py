@@ -143,10 +143,8 @@ def _timed_rows(run: Run) -> dict[str, Any]:
 
 def _stands_at_yard_handover(run: Run) -> NDArray[np.bool_]:
     """From the AGV's arrival until it drives off: it may be held there after it is loaded."""
-    states, blocks = run.states, run.terminal.blocks
-    block = run.boxes["block"][states["box"]]
-    x_m, y_m = np.array([(one.x_m, one.handover_y_m) for one in blocks])[block].T
-    there = np.hypot(states["x_m"] - x_m, states["y_m"] - y_m) < 0.1
+    states = run.states
+    there = np.abs(states["y_m"] - run.terminal.blocks[0].handover_y_m) < 0.01
     held = (states["task"] == Task.CARRY) & (states["state"] != State.TRAVELLING) & there
     return np.asarray((states["task"] == Task.PICK) | held)
 

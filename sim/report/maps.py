@@ -17,7 +17,7 @@ from sim.trace import Run
 
 LONGEST_STRIP_M = 800  # a longer quay is cut into strips, one above another
 YARD_SHOWN_M = 22
-TALLEST_IN = 5.6
+TALLEST_IN = 6.8
 
 
 def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()) -> Figure:
@@ -46,7 +46,7 @@ def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()
         axes.set(xlim=(west_m, east_m), ylim=(south_m, north_m), ylabel="From the quay edge (m)")
         axes.spines[:].set_visible(False)
     panels[-1].set_xlabel("Along the quay (m)")
-    bar = figure.colorbar(image, ax=list(panels), label=f"{heat.title} ({heat.unit})", aspect=32, pad=0.02)
+    bar = figure.colorbar(image, ax=list(panels), label=f"{heat.title} ({heat.unit})", shrink=0.6, aspect=28, pad=0.02)
     bar.outline.set_visible(False)  # type: ignore[operator]
     return figure
 

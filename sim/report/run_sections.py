@@ -81,12 +81,12 @@ class RunSections:
         problems = audit(run)
         yield from (Text(f"The audit failed: {problem}", warning=True) for problem in problems)
         if not problems:
-            apart = "traffic was off, so overlaps were not checked" if run.settings.no_traffic else "no AGVs overlap"
-            yield Text(f"The audit passed: {apart}; nothing jumps or speeds, and each box is in one place at a time.")
+            apart = "overlaps aside, since traffic was off" if run.settings.no_traffic else "no AGVs overlap"
+            yield Text(f"The audit passed: {apart}, nothing jumps or speeds, and each box is in one place at a time.")
         yield from (Text(notice, warning=True) for notice in run.notices)
         if not self._label:
-            rows = [(row.label, row.unit, row.value) for row in measures.rows()]
-            yield self._table("measures", "Measures", ("Measure", "Unit", "Value"), rows, self.MEASURES_CAPTION)
+            rows = [(row.label, row.value, row.unit) for row in measures.rows()]
+            yield self._table("measures", "Measures", ("Measure", "Value", "Unit"), rows, self.MEASURES_CAPTION)
 
     def _lateness(self) -> Iterator[Piece]:
         run, chain = self.run, self._chain

@@ -18,6 +18,8 @@ from sim.words import LAYER_NAMES
 # Two machines at a handover are drawn side by side, each on its own side of the station, so that neither is hidden.
 INSET = 0.035
 GANTRY_ABOVE = 0.16
+LETTER_SHARE = 0.0065  # of the plot's width
+LABEL_PITCH = 0.2
 LOOKS: dict[str, dict[str, Any]] = {
     "move": {"linewidth": 1.5, "solid_capstyle": "round"},
     "wait": {"linewidth": 1.4, "linestyle": (0, (1, 1.6))},
@@ -31,7 +33,7 @@ MODEL_STATIONS = dict(zip(MODEL_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True))
 
 def box_figure(run: Run, box: int) -> Figure:
     """One box from its stack to the ship, with the timing model's times marked along the top."""
-    figure, arcs = new_figure(4.4), arcs_of(run, [box])
+    figure, arcs = new_figure(4.8), arcs_of(run, [box])
     axes = figure.add_subplot()
     # A trolley may have waited for this box since the run began. Only the end of that wait is shown.
     busy = [arc for arc in arcs if arc.kind != "wait"] or arcs
@@ -67,7 +69,7 @@ def _draw(axes: Axes, arcs: list[Arc], start_s: float, end_s: float, weight: flo
                 x = [(arc.start_s, (arc.start_s + arc.end_s) / 2, arc.end_s, np.nan) for arc in drawn]
                 y = [(start, (start + end) / 2, end, np.nan) for start, end in map(_heights, drawn)]
                 sized = {"linewidth": look["linewidth"] * weight, "markersize": MARKER["markersize"] * weight}
-                style = look | MARKER | sized | {"markeredgewidth": 0.9 * weight, "markevery": (1, 4)}
+                style: dict[str, Any] = look | MARKER | sized | {"markeredgewidth": 0.9 * weight, "markevery": (1, 4)}
                 axes.plot(np.ravel(x), np.ravel(y), color=colour, gid=f"{layer}-{kind}", **style)
     axes.set_yticks(range(len(STATIONS)), STATIONS)
     axes.set_ylim(-0.25, SHIP + 0.35)
@@ -86,20 +88,20 @@ def _heights(arc: Arc) -> tuple[float, float]:
 
 
 def _mark_times(axes: Axes, times: np.void) -> None:
-    """Times that are too near to be labelled apart share the label of the first."""
+    """Each label ends at its line. Equal times share one, and one that would run into the last goes a line higher."""
     start_s, end_s = axes.get_xlim()
-    marks: list[tuple[float, list[str]]] = []
-    for name, station in MODEL_STATIONS.items():
-        if np.isnan(time_s := times[name]):
-            continue
-        axes.vlines(time_s, station, SHIP + 0.35, FAINT, linewidth=0.4, alpha=0.7, zorder=1)
-        if not marks or time_s - marks[-1][0] > (end_s - start_s) * 0.02:
-            marks.append((time_s, []))
-        marks[-1][1].append(name.removesuffix("_s").replace("_", " "))
-    top = axes.secondary_xaxis("top")
-    top.set_xticks([time_s for time_s, _ in marks], [", ".join(names) for _, names in marks], fontsize=7.5)
-    top.tick_params(labelrotation=90)
-    top.spines.top.set_visible(False)
+    marks: dict[float, list[str]] = {}
+    for name in MODEL_TIMES:
+        if not np.isnan(times[name]):
+            marks.setdefault(round(float(times[name]), 3), []).append(name)
+    level, last_s = 0, -np.inf
+    for time_s, names in marks.items():
+        label = ", ".join(name.removesuffix("_s").replace("_", " ") for name in names)
+        level = level + 1 if time_s - last_s < (len(label) + 2) * LETTER_SHARE * (end_s - start_s) else 0
+        top, last_s = SHIP + 0.55 + LABEL_PITCH * level, time_s
+        axes.vlines(time_s, MODEL_STATIONS[names[0]], top, FAINT, linewidth=0.4, zorder=1)
+        axes.annotate(label, (time_s, top), (-2, 0), textcoords="offset points", ha="right", va="top", fontsize=7.5)
+        axes.set_ylim(top=max(axes.get_ylim()[1], top + 0.05))
 
 
 def _keys() -> list[Artist]:
