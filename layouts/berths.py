@@ -13,14 +13,20 @@ FENDER_M = 2.0
 BOW_M = 15.0
 STERN_M = 22.0
 SIDE_M = 0.6
+OUTREACH_BEYOND_M = 8.0
 
 
-def shape_ship(name: str, x_m: float, length_m: float, beam_m: float, hold_tiers: int, deck_tiers: int) -> Ship:
+def usual_beam_m(length_m: float) -> float:
+    return round(3 + length_m / 7, 1)
+
+
+def _shape_ship(name: str, x_m: float, length_m: float, beam_m: float, hold_tiers: int, deck_tiers: int) -> Ship:
     bays = max(1, int((length_m - BOW_M - STERN_M + 1e-6) // SHIP_BAY_PITCH_M))
     first = x_m + (STERN_M - BOW_M) / 2 + (bays - 1) / 2 * SHIP_BAY_PITCH_M
     bays_x = tuple(first - bay * SHIP_BAY_PITCH_M for bay in range(bays))
+    numbers = tuple(range(2, 4 * bays, 4))
     rows = int((beam_m - 2 * SIDE_M + 1e-6) // SHIP_ROW_PITCH_M)
-    return Ship(name, x_m, -FENDER_M - beam_m / 2, length_m, beam_m, bays_x, rows, hold_tiers, deck_tiers)
+    return Ship(name, x_m, -FENDER_M - beam_m / 2, length_m, beam_m, bays_x, numbers, rows, hold_tiers, deck_tiers)
 
 
 def place_ships(scenario: Scenario) -> tuple[Ship, ...]:
@@ -29,9 +35,9 @@ def place_ships(scenario: Scenario) -> tuple[Ship, ...]:
     ships, west = [], gap
     for given in scenario.ships:
         x = west + given.length_m / 2 if given.x_m is None else given.x_m
-        beam = given.beam_m or round(3 + given.length_m / 7, 1)
+        beam = given.beam_m or usual_beam_m(given.length_m)
         tiers = round(1.5 + given.length_m / 60)
-        ships.append(shape_ship(given.name, x, given.length_m, beam, tiers, tiers))
+        ships.append(_shape_ship(given.name, x, given.length_m, beam, tiers, tiers))
         west += given.length_m + gap
     check_berths(scenario, ships)
     return tuple(ships)

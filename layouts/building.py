@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from layouts.apron import Apron, lay_apron
-from layouts.berths import FENDER_M, place_ships, spread_cranes, stop_reach_m
+from layouts.berths import FENDER_M, OUTREACH_BEYOND_M, place_ships, spread_cranes, stop_reach_m
 from layouts.clearance import HANDOVER_GAP_M, stop_corridor_m
 from layouts.errors import InputError
 from layouts.scenario import Scenario
@@ -21,12 +21,11 @@ from layouts.terminal import (
 )
 
 
-def build_terminal(scenario: Scenario, ships: tuple[Ship, ...] | None = None) -> Terminal:
-    """`ships` takes the place of the scenario's own, for a ship that a stowage plan has sized."""
+def build_terminal(scenario: Scenario) -> Terminal:
     vehicle = Vehicle(**scenario.agvs.model_dump(exclude={"count", "names"}))
     _check_rails(scenario)
     apron = lay_apron(scenario, vehicle)
-    ships = ships or place_ships(scenario)
+    ships = place_ships(scenario)
     terminal = Terminal(
         name=scenario.name,
         quay_length_m=scenario.quay.length_m,
@@ -109,7 +108,7 @@ def _quay_cranes(scenario: Scenario, ships: tuple[Ship, ...], apron: Apron, vehi
     platform = tuple(
         scenario.quay.rails_m[1] - 4 - slot * PLATFORM_SLOT_PITCH_M for slot in range(given.platform_slots)
     )
-    outreach = FENDER_M + max(ship.beam_m for ship in ships) + 8
+    outreach = FENDER_M + max(ship.beam_m for ship in ships) + OUTREACH_BEYOND_M
     return tuple(
         QuayCrane(name, x, given.width_m, outreach, lane.y_m, lane.direction, platform, given.gantry_m_min / 60)
         for index, (name, x) in enumerate(zip(names, x_m, strict=True))

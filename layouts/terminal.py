@@ -31,14 +31,10 @@ class Ship:
     length_m: float
     beam_m: float
     bays_x_m: tuple[float, ...]  # the middle of each 40 ft bay, from the bow
+    bay_numbers: tuple[int, ...]  # as a stowage plan numbers them: usually 2, 6, 10…
     rows: int
     hold_tiers: int
     deck_tiers: int
-
-    @property
-    def bay_numbers(self) -> tuple[int, ...]:
-        """2, 6, 10…, as a stowage plan numbers 40 ft bays."""
-        return tuple(2 + 4 * index for index in range(len(self.bays_x_m)))
 
     def row_y_m(self, row: int) -> float:
         """The middle of a row, counted from 0 on the side away from the quay."""

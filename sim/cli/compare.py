@@ -1,0 +1,61 @@
+"""`quaysim compare`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sim.cli.console import notify, print_json, progress_bar, wrote
+from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
+from sim.cli.outputs import make_folder
+from sim.cli.run import print_measures
+from sim.cli.sources import for_scenario, refuse_stall, require_audit
+from sim.settings import Settings
+
+STRATEGIES = ("random", "fixed", "grouped")
+
+
+@with_settings(
+    {name: flag for name, flag in SCENARIO_FLAGS.items() if name != "strategy"} | SOLVER_FLAGS | SIMULATION_FLAGS
+)
+def compare(
+    scenario: ScenarioArgument,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Save a run of each here.")
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    settings: Settings,
+) -> None:
+    """Run the three route strategies on the same cargo, and print their measures side by side."""
+    from sim.audit import audit
+    from sim.measures import measure
+    from sim.pipeline import prepare
+    from sim.run_files import save_run
+
+    # A fleet too small for one strategy is refused before any is solved.
+    problems = {name: prepare(replace(for_scenario(scenario, settings), strategy=name)) for name in STRATEGIES}
+    if output:
+        make_folder(output)
+    with progress_bar() as progress:
+        runs = {
+            name: problem.run(lambda stage, done, name=name: progress(f"{name}: {stage}", done))  # type: ignore[misc]
+            for name, problem in problems.items()
+        }
+    notify(*dict.fromkeys(notice for run in runs.values() for notice in run.notices))
+    for run in runs.values():
+        refuse_stall(run)
+    measures, faults = [measure(run) for run in runs.values()], [audit(run) for run in runs.values()]
+    if as_json:
+        results = zip(STRATEGIES, measures, faults, strict=True)
+        print_json({name: one.as_json() | {"audit_passed": not found} for name, one, found in results})
+    else:
+        terminal = runs["random"].terminal
+        print_measures(f"{terminal.name}, {len(terminal.agvs)} AGVs", STRATEGIES, measures)
+    if output:
+        for name, run in runs.items():
+            save_run(run, output / f"{name}.qsrun")
+        wrote(*(output / f"{name}.qsrun" for name in runs))
+    for run, found in zip(runs.values(), faults, strict=True):
+        require_audit(run, found)

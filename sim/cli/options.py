@@ -1,0 +1,114 @@
+"""The flags that commands share. Each is a field of `Settings`, and means the same wherever it is given."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from enum import StrEnum
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from sim.settings import Settings
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output, and nothing else.")]
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="feeder, rush, yangshan or a TOML file.")]
+
+Flags = dict[str, Any]
+
+
+def _choice(*names: str) -> Any:
+    return StrEnum("Choice", names)
+
+
+def _flags(panel: str, **flags: tuple[Any, str | None, str]) -> Flags:
+    """Each flag is given as its type, the name of its value and its help."""
+    return {
+        name: Annotated[
+            kind,
+            typer.Option(
+                "--" + name.replace("_", "-"), metavar=value, help=text, rich_help_panel=panel, case_sensitive=False
+            ),
+        ]
+        for name, (kind, value, text) in flags.items()
+    }
+
+
+SCENARIO_FLAGS = _flags(
+    "Scenario",
+    agvs=(int | None, "N", "Size of the fleet."),
+    containers=(int | None, "N", "Number of boxes to generate."),
+    cargo_seed=(int | None, "N", "Seed of the cargo's positions and handling times."),
+    strategy=(_choice("random", "fixed", "grouped") | None, "NAME", "Route strategy: random, fixed or grouped."),
+    groups=(int | None, "N", "Number of groups under the grouped strategy."),
+    load_list=(str | None, "FILE", "The boxes to load, as CSV, tab-separated text or xlsx."),
+    column=(list[str] | None, "FIELD=HEADER", "Which column of a sheet holds a field. May be repeated."),
+    stowage=(str | None, "FILE", "A stowage plan: EDIFACT BAPLIE or MOVINS."),
+    port=(str | None, "CODE", "The port whose boxes are loaded, if not the plan's own."),
+    set=(list[str] | None, "KEY=VALUE", "Any key of the scenario, as in agvs.loaded_m_s=4. May be repeated."),
+)
+HANDOVER_FLAG = _flags(
+    "Solver",
+    handover=(
+        _choice("direct", "buffered"),
+        "NAME",
+        "Timing model: direct or buffered. The simulation is always direct.",
+    ),
+)
+SEED_FLAG = _flags("Solver", seed=(int, "N", "Seed of the search and of --variability."))
+SOLVER_FLAGS = (
+    _flags(
+        "Solver",
+        solver=(_choice("auto", "aga", "tabu", "annealing", "exact"), "NAME", "auto, aga, tabu, annealing or exact."),
+        iterations=(int | None, "N", "Stop after this many evaluations. The same count gives the same result."),
+        stall=(int | None, "N", "Stop after this many evaluations without improvement."),
+        time_limit=(float | None, "S", "Stop after this many seconds, compile time aside."),
+        traffic_aware=(bool, None, "Search for the schedule that is shortest in the simulation, not in the model."),
+    )
+    | HANDOVER_FLAG
+    | SEED_FLAG
+)
+SCHEDULE_FLAG = _flags("Simulation", schedule=(str | None, "FILE", "Play this schedule, as CSV or xlsx."))
+SIMULATION_FLAGS = _flags(
+    "Simulation",
+    no_traffic=(bool, None, "AGVs take nominal routes and pass through each other."),
+    breakdown=(list[str] | None, "AGV3@120+90", "That machine halts at 120 s for 90 s. May be repeated."),
+    variability=(float, "CV", "Handling times vary by this coefficient, such as 0.1."),
+)
+RUN_FLAGS = SCENARIO_FLAGS | SOLVER_FLAGS | SCHEDULE_FLAG | SIMULATION_FLAGS
+
+
+def with_settings(flags: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Adds flags to a command, which gets them as its keyword `settings`, with the scenario still to be filled in."""
+    defaults = {field.name: field.default for field in fields(Settings)}
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def gather(**values: Any) -> None:
+            given = {name: _plain(value) for name in flags if (value := values.pop(name)) is not None}
+            command(**values, settings=Settings(**given))
+
+        own = [one for one in inspect.signature(command).parameters.values() if one.name != "settings"]
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=None if defaults[name] == () else defaults[name],
+                annotation=kind,
+            )
+            for name, kind in flags.items()
+        ]
+        gather.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        gather.__annotations__ = {one.name: one.annotation for one in [*own, *added]}
+        return gather
+
+    return decorate
+
+
+def given_flags(settings: Settings, flags: Flags) -> list[str]:
+    """Those of `flags` that the user has set."""
+    return ["--" + name.replace("_", "-") for name in flags if getattr(settings, name) != getattr(Settings(), name)]
+
+
+def _plain(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value.value if isinstance(value, StrEnum) else value

@@ -1,0 +1,52 @@
+"""`quaysim run`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sim.cli.console import print_json, print_table, wrote
+from sim.cli.options import RUN_FLAGS, JsonFlag, ScenarioArgument, with_settings
+from sim.cli.outputs import check_file
+from sim.cli.sources import for_scenario, require_audit, simulate
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from sim.measures import Measures
+
+
+@with_settings(RUN_FLAGS)
+def run(
+    scenario: ScenarioArgument,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="RUN", help="Save the run, as *.qsrun.")
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    settings: Settings,
+) -> None:
+    """Simulate with no window, audit the run and print its measures. Solves first if there is no schedule."""
+    check_file(output, ".qsrun")
+    played = simulate(for_scenario(scenario, settings))
+    from sim.audit import audit
+    from sim.measures import measure
+    from sim.run_files import save_run
+
+    problems, measures = audit(played), measure(played)
+    if as_json:
+        print_json(measures.as_json() | {"audit_passed": not problems})
+    else:
+        print_measures(played.label, [""], [measures])
+    if output:
+        save_run(played, output)
+        wrote(output)
+    require_audit(played, problems)
+
+
+def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measures"]) -> None:
+    rows = [
+        [f"{row[0].label} ({row[0].unit})" if row[0].unit else row[0].label, *(cell.text for cell in row)]
+        for row in zip(*(one.rows() for one in measures), strict=True)
+    ]
+    print_table([title, *columns], rows)

@@ -1,0 +1,102 @@
+"""`quaysim solve` and `quaysim instance`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from layouts.errors import InputError
+from sim.cli.console import notify, print_json, print_table, progress_bar, wrote
+from sim.cli.options import SCENARIO_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
+from sim.cli.outputs import check_file
+from sim.cli.sources import for_scenario, is_instance, refuse_flags
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from optimiser.result import Result
+
+ProblemArgument = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO|INSTANCE", help="feeder, rush, yangshan, a TOML file, or an instance as JSON."),
+]
+
+
+@with_settings(SCENARIO_FLAGS | SOLVER_FLAGS)
+def solve(
+    source: ProblemArgument,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write the schedule, as CSV or xlsx.")
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    settings: Settings,
+) -> None:
+    """Find a schedule. Ctrl-C keeps the best one so far."""
+    check_file(output, ".csv", ".xlsx", inputs=(settings.load_list,))
+    with progress_bar() as progress:
+        progress("Starting", 0)
+        from optimiser import read_instance, write_schedule
+        from sim.pipeline import prepare, solve_instance
+
+        if is_instance(source):
+            refuse_flags(source, "an instance", settings, SCENARIO_FLAGS)
+            if settings.traffic_aware:
+                raise InputError(f"--traffic-aware needs a layout to simulate, and {source} has none. Give a scenario.")
+            problem_instance = read_instance(source)
+            result, simulated_s = solve_instance(problem_instance, settings, progress), None
+        else:
+            problem = prepare(for_scenario(source, settings))
+            notify(*problem.layout.notices)
+            problem_instance, (result, simulated_s) = problem.instance, problem.solve(progress)
+    if result.interrupted:
+        notify("The search was interrupted. This is the best schedule so far.")
+    if output:
+        write_schedule(output, problem_instance, result.schedule, settings.handover)
+        wrote(output)
+    _print_result(result, simulated_s, as_json)
+
+
+def _print_result(result: "Result", simulated_s: float | None, as_json: bool) -> None:
+    if as_json:
+        keys = (
+            "makespan_s",
+            "lower_bound_s",
+            "gap",
+            "optimal",
+            "solve_time_s",
+            "evaluations",
+            "solver",
+            "interrupted",
+            "history",
+        )
+        in_traffic = {} if simulated_s is None else {"simulated_makespan_s": simulated_s}
+        print_json(in_traffic | {key: getattr(result, key) for key in keys})
+        return
+    rows = [
+        ("Makespan, planned (s)", f"{result.makespan_s:,.1f}"),
+        *([] if simulated_s is None else [("Makespan, simulated (s)", f"{simulated_s:,.1f}")]),
+        ("Lower bound (s)", f"{result.lower_bound_s:,.1f}"),
+        ("Gap to the bound (%)", f"{100 * result.gap:.2f}"),
+        ("Proven optimal", "yes" if result.optimal else "no"),
+        ("Evaluations", f"{result.evaluations:,}"),
+        ("Solver time (s)", f"{result.solve_time_s:.2f}"),
+    ]
+    print_table([f"{len(result.schedule.containers):,} boxes", result.solver], rows)
+
+
+@with_settings(SCENARIO_FLAGS)
+def instance(
+    scenario: ScenarioArgument,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Where to write it, as JSON.")],
+    *,
+    settings: Settings,
+) -> None:
+    """Write the scheduling problem, for anyone's solver."""
+    check_file(output, ".json")
+    from optimiser import write_instance
+    from sim.pipeline import prepare
+
+    problem = prepare(for_scenario(scenario, settings))
+    notify(*problem.layout.notices)
+    write_instance(problem.instance, output)
+    wrote(output)

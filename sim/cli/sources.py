@@ -1,0 +1,70 @@
+"""Turns a command's argument into a run: a saved one is opened, and a scenario is solved and simulated."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from layouts.errors import InputError
+from sim.cli.console import Failure, notify, progress_bar
+from sim.cli.options import RUN_FLAGS, Flags, given_flags
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from sim.trace import Run
+
+
+def is_saved_run(source: str) -> bool:
+    return source.lower().endswith(".qsrun")
+
+
+def is_instance(source: str) -> bool:
+    return source.lower().endswith(".json")
+
+
+def refuse_flags(source: str, kind: str, settings: Settings, flags: Flags = RUN_FLAGS) -> None:
+    if given := given_flags(settings, flags):
+        raise InputError(
+            f"{source} is {kind}, which {', '.join(given)} cannot change. Give a scenario, or leave that out."
+        )
+
+
+def for_scenario(source: str, settings: Settings) -> Settings:
+    if is_saved_run(source) or is_instance(source):
+        kind = "a saved run" if is_saved_run(source) else "an instance, which has no layout"
+        raise InputError(f"{source} is {kind}. This needs a scenario: feeder, rush, yangshan or a TOML file.")
+    return replace(settings, scenario=source)
+
+
+def obtain_run(source: str, settings: Settings) -> "Run":
+    """Shows progress and prints the run's notices."""
+    if is_saved_run(source):
+        from sim.run_files import open_run
+
+        refuse_flags(source, "a saved run", settings)
+        return open_run(source)
+    return simulate(for_scenario(source, settings))
+
+
+def simulate(settings: Settings) -> "Run":
+    with progress_bar() as progress:
+        progress("Starting", 0)
+        from sim.pipeline import make_run
+
+        run = make_run(settings, progress)
+    notify(*run.notices)
+    refuse_stall(run)
+    return run
+
+
+def refuse_stall(run: "Run") -> None:
+    if run.stall is not None:
+        from sim.run_files import save_run
+
+        path = next(path for number in range(1, 10**6) if not (path := Path(f"stalled-{number}.qsrun")).exists())
+        save_run(run, path)
+        raise Failure(f"the run stopped at {run.makespan_s:.1f} s with work left: {run.stall}. Its trace is in {path}.")
+
+
+def require_audit(run: "Run", problems: list[str]) -> None:
+    if problems:
+        raise Failure(f"the audit of {run.label} failed:\n  " + "\n  ".join(problems))

@@ -1,0 +1,95 @@
+"""`quaysim validate`."""
+
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from layouts.errors import InputError
+from sim.cli.console import notify, print_json, print_table, progress_bar
+from sim.cli.options import (
+    HANDOVER_FLAG,
+    SCENARIO_FLAGS,
+    SCHEDULE_FLAG,
+    SEED_FLAG,
+    SIMULATION_FLAGS,
+    JsonFlag,
+    with_settings,
+)
+from sim.cli.run import print_measures
+from sim.cli.solve import ProblemArgument
+from sim.cli.sources import for_scenario, is_instance, refuse_flags, refuse_stall
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from sim.trace import Run
+
+
+@with_settings(SCHEDULE_FLAG | SCENARIO_FLAGS | HANDOVER_FLAG | SEED_FLAG | SIMULATION_FLAGS)
+def validate(source: ProblemArgument, as_json: JsonFlag = False, *, settings: Settings) -> None:
+    """Check and time a schedule, and list every problem. With a scenario, also play it and audit the run."""
+    if settings.schedule is None:
+        raise InputError("validate needs a schedule to check. Pass --schedule FILE.")
+    from optimiser import InvalidSchedule
+
+    result: dict[str, Any]
+    run = None
+    try:
+        if is_instance(source):
+            result = _time_on_instance(source, settings.schedule, settings)
+        else:
+            run, result = _play_on_scenario(for_scenario(source, settings))
+    except InvalidSchedule as error:
+        result = {"problems": list(error.problems), "planned_makespan_s": None}
+    if as_json:
+        print_json({"valid": not result["problems"]} | result)
+    else:
+        _print_verdict(settings.schedule, result, run)
+    raise typer.Exit(1 if result["problems"] else 0)
+
+
+def _time_on_instance(source: str, schedule_file: str, settings: Settings) -> dict[str, Any]:
+    from optimiser import evaluate, read_instance, read_schedule
+    from optimiser.bound import lower_bound
+
+    layout_flags = {name: flag for name, flag in (SCENARIO_FLAGS | SIMULATION_FLAGS).items() if name != "column"}
+    refuse_flags(source, "an instance", settings, layout_flags)
+    instance = read_instance(source)
+    times = evaluate(instance, read_schedule(schedule_file, instance, settings.columns), settings.handover)
+    return {
+        "problems": [],
+        "planned_makespan_s": times.makespan_s,
+        "lower_bound_s": lower_bound(instance, settings.handover),
+    }
+
+
+def _play_on_scenario(settings: Settings) -> tuple["Run", dict[str, Any]]:
+    from sim.audit import audit
+    from sim.measures import measure
+    from sim.pipeline import make_run
+
+    with progress_bar() as progress:
+        run = make_run(settings, progress)
+    notify(*run.notices)
+    refuse_stall(run)
+    return run, {"problems": audit(run)} | measure(run).as_json()
+
+
+def _print_verdict(schedule_file: str, result: dict[str, Any], run: "Run | None") -> None:
+    from sim.words import counted
+
+    if problems := result["problems"]:
+        print(f"{'The audit of its run' if run else schedule_file} has {counted(len(problems), 'problem')}:")
+        print("\n".join(f"  {problem}" for problem in problems))
+    elif run is None:
+        print(f"{schedule_file} is valid.")
+        print(f"Planned makespan {result['planned_makespan_s']:,.1f} s; lower bound {result['lower_bound_s']:,.1f} s.")
+    else:
+        from sim.causes import late_chain
+        from sim.measures import measure
+
+        print(f"{schedule_file} is valid, and its run passed the audit.\n")
+        print_measures(run.label, [""], [measure(run)])
+        print()
+        shares = late_chain(run).summary_s.items()
+        rows = [(label, f"{time_s:,.1f}", f"{100 * time_s / run.makespan_s:.0f}") for label, time_s in shares if time_s]
+        print_table(["Where the time went, on the chain that ends at the last box", "s", "%"], rows)
