@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
 from optimiser.instance import SAME_PLACE_M, Floats, Gantry, Instance, Ints, is_buffered, ticks_per_second
+from optimiser.links import forbid_for_lone_agv, links_s
 
 # These keep the bound to a fraction of a second on any instance; past them a weaker form is used.
 _MOST_POOLS = 64
@@ -168,28 +169,17 @@ def _fleet_bound(instance: Instance, alone: _Alone, boxes: Ints, agvs: Ints, kno
     # Each box, and each AGV's start, is followed by one box or by the end: an assignment problem.
     count = len(boxes)
     costs = np.full((count + len(agvs),) * 2, max(known_s, bound_s))
-    costs[:count, :count] = _to_next_box(instance, boxes)
+    costs[:count, :count] = links_s(instance, boxes)
     costs[:count, count:] = (haul_s + tail_s)[:, None]
     costs[count:, :count] = np.maximum(instance.start_s[np.ix_(agvs, blocks)], lead_s)
+    if len(instance.agvs) == 1:
+        forbid_for_lone_agv(instance, costs)
     return max(bound_s, (_cheapest_matching(costs) + float(held_s.sum())) / len(agvs))
 
 
 def _carry_others(instance: Instance, boxes: Ints, agvs: Ints) -> bool:
     allowed = instance.allowed_agvs
     return allowed is not None and int(allowed[:, agvs].any(axis=1).sum()) > len(boxes)
-
-
-def _to_next_box(instance: Instance, boxes: Ints) -> Floats:
-    """The least time from leaving with one box to reaching the block of another."""
-    blocks, block = np.unique(instance.block[boxes], return_inverse=True)
-    if instance.gantry:
-        times_s = instance.haul_s[boxes].min(axis=1)[:, None] + instance.gantry.empty_s[np.ix_(boxes, blocks)]
-    else:
-        empty_s = instance.empty_s[:, blocks]
-        times_s = np.array([(haul_s[:, None] + empty_s).min(axis=0) for haul_s in instance.haul_s[boxes]])
-    times_s = times_s[:, block]
-    np.fill_diagonal(times_s, np.inf)
-    return times_s
 
 
 def _gantry_bounds(instance: Instance, gantry: Gantry, alone: _Alone) -> Iterator[float]:

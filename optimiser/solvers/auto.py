@@ -1,7 +1,7 @@
 """`auto`: a dispatcher's plan, then rounds of annealing, then shorter trips at the same makespan."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,105 +12,137 @@ from optimiser.solvers.cooling import Aim, checkpoints_for, cool
 from optimiser.solvers.first_plans import first_plan
 from optimiser.solvers.moves import MOVES
 from optimiser.solvers.search import CHAINS, Search, default_evaluations
+from optimiser.solvers.tours import TourSearch, suits_a_tour
 from optimiser.tables import AGV, ANY_AGV, Plan
 
 P = dict(
-    hot=0.1,
+    hot=(0.2, 0.1, 0.06, 0.03),
     cold=0.003,
-    late=1.0,
-    below=3.0,
-    travel=0.0,
-    length=400,
+    late=2.0,
+    below=5.0,
+    travel=0.1,
+    length=200,
     fin=0.2,
-    finhot=0.02,
+    finhot=0.3,
     choice=None,
     within=20,
-    mk=1.0,
     boxes=15,
     trade=8,
     shift=25,
     run=4,
+    follow=30,
+    grow=1.5,
+    keep=1,
 )
+
+_SHORT_TRIPS = AgvChoice(2.0, True)
+_SHORT_TRIPS_SHARE = 0.04
+_TOUR_SHARE = 0.5
+
+
+class _Start(NamedTuple):
+    plan: Plan
+    choice: AgvChoice
 
 
 def search_auto(search: Search) -> None:
     annealer = _Annealer(search)
-    start = first_plan(search, annealer.chains[0])
-    boxes = len(search.instance.containers)
-    length = min(CHAINS * P["length"] * boxes**2, (search.stop.stall or math.inf))
-    trips_length = default_evaluations(search.instance) // 25
-    kept = search.keep_back(0.04, trips_length)
+    trips_length = int(_SHORT_TRIPS_SHARE * default_evaluations(search.instance))
+    with search.keeping_back(_SHORT_TRIPS_SHARE, trips_length):
+        _shorten_makespan(search, annealer)
+    annealer.shorten_trips(min(trips_length, search.stop.stall or math.inf))
+
+
+def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
+    """Rounds grow longer, so that a small budget has a whole one and a large budget is not spent on short ones."""
+    instance, initial = search.instance, search.best
+    first = first_plan(search, annealer.chains[0])
+    tours = TourSearch(search, first.plan) if suits_a_tour(instance) else None
+    length = min(CHAINS * P["length"] * len(instance.containers) ** 2, search.stop.stall or math.inf)
+    rounds = 0
     while not search.over:
         before = search.evaluations
-        annealer.restart(
-            [start.plan] * CHAINS, [start.choice if P["choice"] is None else AgvChoice(*P["choice"])] * CHAINS
-        )
-        share = 1.0 if search.evaluations_left() < 1.5 * length else 1.0
-        annealer.anneal(length * (1 - P["fin"]), (1 - P["fin"]) * share, P["hot"], P["cold"], agv_moves=False)
-        annealer.finish(length * P["fin"])
+        if tours:
+            tours.improve(length / 4, _TOUR_SHARE)
+        assert search.best is not None
+        starts = [_Start(first.plan, first.choice if P["choice"] is None else AgvChoice(*P["choice"]))] * CHAINS
+        if rounds or tours or initial is not None:
+            for k in range(P["keep"]):
+                starts[-1 - k] = _Start(search.best, first.choice)
+        annealer.run_round(starts, length)
         if search.evaluations == before:
-            break
-    search.give_back(kept)
-    annealer.shorten_trips(trips_length)
+            return
+        rounds += 1
+        length = min(length * P["grow"], search.stop.stall or math.inf)
 
 
 class _Annealer:
     def __init__(self, search: Search) -> None:
-        self.search, self.chains = search, search.new_chains()
-        self.marks = [checkpoints_for(search.instance, chain) for chain in self.chains]
         instance = search.instance
+        self.search, self.chains = search, search.new_chains()
+        self.marks = [checkpoints_for(instance, chain) for chain in self.chains]
         self.reach = max(4, min(len(instance.agvs), 2 * len(instance.quay_cranes)))
+        self.odds, self.odds_with_agvs = _odds(instance, agv_moves=False), _odds(instance, agv_moves=True)
 
-    def restart(self, plans: list[Plan], choices: list[AgvChoice]) -> None:
-        self.chains = [chain._replace(choice=choice) for chain, choice in zip(self.chains, choices, strict=True)]
-        for chain, plan in zip(self.chains, plans, strict=True):
-            chain.plan[:] = plan
-            chain.best[:] = plan
-            chain.score[:] = (np.inf, np.inf)
+    def run_round(self, starts: list[_Start], length: float) -> None:
+        """Anneals the order and the cranes, and then the AGVs too: choosing each by rule can shut out the optimum."""
+        self._restart(starts)
+        self._anneal(length * (1 - P["fin"]), 1 - P["fin"], 1.0, self.odds)
+        self._restart([_Start(self.search.with_agvs(chain.best, chain.choice), chain.choice) for chain in self.chains])
+        self._anneal(length * P["fin"], 1.0, P["finhot"], self.odds_with_agvs)
 
-    def anneal(self, length: float, share: float, hot: float, cold: float, *, agv_moves: bool) -> None:
-        search, instance = self.search, self.search.instance
-        odds = _odds(instance, agv_moves)
-        for done, evaluations in search.stage(length, share):
-            temperature_s = search.makespan_s / len(instance.containers) * hot * (cold / hot) ** done
+    def shorten_trips(self, length: float) -> None:
+        search = self.search
+        assert search.best is not None
+        self._restart([_Start(search.best, _SHORT_TRIPS)] * CHAINS)
+        for done, evaluations in search.stage(length, to_the_end=True):
             aim = Aim(
-                temperature_s=temperature_s,
-                makespan_weight=P["mk"],
-                late_weight=P["late"] / min(len(instance.quay_cranes), 4),
-                target_s=search.makespan_s - P["below"] * temperature_s,
-                travel_weight=P["travel"] / len(instance.agvs),
-                ceiling_s=math.inf,
-                odds=odds,
+                temperature_s=0.02 * (1 - done) * search.travel_s / len(search.best),
+                makespan_weight=0.0,
+                late_weight=0.0,
+                target_s=0.0,
+                travel_weight=1.0,
+                ceiling_s=search.makespan_s * (1 + SAME_SHARE),
+                odds=self.odds_with_agvs,
                 reach=self.reach,
             )
             search.advance(cool, self.chains, evaluations, self.marks, [aim] * CHAINS)
 
-    def finish(self, length: float) -> None:
-        plans = []
-        for chain in self.chains:
-            self.search.offer(chain.best, chain.choice)
-            plan = chain.best.copy()
-            plan[:, AGV] = self.search.timed.log["agv"]
-            plans.append(plan)
-        self.restart(plans, [chain.choice for chain in self.chains])
-        self.anneal(length, 1.0, P["finhot"], P["cold"], agv_moves=True)
+    def _restart(self, starts: list[_Start]) -> None:
+        self.chains = [chain._replace(choice=start.choice) for chain, start in zip(self.chains, starts, strict=True)]
+        for chain, start in zip(self.chains, starts, strict=True):
+            chain.plan[:] = chain.best[:] = start.plan
+            chain.score[:] = (math.inf, math.inf)
 
-    def shorten_trips(self, length: int) -> None:
+    def _anneal(self, length: float, share: float, heat: float, odds: Floats) -> None:
         search = self.search
-        assert search.best is not None
-        self.restart([search.best] * CHAINS, [AgvChoice(2.0, True)] * CHAINS)
-        odds = _odds(search.instance, agv_moves=True)
-        for done, evaluations in search.stage(length, to_the_end=True):
-            temperature_s = 0.02 * (1 - done) * search.travel_s / len(search.best)
-            ceiling_s = search.makespan_s * (1 + SAME_SHARE)
-            aim = Aim(temperature_s, 0.0, 0.0, 0.0, 1.0, ceiling_s, odds, self.reach)
-            search.advance(cool, self.chains, evaluations, self.marks, [aim] * CHAINS)
+        for done, evaluations in search.stage(length, share):
+            each_s = search.makespan_s / len(search.instance.containers)
+            temperatures_s = [each_s * (heat * hot) ** (1 - done) * P["cold"] ** done for hot in P["hot"]]
+            aims = [
+                self._aim(temperature_s, odds if chain.plan[0, AGV] == ANY_AGV else self.odds_with_agvs)
+                for temperature_s, chain in zip(temperatures_s, self.chains)
+            ]
+            search.advance(cool, self.chains, evaluations, self.marks, aims)
+
+    def _aim(self, temperature_s: float, odds: Floats) -> Aim:
+        instance = self.search.instance
+        return Aim(
+            temperature_s=temperature_s,
+            makespan_weight=1.0,
+            late_weight=P["late"] / min(len(instance.quay_cranes), 4),
+            target_s=self.search.makespan_s - P["below"] * temperature_s,
+            travel_weight=P["travel"] / len(instance.agvs),
+            ceiling_s=math.inf,
+            odds=odds,
+            reach=self.reach,
+        )
 
 
 def _odds(instance: Instance, agv_moves: bool) -> Floats:
     cranes = bool((np.isfinite(instance.haul_s).sum(axis=1) > 1).any())
-    lone = len(instance.agvs) == 1
-    agvs = agv_moves and not lone
+    agvs = agv_moves and len(instance.agvs) > 1
+    touring = suits_a_tour(instance)
     weights = {
         "shift_box": P["shift"],
         "swap_boxes": P["boxes"],
@@ -119,8 +151,8 @@ def _odds(instance: Instance, agv_moves: bool) -> Floats:
         "other_crane": 8 * cranes,
         "trade_cranes": P["trade"] * cranes,
         "shift_run": P["run"],
-        "reverse_run": 2 + 8 * lone,
-        "relink": 100 * (lone and np.ptp(instance.empty_s) > 0),
+        "reverse_run": 2 + 8 * touring,
+        "follow_on": P["follow"] * touring,
         "other_agv": 15 * agvs,
         "trade_agvs": 20 * agvs,
         "free_agvs": 2 * agvs,

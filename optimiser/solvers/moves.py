@@ -18,7 +18,7 @@ MOVES = (
     "trade_cranes",
     "shift_run",
     "reverse_run",
-    "relink",
+    "follow_on",
     "other_agv",
     "trade_agvs",
     "free_agvs",
@@ -32,11 +32,18 @@ MOVES = (
     _TRADE_CRANES,
     _SHIFT_RUN,
     _REVERSE_RUN,
-    _RELINK,
+    _FOLLOW_ON,
     _OTHER_AGV,
     _TRADE_AGVS,
     _FREE_AGVS,
 ) = range(len(MOVES))
+
+
+@lean_kernel
+def _shift(plan: Plan, source: int, target: int) -> None:
+    step = 1 if source < target else -1
+    for place in range(source, target, step):
+        swap_lines(plan, place, place + step)
 
 
 @lean_kernel
@@ -84,36 +91,32 @@ def _trade(tables: Tables, plan: Plan, entry: int, one: int, other: int, first: 
 
 
 @lean_kernel
-def _link_s(tables: Tables, plan: Plan, leave: int, enter: int) -> float:
-    """The time for a lone AGV from just before place `leave` to the box at `enter`, or to the end of the work."""
-    if enter == len(plan):
-        box = tables.boxes[plan[max(leave - 1, 0), BOX]]
-        return box.portal_carry_s + box.main_pick_s + box.main_carry_s
-    origin = 0 if leave == 0 else 1 + plan[leave - 1, BOX if tables.gantry_speed_m_s > 0 else CRANE]
-    return tables.empty_s[tables.boxes[plan[enter, BOX]].block, origin]
-
-
-@lean_kernel
-def _relink(tables: Tables, stream: Stream, plan: Plan) -> Stretch:
-    """Cuts a lone AGV's tour in three places and swaps two runs: one new link is short, the others are the best."""
-    cuts = len(plan) + 1
-    one = below(stream, cuts)
-    two, least_s = one, np.inf
-    for _ in range(2 + cuts // 4):
-        cut = below(stream, cuts)
-        link_s = _link_s(tables, plan, one, cut)
-        if cut != one and link_s < least_s:
-            two, least_s = cut, link_s
-    three, least_s = one, np.inf
-    for step in range(1, (one - two) % cuts):
-        cut = two + step if two + step < cuts else two + step - cuts
-        added_s = _link_s(tables, plan, two, cut) + _link_s(tables, plan, cut, one) - _link_s(tables, plan, cut, cut)
-        if added_s < least_s:
-            three, least_s = cut, added_s
-    if three == one:
-        return one, one
-    first, last = min(one, min(two, three)), max(one, max(two, three))
-    _swap_runs(plan, first, one + two + three - first - last, last)
+def _follow_on(tables: Tables, stream: Stream, plan: Plan, one: int) -> Stretch:
+    """An AGV goes on from the box at `one` to a box that is near, and to some that followed that box on its AGV."""
+    origin = tables.allowed_agvs.shape[1] + plan[one, BOX if tables.gantry_speed_m_s > 0 else CRANE]
+    place, least_s = one, np.inf
+    for _ in range(min(2 + len(plan) // 4, 30)):
+        other = below(stream, len(plan))
+        trip_s = tables.empty_s[tables.boxes[plan[other, BOX]].block, origin]
+        if other != one and trip_s < least_s:
+            place, least_s = other, trip_s
+    taker, giver, run = plan[one, AGV], plan[place, AGV], 1 + int(uniform(stream) ** 3 * min(len(plan), 30))
+    # The run is gathered behind `one`, from the boxes before it or from those after it.
+    first, last, end = min(place, one + 1), one + 1, one + 1
+    while run > 0 and place != one and place < len(plan):
+        if plan[place, AGV] != giver or not may_carry(tables, taker, plan[place, BOX]):
+            place += 1
+            continue
+        plan[place, AGV] = taker
+        run -= 1
+        if place < one:
+            _shift(plan, place, end - 1)
+            one -= 1
+        else:
+            _shift(plan, place, end)
+            end += 1
+            place += 1
+            last = place
     return first, last
 
 
@@ -137,9 +140,9 @@ def make_move(tables: Tables, rules: Rules, stream: Stream, plan: Plan, odds: Fl
     boxes, drawn, move = len(plan), uniform(stream), 0
     while odds[move] <= drawn:
         move += 1
-    if move == _RELINK:
-        return _relink(tables, stream, plan)
     one, other = _draw_places(stream, boxes, reach)
+    if move == _FOLLOW_ON:
+        return _follow_on(tables, stream, plan, one)
     box = plan[one, BOX]
     if move == _SWAP_WITHIN_BLOCK:
         for _ in range(boxes):
@@ -151,8 +154,7 @@ def make_move(tables: Tables, rules: Rules, stream: Stream, plan: Plan, odds: Fl
     if move == _OTHER_CRANE or (move == _SHIFT_BOX and uniform(stream) < 0.3):
         plan[one, CRANE] = _near_crane(rules, stream, box, plan[one, CRANE])
     if move == _SHIFT_BOX:
-        for place in range(one, other, 1 if one < other else -1):
-            swap_lines(plan, place, place + 1 if one < other else place - 1)
+        _shift(plan, one, other)
     elif move == _SWAP_BOXES or move == _SWAP_WITHIN_BLOCK:
         _swap_boxes(tables, plan, one, other)
     elif move == _SWAP_LINES:

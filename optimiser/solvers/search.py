@@ -1,5 +1,6 @@
 """The frame that every solver works in: its budget, its threads, and the best plan so far."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +21,7 @@ CHAINS = 4
 
 _WORK_IN_A_SLICE = 80_000_000  # Some hundredths of a second, between looks at the clock and at Ctrl-C.
 _REPORT_EVERY_S = 0.05
+_MOST_KEPT_BACK_S = 0.3
 
 
 def work_of_an_evaluation(instance: Instance) -> int:
@@ -49,6 +51,7 @@ class Search:
         self.instance, self.handover, self.stop, self.random = instance, handover, stop, random
         self.pool, self.threads, self._progress = pool, threads, progress
         self._began_s = self._reported_s = time.perf_counter()
+        self._whole = stop
         self.bound_s = lower_bound(instance, handover)
         self.tables, self.rules = tables_of(instance, handover), rules_of(instance)
         self.timed = machines_for(instance, logged=True)
@@ -82,18 +85,19 @@ class Search:
     def seconds_left(self) -> float:
         return (self.stop.time_limit_s or math.inf) - (time.perf_counter() - self._began_s)
 
-    def keep_back(self, share: float, most: int) -> Stop:
-        """Sets a share of the budget aside for a last stage. Returns the whole budget, for `give_back`."""
+    @contextlib.contextmanager
+    def keeping_back(self, share: float, most: int) -> Iterator[None]:
+        """Keeps a share of the budget, of at most so many evaluations, for what comes afterwards."""
         whole = self.stop
         self.stop = Stop(
             whole.iterations and whole.iterations - min(most, int(share * whole.iterations)),
-            whole.time_limit_s and whole.time_limit_s - min(0.5, share * whole.time_limit_s),
+            whole.time_limit_s and whole.time_limit_s - min(_MOST_KEPT_BACK_S, share * whole.time_limit_s),
             whole.stall,
         )
-        return whole
-
-    def give_back(self, whole: Stop) -> None:
-        self.stop = whole
+        try:
+            yield
+        finally:
+            self.stop = whole
 
     def stage(self, length: float, share: float = 1.0, *, to_the_end: bool = False) -> Iterator[tuple[float, int]]:
         """Cuts a stage into slices, and gives for each how much of the stage is done, and its evaluations.
@@ -135,18 +139,22 @@ class Search:
         makespan_s = makespan_of(self.tables, self.timed, plan, choice)
         travel_s = float(self.timed.totals["travel_s"][0])
         if self._beaten_by(makespan_s, travel_s):
-            best = plan.copy()
-            best[:, AGV] = self.timed.log["agv"]
+            best = self._as_timed(plan)
             if makespan_s < self.makespan_s * (1 - SAME_SHARE):
                 self.history.append((self.evaluations, makespan_s))
             self.best, self.makespan_s, self.travel_s = best, makespan_s, travel_s
         return makespan_s
 
+    def with_agvs(self, plan: Plan, choice: AgvChoice) -> Plan:
+        """A copy of the plan that names each AGV which was left to `choice`."""
+        makespan_of(self.tables, self.timed, plan, choice)
+        return self._as_timed(plan)
+
     def report(self, fraction: float = 0.0) -> None:
         now_s = time.perf_counter()
         if self._progress is None or self.best is None or now_s - self._reported_s < _REPORT_EVERY_S:
             return
-        self._reported_s, stop = now_s, self.stop
+        self._reported_s, stop = now_s, self._whole
         fraction = max(
             fraction,
             self.evaluations / (stop.iterations or math.inf),
@@ -154,6 +162,11 @@ class Search:
             self._since_improved() / (stop.stall or math.inf),
         )
         self._progress(min(fraction, 1.0))
+
+    def _as_timed(self, plan: Plan) -> Plan:
+        named = plan.copy()
+        named[:, AGV] = self.timed.log["agv"]
+        return named
 
     def _since_improved(self) -> int:
         return self.evaluations - (self.history[-1][0] if self.history else 0)
