@@ -35,11 +35,12 @@ _ACTIVITIES = {
 }
 
 
-def clock(time_s: float) -> str:
-    """A time as a clock shows it: "7:05", or "1:07:05" from the first hour on. Parts of a second are dropped."""
+def clock(time_s: float, hours: bool = False) -> str:
+    """A time as a clock shows it, in whole seconds: "7:05", or "1:07:05" from the first hour on or with `hours`."""
     minutes, seconds = divmod(int(max(time_s, 0) + 1e-6), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+    if hours or minutes >= 60:
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return f"{minutes}:{seconds:02}"
 
 
 def duration(span_s: float) -> str:

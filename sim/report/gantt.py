@@ -21,6 +21,7 @@ MOST_ROWS = 64  # on one chart; past this each layer has its own
 MOST_LABELS = 130
 MOST_BARS = 6000  # past this the bars are narrower than a pixel, and an image is far smaller
 MOST_MARKS_A_ROW = 60
+MOST_MARKED_BOXES = 500
 IMAGE_COLUMNS = 2000
 LAYERS = {"ARMGs": ("armg",), "AGVs": ("agv",), "quay cranes": ("portal", "main", "gantry")}
 # The planned time that is marked on each kind of unit, and the column of `run.boxes` that says on which.
@@ -41,6 +42,10 @@ def gantt_sheets(run: Run) -> dict[str, list[int]]:
     return layers if len(shown) > MOST_ROWS else {"all machines": [one for units in layers.values() for one in units]}
 
 
+def has_room_for_plan(run: Run) -> bool:
+    return len(run.boxes) <= min(MOST_MARKED_BOXES, MOST_MARKS_A_ROW * len(run.terminal.quay_cranes))
+
+
 def gantt_figure(run: Run, units: list[int], chain: LateChain) -> Figure:
     row_in = 0.21 if len(units) <= 40 else 0.125
     figure = new_figure(1.0 + row_in * min(len(units), MOST_LABELS))
@@ -52,7 +57,7 @@ def gantt_figure(run: Run, units: list[int], chain: LateChain) -> Figure:
     links = [link for link in chain.links if row_of[link.unit] >= 0]
     times_s = [time for link in links for time in (link.start_s, link.end_s, np.nan)]
     rows = np.repeat([row_of[link.unit] + 0.42 for link in links], 3)
-    keys += axes.plot(times_s, rows, color=INK, linewidth=8 * row_in, solid_capstyle="butt", label="critical chain")
+    keys += axes.plot(times_s, rows, color=INK, linewidth=1.7, solid_capstyle="butt", label="critical chain")
     step = ceil(len(units) / MOST_LABELS)
     names = [short(run.units[unit].name) for unit in units[::step]]
     axes.set_yticks(range(0, len(units), step), names, fontsize=8 if len(units) <= 40 else 6.5)
@@ -102,7 +107,7 @@ def _draw_plan(axes: Axes, run: Run, units: list[int]) -> list[Artist]:
         for time, column in [PLANNED[unit.kind]]
         for time_s in run.planned[time][run.boxes[column] == unit.index]
     ]
-    if 0 < len(marks) <= min(MOST_MARKS_A_ROW * len(units), MOST_BARS // 3):
+    if has_room_for_plan(run):
         look = {"marker": "v", "markersize": 3.6, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": INK}
         keys.append(axes.add_line(Line2D(*np.transpose(marks), linestyle="", label="planned", **look)))  # type: ignore
     return keys

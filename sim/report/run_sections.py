@@ -15,7 +15,7 @@ from sim.measures import measure
 from sim.replay import Replay
 from sim.report.bars import chain_figure
 from sim.report.focus import Focus
-from sim.report.gantt import gantt_figure, gantt_sheets, time_use_figure
+from sim.report.gantt import gantt_figure, gantt_sheets, has_room_for_plan, time_use_figure
 from sim.report.maps import heat_figure
 from sim.report.page import Cell, Chart, Command, Headlines, Piece, Section, Table, Text
 from sim.report.space_time import box_figure, span_figure
@@ -107,10 +107,10 @@ class RunSections:
         yield self._table("chain-links", "The chain, link by link", header, rows, most_shown=300, folded=True)
 
     def _gantt(self) -> Iterator[Piece]:
-        caption = (
-            "A triangle, where there is room for them, is the planned time at which a box is on its AGV, at the quay, "
-            "on the platform or aboard. The black line runs under the critical chain."
+        planned = (
+            " A triangle is the planned time at which a box is on its AGV, at the quay, on the platform or aboard."
         )
+        caption = "The black line runs under the critical chain." + planned * has_room_for_plan(self.run)
         for name, units in gantt_sheets(self.run).items():
             file_name = f"gantt-{name.lower().replace(' ', '-')}"
             yield self._chart(gantt_figure(self.run, units, self._chain), file_name, f"States of {name}", caption)

@@ -93,7 +93,7 @@ def clock_axis(axes: Axes, start_s: float, end_s: float) -> None:
     step_s = next((step for step in CLOCK_STEPS_S if step >= least_s), 86_400 * (least_s // 86_400 + 1))
     axes.set_xlim(start_s, end_s)
     axes.xaxis.set_major_locator(MultipleLocator(step_s))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: clock(time_s, hours=end_s >= 3600)))
     axes.set_xlabel("Time (min:s)" if end_s < 3600 else "Time (h:min:s)")
 
 

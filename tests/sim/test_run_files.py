@@ -144,7 +144,7 @@ def test_a_cut_or_foreign_file_is_refused(saved, tmp_path):
 def test_the_size_limit_holds_unpacked_and_on_saving(feeder_run, repacked, tmp_path):
     with pytest.raises(InputError, match="past the limit of 50 MB"):
         open_run(repacked({"claims.npy": bytes(51 * 2**20)}, zipfile.ZIP_DEFLATED))
-    with pytest.raises(InputError, match="past the limit of 50 MB.*fewer boxes"):
+    with pytest.raises(InputError, match=r"past the limit of 50 MB.*fewer boxes"):
         save_run(replace(feeder_run, motion=np.zeros(900_000, feeder_run.motion.dtype)), tmp_path / "large.qsrun")
 
 
