@@ -51,7 +51,9 @@ class Canvas:
         paths, margin = self.pixels(paths_m), np.max(width_px)
         seen = ((paths.max(axis=1) > -margin) & (paths.min(axis=1) < np.add(self.camera.size, margin))).all(axis=1)
         if seen.any():
-            shapes.lines(self.surface, paths[seen], [colours[index] for index in np.flatnonzero(seen).tolist()], width_px)
+            shapes.lines(
+                self.surface, paths[seen], [colours[index] for index in np.flatnonzero(seen).tolist()], width_px
+            )
 
     def pixels(self, points_m: ArrayLike) -> NDArray[np.float64]:
         points = np.asarray(points_m, float)

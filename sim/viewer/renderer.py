@@ -106,6 +106,9 @@ class Renderer:
         bottom = max((size[1] - area.top for area in board.taken if area.centery >= size[1] / 2), default=0)
         between = Camera.fit(bounds_m, size, (left + edge / 3, edge, right + edge / 3, edge))
         below = Camera.fit(bounds_m, size, (edge / 3, top + edge, edge / 3, bottom + edge))
+        centred = below.centred_on(below.x_m, (bounds_m[1] + bounds_m[3]) / 2)
+        if centred.y_px(bounds_m[3]) > top + edge and centred.y_px(bounds_m[1]) < size[1] - bottom - edge:
+            below = centred
         return below if board.narrow or below.px_per_m > between.px_per_m else between
 
     def pick(self, time_s: float, camera: Camera, at_px: Point) -> Subject | None:

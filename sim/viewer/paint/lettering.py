@@ -1,5 +1,6 @@
 """Text in any script, from the fonts that pygame_gui ships, or failing those from the system's."""
 
+import math
 import re
 import unicodedata
 from importlib.util import find_spec
@@ -28,6 +29,8 @@ _RIGHT_TO_LEFT = ("ARABIC", "HEBREW")
 _WIDE_SYSTEM_FONTS = ("nirmalaui", "leelawadeeui", "arialunicodems", "freeserif", "dejavusans")
 _MOST_FONTS = 48
 _LONGEST_LINE = 400
+_HINTED_PX = 40
+"""Smaller text is set large and shrunk: pygame always hints, which spaces small letters unevenly."""
 
 
 def _script(letter: str) -> str:
@@ -68,18 +71,20 @@ class Lettering:
 
     def line(self, text: str, size_px: float, colour: Colour, bold: bool = False, within_px: float = 1e9) -> Surface:
         """One line, cut short with an ellipsis if it would be wider than `within_px`."""
-        key = (text, max(6, round(size_px)), colour, bold, int(within_px))
+        key = (text, round(size_px, 1), colour, bold, int(within_px))
         return self._lines.get(key) or self._lines.put(key, self._set(*key))
 
     def width(self, text: str, size_px: float, bold: bool = False) -> int:
-        size = max(6, round(size_px))
-        return sum(self._font(script, size, bold).size(words)[0] for script, words in _stretches(_plain(text)))
+        size, fine = _large(round(size_px, 1))
+        pieces = _stretches(_plain(text))
+        return math.ceil(sum(self._font(script, size, bold).size(words)[0] for script, words in pieces) / fine)
 
     def wrap(self, text: str, size_px: float, within_px: float, most_lines: int, bold: bool = False) -> list[str]:
         """Breaks at spaces, or anywhere in Chinese and Japanese. The last line takes all that is left."""
         lines = [""]
         for word in re.findall(
-            r"[\u2e80-\u9fff][\u3001\u3002\uff01\uff0c\uff1a\uff1b\uff1f]?\s*|[^\s\u2e80-\u9fff]+\s*", text[: most_lines * _LONGEST_LINE]
+            r"[\u2e80-\u9fff][\u3001\u3002\uff01\uff0c\uff1a\uff1b\uff1f]?\s*|[^\s\u2e80-\u9fff]+\s*",
+            text[: most_lines * _LONGEST_LINE],
         ):
             full = lines[-1].endswith("\n") or self.width(lines[-1] + word.rstrip(), size_px, bold) > within_px
             if full and lines[-1] and len(lines) < most_lines:
@@ -87,18 +92,20 @@ class Lettering:
             lines[-1] += word
         return [line.strip() for line in lines]
 
-    def _set(self, text: str, size: int, colour: Colour, bold: bool, within_px: int) -> Surface:
-        text = _plain(text)
-        while len(text) > 1 and (width := self.width(text, size, bold)) > within_px:
+    def _set(self, text: str, size_px: float, colour: Colour, bold: bool, within_px: int) -> Surface:
+        text, (size, fine) = _plain(text), _large(size_px)
+        while len(text) > 1 and (width := self.width(text, size_px, bold)) > within_px:
             text = text[: max(0, min(len(text) - 2, len(text) * within_px // width))].rstrip() + "…"
         fonts = [(self._font(script, size, bold), words) for script, words in _stretches(text)]
         pieces = [(font.render(words, True, colour), font.get_ascent()) for font, words in fonts if font.size(words)[0]]
-        line = Surface((max(1, sum(piece.width for piece, _ in pieces)), round(size * 1.36)), pygame.SRCALPHA, 32)
+        width, height = math.ceil(sum(piece.width for piece, _ in pieces) / fine) or 1, math.ceil(size_px * 1.36)
+        line = Surface((width * fine, height * fine), pygame.SRCALPHA, 32)
+        line.fill((*colour, 0))
         left = 0
         for piece, ascent in pieces:
-            line.blit(piece, (left, round(size * 1.04) - ascent), special_flags=pygame.BLEND_RGBA_MAX)
+            line.blit(piece, (left, fine * round(size_px * 1.04) - ascent), special_flags=pygame.BLEND_RGBA_MAX)
             left += piece.width
-        return line
+        return pygame.transform.smoothscale(line, (width, height))
 
     def _font(self, script: str, size: int, bold: bool) -> pygame.Font:
         if (script, size, bold) not in self._fonts:
@@ -119,6 +126,12 @@ class Lettering:
         if script in _RIGHT_TO_LEFT:
             font.set_direction(pygame.DIRECTION_RTL)
         return font
+
+
+def _large(size_px: float) -> tuple[int, int]:
+    """The size at which to set text, and by how much to shrink it."""
+    fine = 4 if size_px < _HINTED_PX / 2 else 2 if size_px < _HINTED_PX else 1
+    return max(8, round(size_px * fine)), fine
 
 
 def _plain(text: str) -> str:

@@ -9,7 +9,7 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.shapes import card
 from sim.viewer.paint.stamps import Part, Stamp, bar, disc
-from sim.viewer.theme import Colour, ink_on, mix
+from sim.viewer.theme import Colour, ink_on
 
 _WIDEST_PX = 260
 
@@ -33,25 +33,33 @@ class Badges:
     def __init__(self) -> None:
         self._made = SurfaceCache(6 << 20)
 
-    def plate(self, canvas: Canvas, text: str, colour: Colour, size: float = 13, sign: int | None = None) -> Surface:
+    def plate(
+        self,
+        canvas: Canvas,
+        text: str,
+        colour: Colour,
+        size: float = 13,
+        sign: int | None = None,
+        ink: Colour | None = None,
+    ) -> Surface:
         """A rounded plate with a state's sign, some words, or both."""
-        key = (text, colour, size, sign, canvas.ui, canvas.theme.name)
-        return self._made.get(key) or self._made.put(key, _plate(canvas, text, colour, size * canvas.ui, sign))
+        key = (text, colour, size, sign, canvas.ui, ink)
+        return self._made.get(key) or self._made.put(
+            key, _plate(canvas, text, colour, ink or ink_on(colour), size * canvas.ui, sign)
+        )
 
     def state(self, canvas: Canvas, state: int, text: str = "") -> Surface:
         """A machine that is under way needs no sign beside its name, and its plate is kept quiet."""
         theme = canvas.theme
         if text and state == State.TRAVELLING:
-            return self.plate(
-                canvas, text, mix(theme.apron, theme.states[state], 0.24 if theme.name == "dark" else 0.8)
-            )
+            return self.plate(canvas, text, theme.panel)
         return self.plate(canvas, text, theme.states[state], 13 if text else 11.5, state)
 
 
-def _plate(canvas: Canvas, text: str, colour: Colour, size_px: float, sign: int | None) -> Surface:
-    ink, height = ink_on(colour), round(size_px * 1.5)
+def _plate(canvas: Canvas, text: str, colour: Colour, ink: Colour, size_px: float, sign: int | None) -> Surface:
+    height = round(size_px * 1.5)
     words = canvas.lettering.line(text, size_px, ink, True, _WIDEST_PX * canvas.ui) if text else None
-    sign_px = 0 if sign is None else size_px * 0.9
+    sign_px = 0 if sign is None else size_px * (0.98 if text else 0.9)
     content = sign_px + (words.width if words else 0)
     width = max(height, round(content + size_px * 0.85)) if words else height
     plate = card((width, height), height / 2, colour)

@@ -77,7 +77,7 @@ class Piles:
         colours = np.array(theme.other_boxes, float)[scatter]
         colours[self._loads] = np.array(theme.cranes)[cranes[boxes.box[self._loads]] % len(theme.cranes)]
         depth = 1 - np.minimum((boxes.tier + 1) / self.tiers, 1)
-        sunk = depth * np.where(boxes.box == OTHER, 0.6, 0.4 if self._filling else 0)
+        sunk = depth * np.where(boxes.box == OTHER, 0.45, 0.24 if self._filling else 0)
         return palette(np.vstack([colours + (floor - colours) * sunk[:, None], floor]).round())
 
     def _cover(self, top: Indices, boxes: Indices) -> None:

@@ -16,6 +16,8 @@ BOOM_M = 7.2
 PORTAL_M = 9.2
 """From a crane's middle to the rails of each trolley. The boom's lie over the gaps between bays, and hide no box."""
 
+_GIRDER_M = 1.35
+
 SUN = (0.085, -0.11)
 """How far a shadow falls for each metre of height."""
 
@@ -82,58 +84,61 @@ class Figures:
         rail = PORTAL_M if kind == "portal" else BOOM_M
         colour = theme.states[State.TRAVELLING if state == State.WORKING else state]
         parts = []
-        if near and not loaded:
-            parts += [bar(0, 0, 11.6, 0.55, theme.steel), *(bar(x, 0, 0.5, 2.4, theme.steel) for x in (-5.8, 5.8))]
         if near:
-            parts += [bar(0, y, 2 * rail, 0.42, theme.steel) for y in (-1.85, 1.85)]
-            parts += [bar(x, 0, 2.3, 5.4, mix(theme.apron, BLACK, theme.shadow)) for x in (-rail, rail)]
+            outline = mix(theme.apron, BLACK, theme.shadow) if theme.name == "dark" else theme.house
+            parts += [] if loaded else [bar(0, 0, 11.6, 0.45, theme.dark_steel)]
+            parts += [] if loaded else [bar(x, 0, 0.45, 2.3, theme.dark_steel) for x in (-5.8, 5.8)]
+            parts += [bar(0, y, 2 * rail, 0.5, theme.states[State.TRAVELLING]) for y in (-1.9, 1.9)]
+            parts += [bar(x, 0, 2.3, 5.6, outline) for x in (-rail, rail)]
         elif not loaded:
             parts += [bar(0, 0, 2 * rail, 1.2, theme.steel)]
-        parts += [bar(x, 0, 1.7, 4.8, colour) for x in (-rail, rail)]
+        parts += [bar(x, 0, 1.7, 5, colour) for x in (-rail, rail)]
         return Stamp(map(_turned, parts) if kind == "armg" else parts)
 
     def _armg(self, gauge_m: float, near: bool) -> Stamp:
         theme = self.theme
-        girders = [bar(0, y, gauge_m, 1.0, mix(theme.steel, theme.dark_steel, 0.25)) for y in (-BOOM_M, BOOM_M)]
-        sills = [bar(x, 0, 1.5, 2 * BOOM_M + 3.4, theme.dark_steel) for x in (-gauge_m / 2, gauge_m / 2)]
+        girders = [bar(0, y, gauge_m + 1.6, 1.25, theme.steel) for y in (-BOOM_M, BOOM_M)]
+        sills = [bar(x, 0, 1.7, 2 * BOOM_M + 4.6, theme.dark_steel) for x in (-gauge_m / 2, gauge_m / 2)]
         if not near:
             return Stamp([*sills, *girders])
-        legs = [bar(x, y, 2.1, 2.1, theme.steel) for x in (-gauge_m / 2, gauge_m / 2) for y in (-BOOM_M, BOOM_M)]
-        return Stamp([*(_shadow(girder, 16, theme.shadow) for girder in girders), *sills, *girders, *legs])
+        house = bar(gauge_m / 2 - 0.2, 0, 2.8, 6.5, theme.steel)
+        return Stamp([*(_shadow(girder, 16, theme.shadow) for girder in girders), *sills, house, *girders])
 
     def _portal(self, index: int, near: bool) -> Stamp:
         """A quay crane's lower works: sills, the portal trolley's rails and the platform. Its origin is at y = 0."""
         theme, crane, (seaward, landward) = self.theme, self.terminal.quay_cranes[index], self.terminal.rails_y_m
-        back = self.terminal.lanes_of("work")[-1].y_m + 4
-        rails = [_span(x, seaward, back, 0.9, theme.dark_steel) for x in (-PORTAL_M, PORTAL_M)]
-        rails.append(bar(0, back, 2 * PORTAL_M + 0.9, 0.8, theme.dark_steel))
-        sills = [bar(0, y, min(crane.width_m - 3, 24), 1.7, theme.dark_steel) for y in (seaward, landward)]
-        low, high = (
-            min(crane.platform_y_m) - PLATFORM_SLOT_PITCH_M * 0.6,
-            max(crane.platform_y_m) + PLATFORM_SLOT_PITCH_M * 0.6,
-        )
-        platform = _span(0, low, high, 2 * PORTAL_M, mix(theme.quay, theme.dark_steel, 0.6))
+        back, width = self.terminal.lanes_of("work")[-1].y_m + 4, min(max(crane.width_m - 2, 20), 25)
+        rails = [_span(x, seaward, back, 1.1, theme.dark_steel) for x in (-PORTAL_M, PORTAL_M)]
+        rails.append(bar(0, back, 2 * PORTAL_M + 1.1, 0.8, theme.dark_steel))
+        sills = [bar(0, y, width, 2.0, theme.dark_steel) for y in (seaward, landward)]
+        edge = PLATFORM_SLOT_PITCH_M * 0.62
+        deck = mix(theme.quay, theme.dark_steel, 0.75)
+        platform = _span(0, min(crane.platform_y_m) - edge, max(crane.platform_y_m) + edge, 2 * PORTAL_M, deck)
         if not near:
             return Stamp([platform, *sills, *rails])
-        shadows = [_shadow(part, 14, theme.shadow * 0.7) for part in rails]
-        shadows += [_shadow(part, 36, theme.shadow * 0.7) for part in self._girders(index)]
+        shadows = [_shadow(part, 22, theme.shadow * 0.62) for part in self._girders(index)]
         slots = [bar(0, y, 12.9, 2.9, mix(theme.quay, theme.hold, 0.75)) for y in crane.platform_y_m]
-        legs = [
-            bar(x, y, 2.6, 2.6, theme.crane(index))
-            for x in (-PORTAL_M - 0.6, PORTAL_M + 0.6)
-            for y in (seaward, landward)
-        ]
-        return Stamp([*shadows, platform, *slots, *sills, *rails, *legs])
+        return Stamp([*shadows, platform, *slots, *sills, *rails])
 
     def _boom(self, index: int, near: bool) -> Stamp:
+        """The upper works: girders and machinery houses, with the legs and the boom's tip in the crane's colour."""
         theme, crane, (seaward, landward) = self.theme, self.terminal.quay_cranes[index], self.terminal.rails_y_m
-        ties = [bar(0, y, 2 * BOOM_M, 0.7, theme.steel) for y in (seaward, landward + 2.5)] if near else []
-        tip = bar(0, 0.8 - crane.outreach_m, 2 * BOOM_M + 1, 1.6, theme.crane(index))
-        return Stamp([*self._girders(index), *ties, tip])
+        own, outer = theme.crane(index), BOOM_M + _GIRDER_M / 2
+        tip = bar(0, 0.9 - crane.outreach_m, 2 * outer, 1.8, own)
+        length = min(12.0, (landward - seaward) / 2)
+        houses = [_span(side * (outer + 1.7), seaward + 3, seaward + 3 + length, 3.4, theme.steel) for side in (-1, 1)]
+        if not near:
+            return Stamp([*self._girders(index), *houses, tip])
+        shade = mix(theme.steel, theme.dark_steel, 0.55)
+        ties = [bar(0, y, 2 * BOOM_M, 0.9, shade) for y in (seaward, landward + 2.4)]
+        ties += [bar(side * (outer + 1.2), y, 3.2, 2.6, own) for side in (-1, 1) for y in (seaward, landward)]
+        rails = [_span(x, -crane.outreach_m, landward + 2.85, 0.3, shade) for x in (-BOOM_M, BOOM_M)]
+        roofs = [_span(side * (outer + 2.55), seaward + 3, seaward + 3 + length, 1.7, shade) for side in (-1, 1)]
+        return Stamp([*ties, *houses, *roofs, *self._girders(index), *rails, tip])
 
     def _girders(self, index: int) -> list[Part]:
         reach, back = self.terminal.quay_cranes[index].outreach_m, self.terminal.rails_y_m[1] + 2.85
-        return [_span(x, -reach, back, 1.0, self.theme.steel) for x in (-BOOM_M, BOOM_M)]
+        return [_span(x, -reach, back, _GIRDER_M, self.theme.steel) for x in (-BOOM_M, BOOM_M)]
 
 
 def _span(x_m: float, seaward_m: float, inland_m: float, width_m: float, colour: Colour) -> Part:

@@ -17,6 +17,7 @@ FENCE_M = 6.0
 
 _SHALLOWS_M = 90.0
 _SHORE_M = -2.5
+_FADE_M, _FADE_STEPS = 190.0, 20
 
 
 class _Paving:
@@ -24,15 +25,27 @@ class _Paving:
 
     def __init__(self, under: Colour, reserved: int = 0) -> None:
         self.tiles: list[Tile] = []
-        self._reserved = reserved
+        self._under, self._reserved = under, reserved
         self._inks = {under: 0}
 
     def lay(self, bounds_m: Bounds, colour: Colour) -> None:
         ink = self._inks.setdefault(colour, len(self._inks))
         self.tiles.append((*bounds_m, ink and ink + self._reserved))
 
-    def along(self, y_m: float, width_m: float, colour: Colour, west_m: float = -FAR_M, east_m: float = FAR_M) -> None:
+    def along(self, y_m: float, width_m: float, colour: Colour, west_m: float, east_m: float) -> None:
         self.lay((west_m, y_m - width_m / 2, east_m, y_m + width_m / 2), colour)
+
+    def fading(self, bounds_m: Bounds, colour: Colour, rise_m: float = 0) -> None:
+        """A tile that goes on past both ends of the quay, and `rise_m` inland, fading into the land around."""
+        west, seaward, east, inland = bounds_m
+        for step in range(_FADE_STEPS):
+            out, strength = 1 - step / _FADE_STEPS, 0.8 * ((step + 1) / _FADE_STEPS) ** 1.5
+            reach = (west - out * _FADE_M, seaward, east + out * _FADE_M, inland + out * rise_m)
+            self.lay(reach, mix(self._under, colour, strength))
+        self.lay(bounds_m, colour)
+
+    def stripe(self, y_m: float, width_m: float, colour: Colour, length_m: float) -> None:
+        self.fading((0, y_m - width_m / 2, length_m, y_m + width_m / 2), colour)
 
     def across(self, x_m: float, width_m: float, colour: Colour, seaward_m: float, inland_m: float) -> None:
         self.lay((x_m - width_m / 2, seaward_m, x_m + width_m / 2, inland_m), colour)
@@ -77,18 +90,19 @@ def _water(theme: Theme) -> _Paving:
 
 def _apron(terminal: Terminal, theme: Theme) -> _Paving:
     paving, length = _Paving(theme.outside), terminal.quay_length_m
-    paving.lay((0, 0, length, FAR_M), theme.apron)
+    paving.fading((0, 0, length, FAR_M), theme.apron)
     _quay(paving, terminal, theme)
     pitch, dashes = terminal.lane_pitch_m, np.arange(1.5, length - 3, 7.0).tolist()
     for lane in terminal.lanes:
-        paving.along(lane.y_m, pitch, theme.work_lane if lane.kind == "work" else theme.lane, 0, length)
+        paving.stripe(lane.y_m, pitch, theme.work_lane if lane.kind == "work" else theme.lane, length)
     for lane, beside in zip(terminal.lanes, [*terminal.lanes[1:], None], strict=True):
-        paving.along(lane.y_m + pitch / 2, LINE_M, theme.marking, 0, length)
         if lane is terminal.lanes_of(lane.kind)[0]:
-            paving.along(lane.y_m - pitch / 2, LINE_M, theme.marking, 0, length)
+            paving.stripe(lane.y_m - pitch / 2, LINE_M, theme.marking, length)
         if beside and (beside.kind, beside.direction) == (lane.kind, lane.direction):
             for x in dashes:
-                paving.along(lane.y_m + pitch / 2, LINE_M, theme.lane, x, x + 4)
+                paving.along(lane.y_m + pitch / 2, LINE_M, theme.marking, x, x + 3)
+        else:
+            paving.stripe(lane.y_m + pitch / 2, LINE_M, theme.marking, length)
     half, slot_pitch = terminal.vehicle.length_m / 2 + 1, terminal.slot_pitch_m
     for slot in terminal.slots:
         paving.across(slot.x_m, slot_pitch, mix(theme.apron, theme.lane, 0.6), slot.y_m - half, slot.y_m + half)
@@ -103,22 +117,22 @@ def _quay(paving: _Paving, terminal: Terminal, theme: Theme) -> None:
     length, back = terminal.quay_length_m, terminal.rails_y_m[1] + 3.5
     paving.lay((-FAR_M, -FAR_M, FAR_M, 0), theme.water)
     paving.lay((-FAR_M, -0.9, FAR_M, 0), mix(theme.water, BLACK, theme.shadow))
-    paving.lay((-FAR_M, 0, FAR_M, 0.7), mix(theme.outside, theme.kerb, 0.35))
-    paving.lay((0, 0, length, back), theme.quay)
+    paving.fading((0, 0, length, back), theme.quay)
     joint = mix(theme.quay, BLACK, theme.shadow / 2.5)
     for x in np.linspace(0, length, max(2, round(length / 20) + 1))[1:-1].tolist():
         paving.across(x, LINE_M, joint, 0, back)
         paving.across(x, 1.8, theme.dark_steel, -1.3, 0)
     paving.along(sum(terminal.rails_y_m) / 2, LINE_M, joint, 0, length)
+    paving.lay((-FAR_M, 0, FAR_M, 0.7), mix(theme.outside, theme.kerb, 0.5))
     paving.lay((0, 0, length, 0.7), theme.kerb)
     for y in terminal.rails_y_m:
-        paving.along(y, 1.3, joint, 0, length)
-        paving.along(y, 0.4, theme.rail, 0, length)
+        paving.stripe(y, 1.3, joint, length)
+        paving.stripe(y, 0.4, theme.rail, length)
 
 
 def _yard(terminal: Terminal, theme: Theme, stack_inks: int) -> _Paving:
     paving = _Paving(theme.outside, stack_inks)
-    paving.lay((0, 0, terminal.quay_length_m, terminal.bounds_m[3] + FENCE_M), theme.apron)
+    paving.fading((0, 0, terminal.quay_length_m, terminal.bounds_m[3] + FENCE_M), theme.apron, _FADE_M)
     for block in terminal.blocks:
         _block(paving, block, terminal, theme)
     return paving

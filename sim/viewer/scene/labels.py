@@ -107,9 +107,10 @@ class Labels:
         for ship in terminal.ships:
             name = canvas.lettering.line(ship.name, 15 * ui, mix(theme.water, theme.text, 0.7), True, 240 * ui)
             stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
+            below = (ship.x_m, side - 9 - 22 / canvas.zoom, 0, -1)
             yield (
                 name,
-                ((stern, side - 2, 1, -1), (stern - 2, side, -1, 1), (ship.x_m, side - 9 - 22 / canvas.zoom, 0, -1)),
+                ((stern, side - 2, 1, -1), below) if canvas.zoom >= _NUMBERS_ZOOM else (below,),
             )
         for area in terminal.closed_areas:
             x, y = (sum(axis) / len(axis) for axis in zip(*area.corners_m, strict=True))
@@ -117,8 +118,8 @@ class Labels:
         if canvas.zoom < _NUMBERS_ZOOM:
             return
         for text, y in self._zones():
-            zone = canvas.lettering.line(text, 14 * ui, mix(theme.outside, theme.faint_text, 0.8))
-            yield zone, ((-2.5, y, -1, 0), (terminal.quay_length_m + 2.5, y, 1, 0))
+            zone = self._badges.plate(canvas, text, theme.outside, 13, ink=theme.faint_text)
+            yield zone, ((-2, y, -1, 0), (terminal.quay_length_m + 2, y, 1, 0))
         if self._run and self._run.dividers:
             for group in self._run.groups:
                 slots = [terminal.slots[slot] for slot in group.slots]

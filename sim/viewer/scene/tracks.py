@@ -12,7 +12,7 @@ from sim.viewer.scene.machines import NEAR_ZOOM
 from sim.viewer.scene.moment import Moment
 from sim.viewer.theme import Colour, Theme, mix
 
-TRAIL_S = 5.0
+TRAIL_S = 10.0
 _KNOT_RAD = math.radians(10)
 
 
@@ -32,16 +32,18 @@ class Tracks:
 
     def draw_trails(self, canvas: Canvas, moment: Moment) -> None:
         """A tapering line over the last few seconds, so that even a still shows who moves, which way and how fast."""
-        if canvas.zoom < NEAR_ZOOM or not len(agvs := _in_view(canvas, moment, 40)):
+        if canvas.zoom < NEAR_ZOOM or not len(agvs := _in_view(canvas, moment, 60)):
             return
         now_m, half_m = moment.odometer_m[agvs], self._run.terminal.vehicle.length_m / 2
         driven_m = now_m - self._replay.poses(moment.time_s - TRAIL_S, agvs).odometer_m
-        moving = driven_m > half_m / 2
+        moving = driven_m > half_m
         agvs, now_m, driven_m = agvs[moving], now_m[moving], driven_m[moving]
-        shares = np.linspace(0, 1, 14)
-        x, y, _ = self._replay.path(agvs[:, None], now_m[:, None] - driven_m[:, None] * 1.15 * shares)
-        colour = mix(canvas.theme.apron, canvas.theme.states[State.TRAVELLING], 0.2)
-        canvas.lines(np.stack([x, y], -1), [colour] * len(agvs), 1 + (1 - shares) * 1.5 * canvas.camera.px_per_m)
+        shares = np.linspace(0, 1, 24 if canvas.zoom < 8 else 40)
+        x, y, _ = self._replay.path(agvs[:, None], now_m[:, None] - driven_m[:, None] * shares)
+        theme = canvas.theme
+        hauls = [mix(theme.apron, colour, 0.45) for colour in theme.cranes]
+        colours = self._by_load(moment, agvs, hauls, mix(theme.apron, theme.states[State.TRAVELLING], 0.26))
+        canvas.lines(np.stack([x, y], -1), colours, 1 + (1 - shares) * 1.4 * canvas.camera.px_per_m)
 
     def draw_claims(self, canvas: Canvas, moment: Moment) -> None:
         """From under each AGV to as far as it holds its route."""
@@ -59,15 +61,17 @@ class Tracks:
         theme, to_m = canvas.theme, self._trip_ends_m[moment.state_rows[: len(moment.agvs)]]
         agvs = np.flatnonzero(to_m > moment.odometer_m + 0.5)
         if only is None:
-            cranes = self._run.boxes["quay_crane"]
-            inks = [*(route_colour(theme, crane) for crane in range(len(theme.cranes))), route_colour(theme, None)]
-            boxes = [moment.agvs[agv].box for agv in agvs.tolist()]
-            colours = [inks[-1 if box == NOBODY else cranes[box] % len(theme.cranes)] for box in boxes]
+            hauls = [route_colour(theme, crane) for crane in range(len(theme.cranes))]
+            colours = self._by_load(moment, agvs, hauls, route_colour(theme, None))
             width = 2.0 if canvas.zoom >= NEAR_ZOOM else 1.0
         else:
             agvs = agvs[agvs == only]
             colours, width = [theme.accent] * len(agvs), 2.8
         canvas.lines(self._paths(agvs, moment.odometer_m[agvs], to_m[agvs]), colours, width * canvas.ui)
+
+    def _by_load(self, moment: Moment, agvs: Indices, hauls: list[Colour], empty: Colour) -> list[Colour]:
+        cranes, boxes = self._run.boxes["quay_crane"], [moment.agvs[agv].box for agv in agvs.tolist()]
+        return [empty if box == NOBODY else hauls[cranes[box] % len(hauls)] for box in boxes]
 
     def _paths(self, agvs: Indices, from_m: Floats, to_m: Floats) -> Floats:
         """[AGV, point, axis], with a point wherever the path bends, and the last repeated."""

@@ -1,0 +1,65 @@
+"""The shots of a tour: the terminal, one box from stack to ship, the worst jam, and the results."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from agents.records import Holder
+from sim.blockings import blockings
+from sim.trace import Run
+from sim.viewer.recording.shots import Shot
+from sim.words import counted, duration
+
+_LEAD_S = 12.0
+"""The jam's shot begins and ends this long before and after it."""
+
+
+def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
+    """`end_s` is the end of the longest run, where others stand beside this one."""
+    terminal, worst = run.terminal, next(iter(blockings(run)), None)
+    journey = list(_journey(run, worst.start_s - _LEAD_S if worst else run.makespan_s))
+    fleet = f"{counted(len(terminal.blocks), 'ARMG')}, {counted(len(terminal.agvs), 'AGV')}"
+    cranes, boxes = counted(len(terminal.quay_cranes), "quay crane"), counted(len(run.containers), "box", "boxes")
+    opening = Shot(0, journey[0].from_s if journey else 0, duration_s=5, caption=f"{fleet} and {cranes} load {boxes}")
+    shots = [opening, *journey]
+    if worst:
+        from_s, to_s = max(0, worst.start_s - _LEAD_S), min(run.makespan_s, worst.end_s + _LEAD_S)
+        now_s = shots[-1].to_s or 0
+        shots.append(Shot(now_s, max(now_s, from_s), duration_s=3, caption=""))
+        shots.append(
+            Shot(
+                from_s,
+                to_s,
+                duration_s=8,
+                region_m=(worst.x_m - 60, worst.y_m - 55, worst.x_m + 60, worst.y_m + 55),
+                select=worst.agv,
+                overlays=frozenset({"claims", "why"}),
+                caption=f"The worst jam: {worst.agv} is blocked for {duration(worst.duration_s)}",
+            )
+        )
+    shots.append(Shot(shots[-1].to_s or 0, end_s, duration_s=6, caption=""))
+    return (*shots, Shot(end_s, end_s, duration_s=4, results=True, caption=""))
+
+
+def _journey(run: Run, by_s: float) -> Iterator[Shot]:
+    """A shot for each of the four layers. It follows a box that sets out once work is under way, and waits little."""
+    custody = run.custody
+    taken_s = np.full((len(run.boxes), len(Holder)), np.nan)
+    taken_s[custody["box"], custody["holder"]] = custody["start_s"]
+    start_s, end_s = taken_s[:, Holder.ARMG], taken_s[:, Holder.SHIP]
+    if np.isnan(end_s).all():
+        return
+    too_early, too_late = start_s < min(90, run.makespan_s / 10), end_s > by_s
+    box = int(np.nanargmin(end_s - start_s + 0.25 * start_s + run.makespan_s * (too_early + 0.5 * too_late)))
+    name, row, terminal = run.containers[box], run.boxes[box], run.terminal
+    block, crane = terminal.blocks[row["block"]], terminal.quay_cranes[row["quay_crane"]].name
+    times_s = [max(0, start_s[box] - 8), *taken_s[box, [Holder.AGV, Holder.PORTAL, Holder.MAIN]], end_s[box] + 6]
+    layers = (
+        (f"{block.armg} fetches {name} from block {block.name}", 5, 85, None),
+        (f"{terminal.agvs[row['agv']]} hauls it to {crane}", 8, 120, None),
+        ("The portal trolley lifts it onto the platform", 4, 85, None),
+        ("The main trolley sets it in the ship", 5, 95, crane),
+    )
+    for (caption, duration_s, span_m, section), from_s, to_s in zip(layers, times_s, times_s[1:], strict=False):
+        span = float(from_s), float(min(to_s, run.makespan_s))
+        yield Shot(*span, duration_s=duration_s, follow=name, span_m=span_m, section=section, caption=caption)
