@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from pydifact.control import Characters
 from pydifact.exceptions import EDISyntaxError
@@ -22,7 +22,7 @@ _LEVEL_B = "\x1f\x1d.? \x1c"
 _START = re.compile(r"(?<![A-Za-z0-9])(?:UNA([^\w\s]{3}[\W_]{3})|UN[BH]([+\x1d]))")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass
 class Segment:
     """One segment, without its terminator. It is parsed only when a value is asked for, as most never are."""
 
@@ -37,14 +37,17 @@ class Segment:
 
     def value(self, element: int, component: int = 0) -> str:
         """Elements count from 1, after the tag, and components from 0. What is left out is empty."""
+        parts = self._elements[element] if element < len(self._elements) else ()
+        return parts[component].strip() if component < len(parts) else ""
+
+    @cached_property
+    def _elements(self) -> tuple[tuple[str, ...], ...]:
         if len(self.text) > _MAX_SEGMENT_CHARACTERS:
             raise self.fault(f"expected a segment's end within {_MAX_SEGMENT_CHARACTERS:,} characters.")
         try:
-            elements = _elements(self.text, self.service_characters)
+            return _parsed(self.text, self.service_characters)
         except EDISyntaxError:
             raise self.fault("its separators are broken. Ask the sender for a new copy.") from None
-        parts = elements[element] if element < len(elements) else ()
-        return parts[component].strip() if component < len(parts) else ""
 
     def fault(self, message: str) -> InputError:
         return InputError(f"{self.place}: {message}")
@@ -89,7 +92,8 @@ def only_message(text: str, source: str, kinds: Sequence[str]) -> Message:
     notices = _count_notices(segment(ends[-1]), ends[-1] - starts[0] + 1)
     if texts[0].startswith("UNB") and not texts[-1].startswith("UNZ"):
         notices.append(f"{source} lacks its closing UNZ segment. The message itself is whole, and was read.")
-    return Message(kind, header, _checked(map(segment, range(starts[0] + 1, ends[-1]))), tuple(notices))
+    body = map(segment, range(starts[0] + 1, ends[-1]))
+    return Message(kind, header, _checked(body, service), tuple(notices))
 
 
 def _cut(text: str, source: str, expected: str) -> tuple[str, list[str], str]:
@@ -124,12 +128,14 @@ def _split(text: str, terminator: str, release: str) -> Iterator[str]:
         yield terminator.join(held)
 
 
-def _checked(segments: Iterator[Segment]) -> Iterator[Segment]:
+def _checked(segments: Iterator[Segment], service: str) -> Iterator[Segment]:
     """Refuses a segment that has run into the next, which would lose a box or a port unnoticed."""
+    vital_start = re.compile(
+        r"LOC{0}(?:147|9|6){0}|EQD{0}CN{0}|HAN{0}(?:LOA|DIS|SHI|RES)".format(re.escape(service[1]))
+    )
     for segment in segments:
-        separator = segment.service_characters[1]
-        if any(segment.text.find(f"{tag}{separator}", 1) > 0 for tag in (f"LOC{separator}147", f"EQD{separator}CN")):
-            raise segment.fault(f"expected {segment.service_characters[5]} before the next segment. Put it back.")
+        if vital_start.search(segment.text, 1):
+            raise segment.fault(f"expected {service[5]} before the next segment. Put it back.")
         yield segment
 
 
@@ -141,7 +147,7 @@ def _count_notices(trailer: Segment, count: int) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def _elements(text: str, service_characters: str) -> tuple[tuple[str, ...], ...]:
+def _parsed(text: str, service_characters: str) -> tuple[tuple[str, ...], ...]:
     # pydifact's Segment class is left out, as it warns that it cannot validate ordinary messages.
     tokens = Tokenizer().get_tokens(text + service_characters[5], _characters(service_characters))
     elements = next(Parser().convert_tokens_to_raw_segments(tokens), [])

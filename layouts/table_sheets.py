@@ -27,6 +27,7 @@ class Sheet:
     rows: Callable[[], Iterator[NumberedRow]]
     name: str = ""
     hidden: bool = False
+    notices: tuple[str, ...] = ()
 
 
 def too_many_rows(place: str, rows: str) -> InputError:

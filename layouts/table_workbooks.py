@@ -20,6 +20,8 @@ OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _MAX_CELLS = 5_000_000
 _ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s/>])([^<>]*)>")
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]*)""")
+# openpyxl and its like save a formula with no result. Excel marks one that gives "" as text.
+_LOST_VALUE = re.compile(rb' t="e"|<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
 _SHARED_TEXT_USE = re.compile(rb"""\st\s*=\s*["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*([0-9]+)""")
 _SHARED_TEXT_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']([0-9]+)""")
@@ -29,7 +31,7 @@ def workbook_sheets(content: bytes, place: str) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_named(place):
-        _check_size(content, place)
+        notices = _lost_value_notices(_checked_sheet_xml(content, place), place)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return [
@@ -38,6 +40,7 @@ def workbook_sheets(content: bytes, place: str) -> list[Sheet]:
             rows=partial(_rows, workbook, sheet.name, place),
             name=sheet.name,
             hidden=sheet.visible != SheetVisibleEnum.Visible,
+            notices=notices,
         )
         for sheet in sheets
     ]
@@ -77,7 +80,13 @@ def _fill_merged_cells(rows: list[list[Any]], start: tuple[int, int], ranges: li
                 rows[row][column] = rows[top][column]
 
 
-def _check_size(content: bytes, place: str) -> None:
+def _lost_value_notices(sheets: list[bytes], place: str) -> tuple[str, ...]:
+    if not (lost := sum(len(_LOST_VALUE.findall(sheet)) for sheet in sheets)):
+        return ()
+    return (f"{place}: cells with an error such as #N/A, or a formula with no result, read as empty: {lost:,} in all.",)
+
+
+def _checked_sheet_xml(content: bytes, place: str) -> list[bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > MAX_FILE_BYTES:
@@ -94,6 +103,7 @@ def _check_size(content: bytes, place: str) -> None:
     for member, part in zip(members, parts, strict=True):
         if "sharedstrings" in member.filename.lower() and _shared_text_bytes(part, sheets) > 4 * MAX_FILE_BYTES:
             raise too_large(f"{place} holds text that is")
+    return sheets
 
 
 def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

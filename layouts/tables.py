@@ -66,7 +66,7 @@ def read_table(
     sheets = _sheets(path, choices.get(SHEET))
     found = _find_table(str(path), sheets, [*required, *optional], required, choices)
     place, header = found.sheet.place, found.header
-    notices = _check_choices(place, header, [*required, *optional], choices)
+    notices = [*found.sheet.notices, *_check_choices(place, header, [*required, *optional], choices)]
     if found.sheet.name and len(sheets) > 1:
         notices.append(f"{path}: read the sheet {quoted(found.sheet.name)}, and no other.")
     numbers, by_column, left_out = _read_body(found, required)
@@ -176,7 +176,8 @@ def _read_body(found: _Found, required: Sequence[str]) -> tuple[list[int], dict[
     wanted = sorted({column for columns in header.columns.values() for column in columns})
     needed = [[wanted.index(column) for column in header.columns[field]] for field in required]
     titles = [header.headers[column] for column in wanted]
-    numbers, rows, left_out = [], [], []
+    rows: list[list[str]] = []
+    numbers, left_out = [], []
     for count, (number, cells) in enumerate(found.body):
         if count >= _MAX_ROWS or len(rows) * len(wanted) > 20 * _MAX_ROWS:
             raise too_many_rows(found.sheet.place, f"over {count:,} rows")

@@ -83,6 +83,12 @@ def test_xlsx_numbers_read_as_they_are_shown(read):
     assert (table.cells, table.numbers) == ({"container": ["1000016"], "block": ["2"]}, [3])
 
 
+def test_xlsx_errors_and_formulas_with_no_result_get_a_notice(read):
+    table = read(workbook_bytes(List=[["container", "block", "QC"], ["C1", "B1", "#N/A"], ["C2", "B2", "=A1"]]))
+    assert table.cells["quay_crane"] == ["", ""]
+    assert "read as empty: 2 in all" in table.notices[0]
+
+
 def test_the_one_sheet_with_a_list_is_found(read):
     table = read(workbook_bytes(Cover=[["Voyage 1"]], Blank=[], Form=ROWS[:1], List=ROWS))
     assert table.cells == CELLS
