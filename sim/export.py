@@ -21,7 +21,7 @@ BOX_COLUMNS = ("container", "block", "agv", "quay_crane", *MODEL_TIMES, *(f"plan
 WAIT_COLUMNS = ("machine", "kind", "start_s", "end_s", "cause", "x_m", "y_m", "part", "cause_part", "task", "container")
 STATE_NAMES = [state.name.lower() for state in State]
 
-Rows = Iterator[tuple[object, ...]]
+Rows = Iterator[tuple[str | float | None, ...]]
 
 
 def export(
@@ -36,7 +36,7 @@ def export(
         raise InputError(f"The folder {folder} cannot be made ({reason}). Choose another.") from None
     tables = {
         Path(folder, "poses.csv"): (POSE_COLUMNS, _poses(run, steps, step_s, progress)),
-        Path(folder, "containers.csv"): (BOX_COLUMNS, _containers(run)),
+        Path(folder, "containers.csv"): (BOX_COLUMNS, box_rows(run)),
         Path(folder, "waits.csv"): (WAIT_COLUMNS, _waits(run)),
     }
     for path, (header, rows) in tables.items():
@@ -75,7 +75,8 @@ def _poses(run: Run, steps: int, step_s: float, progress: Callable[[float], obje
             progress(min(first + batch, steps) / steps)
 
 
-def _containers(run: Run) -> Rows:
+def box_rows(run: Run) -> Rows:
+    """The rows under `BOX_COLUMNS`, in the order of work."""
     terminal, machines = run.terminal, run.boxes[["block", "agv", "quay_crane"]].tolist()
     for name, (block, agv, crane), actual, planned in zip(
         run.containers, machines, run.actual.tolist(), run.planned.tolist(), strict=True

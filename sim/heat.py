@@ -43,12 +43,6 @@ class LaneOccupancy:
     edges_m: Floats  # one more than there are stretches
     share: Floats
 
-    @property
-    def busiest(self) -> str:
-        """The most occupied stretch: "work lane 1 at 85 m"."""
-        lane, stretch = np.unravel_index(self.share.argmax(), self.share.shape)
-        return f"{self.lanes[lane].name} at {self.edges_m[stretch]:.0f} m"
-
 
 def blocked_heat(run: Run) -> Heat:
     """For how many seconds a blocked AGV stood on each cell."""

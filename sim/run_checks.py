@@ -67,12 +67,13 @@ def _check_terminal(terminal: Terminal) -> None:
         _within("a ship's length or beam", [ship.length_m, ship.beam_m], 1, 5000)
         _within("a ship's count of bays or rows", [len(ship.bays_x_m), ship.rows], 1, 300)
         _within("a ship's count of tiers", [ship.hold_tiers, ship.deck_tiers], 0, MOST_TIERS)
+        if len(ship.bay_numbers) != len(ship.bays_x_m):
+            raise DamageError("a ship has not one number for each bay")
+    if len({len(crane.platform_y_m) for crane in terminal.quay_cranes}) > 1:
+        raise DamageError("its quay cranes differ in their count of platform slots")
     for crane in terminal.quay_cranes:
         _within("a quay crane's size or speed", [crane.width_m, crane.outreach_m, crane.gantry_m_s], 0.01, 1000)
         _within("the count of platform slots", len(crane.platform_y_m), 1, 6)
-        _within(
-            "the count of platform slots", len(crane.platform_y_m), *[len(terminal.quay_cranes[0].platform_y_m)] * 2
-        )
     for block in terminal.blocks:
         _within("a block's size", [block.bays, block.rows, block.tiers, len(block.handover_x_m), block.gauge_m], 1, 100)
     _within("the count of corners of a closed area", [len(area.corners_m) for area in terminal.closed_areas], 3, 200)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from io import BytesIO
+from math import isnan
 from typing import ClassVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -90,14 +91,21 @@ class Table:
 
     @property
     def url(self) -> str:
-        rows = [[round(cell, 3) + 0.0 if isinstance(cell, float) else cell for cell in row] for row in self.rows]
+        rows = [[_rounded(cell, 3) for cell in row] for row in self.rows]
         data = table_text(self.header, rows).encode(errors="replace")
         return f"data:text/csv;charset=utf-8;base64,{b64encode(data).decode()}"
 
     def _text(self, cell: Cell) -> str:
-        if isinstance(cell, float):
-            return f"{round(cell, self.digits) + 0.0:,.{self.digits}f}"
+        if isinstance(cell := _rounded(cell, self.digits), float):
+            return f"{cell:,.{self.digits}f}"
         return f"{cell:,}" if isinstance(cell, int) else "" if cell is None else str(cell)
+
+
+def _rounded(cell: Cell, digits: int) -> Cell:
+    """NaN is an empty cell, and adding 0.0 takes the sign off a zero."""
+    if isinstance(cell, float):
+        return None if isnan(cell) else round(cell, digits) + 0.0
+    return cell
 
 
 Piece = Text | Command | Headlines | Chart | Table

@@ -10,6 +10,7 @@ from agents.records import State
 from sim.audit import audit
 from sim.blockings import Blocking, blockings, worst_places
 from sim.causes import late_chain, why_waiting
+from sim.export import BOX_COLUMNS, box_rows
 from sim.heat import blocked_heat, occupancy_heat
 from sim.measures import measure
 from sim.replay import Replay
@@ -120,7 +121,8 @@ class RunSections:
         box, name = run.boxes[focus.box], run.containers[focus.box]
         caption = (
             f"From {terminal.blocks[box['block']].name}, on {terminal.agvs[box['agv']]}, to "
-            f"{terminal.quay_cranes[box['quay_crane']].name}. Two machines' lines meet at a handover."
+            f"{terminal.quay_cranes[box['quay_crane']].name}. Two machines' lines meet at a handover. "
+            "Between the green line and the light blue one, the box rests on the platform."
         )
         yield self._chart(box_figure(run, focus.box), "space-time-box", f"Box {name}, from stack to ship", caption)
         times_s = zip(MODEL_TIMES, run.planned[focus.box].tolist(), run.actual[focus.box].tolist(), strict=True)
@@ -134,6 +136,8 @@ class RunSections:
             "Each panel has the boxes of one quay crane. An AGV that stops on its way is drawn level, between the "
             "yard and the quay.",
         )
+
+        yield self._table("boxes", "Times of every box", BOX_COLUMNS, list(box_rows(run)), most_shown=200, folded=True)
 
     def _congestion(self, peaks: Sequence[float]) -> Iterator[Piece]:
         run, (blocked, occupancy), spots = self.run, self.heats, worst_places(self.run)

@@ -4,6 +4,7 @@ import sys
 import zipfile
 from dataclasses import fields, replace
 from io import BytesIO
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -57,6 +58,12 @@ def test_a_run_comes_back_as_it_was_saved(feeder_run, saved):
             assert (before.dtype, before.shape, before.tobytes()) == (after.dtype, after.shape, after.tobytes())
         else:
             assert after == (json.loads(json.dumps(before)) if field.name == "scenario" else before)
+
+
+def test_a_file_of_format_1_opens_for_ever():
+    # If this fails, a field of the terminal, settings or plan has been added without a default, or renamed.
+    run = open_run(Path(__file__).parents[1] / "cases" / "format-1.qsrun")
+    assert (len(run.containers), run.strategy, audit(run)) == (4, "grouped", [])
 
 
 def test_the_same_run_gives_the_same_bytes(saved, tmp_path):

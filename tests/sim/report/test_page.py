@@ -85,10 +85,10 @@ def test_markup_in_a_name_stays_text(odd_names):
 
 def test_a_formula_stays_text_in_a_saved_table_and_reads_back(odd_names, tmp_path):
     run, page = odd_names
-    assert f"'{FORMULA} gantry" in [row[0] for row in page.rows("time-use")]
-    (tmp_path / "saved.csv").write_bytes(page.tables["time-use"])
-    saved = read_table(tmp_path / "saved.csv", ["container"], columns={"container": "Machine"})
-    assert list(saved.cells["container"]) == [unit.name for unit in run.units]
+    assert f"'{FORMULA}" in [row[0] for row in page.rows("boxes")]
+    (tmp_path / "saved.csv").write_bytes(page.tables["boxes"])
+    saved = read_table(tmp_path / "saved.csv", ["container"])
+    assert list(saved.cells["container"]) == list(run.containers)
 
 
 def test_chinese_has_glyphs_and_dollar_signs_are_not_mathematics():
