@@ -1,0 +1,93 @@
+"""Spreads runs over this machine's cores, with joblib."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+
+from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+from sim.study.jobs import Job, Outcome
+
+Perform = Callable[[Job], Outcome]
+
+WORKER_DIED = "The process that made this run died, as one does when memory runs out."
+
+
+def on_cores(perform: Perform, jobs: Sequence[Job], workers: int | None = None) -> Generator[Outcome, None, None]:
+    """Each job's outcome, as soon as it is there. One worker is this process itself."""
+    workers = min(workers or cpu_count(), max(2, len(jobs)))
+    if workers == 1:
+        yield from map(perform, jobs)
+        return
+    left = {job.key: job for job in jobs}
+    while left:
+        handed_out: list[Job] = []
+        try:
+            for outcome in _in_processes(perform, _noted(list(left.values()), handed_out), workers):
+                del left[outcome.key]
+                yield outcome
+        except TerminatedWorkerError:
+            # joblib cannot say which run killed its worker, so each that was under way has a turn alone.
+            for job in handed_out:
+                if left.pop(job.key, None):
+                    yield _alone(perform, job)
+
+
+def _noted(jobs: list[Job], handed_out: list[Job]) -> Iterator[Job]:
+    for job in jobs:
+        handed_out.append(job)
+        yield job
+
+
+def _alone(perform: Perform, job: Job) -> Outcome:
+    try:
+        (outcome,) = _in_processes(perform, [job], workers=2)
+    except TerminatedWorkerError:
+        return Outcome(job.key, problem=WORKER_DIED)
+    return outcome
+
+
+def _in_processes(perform: Perform, jobs: Iterable[Job], workers: int) -> Iterator[Outcome]:
+    with parallel_config("loky", inner_max_num_threads=1), _deaf_to_ctrl_c():
+        parallel = Parallel(workers, return_as="generator_unordered", batch_size=1)
+        outcomes = parallel(delayed(_perform_for)(os.getpid(), perform, job) for job in jobs)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*adjusting the input task iterator")  # joblib's word on an early end
+        yield from outcomes
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers that start meanwhile stay deaf, so Ctrl-C reaches only the study, which then ends them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _perform_for(study_pid: int, perform: Perform, job: Job) -> Outcome:
+    if os.name == "posix" and os.getpid() != study_pid:
+        _end_with(study_pid)
+    return perform(job)
+
+
+@cache
+def _end_with(study_pid: int) -> None:
+    """A study that is killed cannot end its workers, which would hold their memory for minutes."""
+
+    def watch() -> None:
+        while os.getppid() == study_pid:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

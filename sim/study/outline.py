@@ -1,0 +1,36 @@
+"""A study before it is run: its rows, and what they rest on. This is what `study.json` holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One row of `runs.csv`, without its measures. Experiments that share a run give it the same `key`."""
+
+    experiment: str
+    solver: str
+    strategy: str
+    containers: int
+    agvs: int
+    seed: int
+    cargo_seed: int
+    setting: str  # that a sweep varies
+    value: str
+    command: str
+    key: str
+
+
+@dataclass(frozen=True, slots=True)
+class Outline:
+    scenario: str
+    command: str
+    seeds: int
+    cargo_varies: bool
+    iterations: int
+    stall: int
+    stall_ceiling: int
+    notices: list[str]
+    basis: dict[str, Any]
+    """Everything that the results depend on, by a name that the user knows. A study resumes only on the same."""
+    entries: list[Entry]

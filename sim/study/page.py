@@ -1,0 +1,104 @@
+"""The study's page, and its figures as files."""
+
+from collections.abc import Iterator
+
+from layouts.files import written_whole
+from sim.report.page import Chart, Command, Piece, Section, Table, Text, write_page
+from sim.report.style import figure_style
+from sim.study.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing
+from sim.study.estimates import Rows
+from sim.study.fleet import answer_fleet
+from sim.study.folder import Row, StudyFolder
+from sim.study.one_setting import answer_speed, answer_sweep
+from sim.study.outline import Outline
+from sim.study.solvers import answer_solvers
+from sim.study.strategies import answer_strategies
+from sim.words import counted
+
+_ANSWERS = {
+    "solvers": answer_solvers,
+    "fleet": answer_fleet,
+    "speed": answer_speed,
+    "strategies": answer_strategies,
+    "sweep": answer_sweep,
+}
+_PNG_DPI = 300
+_MOST_ROWS_SHOWN = 5000
+
+
+def answers_of(outline: Outline, rows: list[Row]) -> list[Answer]:
+    """An answer for each experiment and sweep, from its sound runs."""
+    sound = Rows([row | {"solve_time_ms": 1000 * row["solve_time_s"]} for row in rows if not row["problem"]])
+    return [
+        _ANSWERS[experiment](outline, of_setting)
+        for experiment, own in sound.by("experiment").items()
+        for of_setting in own.by("setting").values()
+    ]
+
+
+def how_to_read(outline: Outline) -> str:
+    cargo = "draws the cargo and starts the search" if outline.cargo_varies else "starts the search, on the one cargo"
+    return (
+        f"Every case runs on the same {counted(outline.seeds, 'seed')}; a seed {cargo}. Every schedule is replayed in "
+        "traffic and audited, and a makespan is the one in traffic unless it is called planned. Bars and ± give the "
+        "95% interval over the seeds. A difference is taken between runs on the same seed, so it can be clear even "
+        "where bars overlap; it is within the noise if its interval takes in 0. The gap is (makespan − lower bound) / "
+        "makespan, of the plan unless it says otherwise. Solver time leaves out compiling."
+    )
+
+
+def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> list[Answer]:
+    answers = answers_of(outline, rows)
+    with figure_style():
+        experiments = [Section(answer.title, list(_pieces(folder, answer))) for answer in answers]
+    sections = [_overview(outline, answers, rows), *experiments, _every_run(rows)]
+    subtitle = f"{counted(len(rows), 'run')} on {counted(outline.seeds, 'seed')}"
+    write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections)
+    return answers
+
+
+def _overview(outline: Outline, answers: list[Answer], rows: list[Row]) -> Section:
+    pieces: list[Piece] = []
+    if failed := [[row["experiment"], row["problem"], row["command"]] for row in rows if row["problem"]]:
+        pieces.append(Text(f"{len(failed):,} of the runs failed, and are left out of every mean.", warning=True))
+        pieces.append(Table("failed-runs", "Failed runs", ("Experiment", "Problem", "Command"), failed, most_shown=20))
+    pieces += [Text(f"{answer.title}. {answer.findings[0]}") for answer in answers]
+    pieces += [Command(f"{outline.command} -o study"), Text(how_to_read(outline)), *map(Text, outline.notices)]
+    return Section("In short", pieces)
+
+
+def _pieces(folder: StudyFolder, answer: Answer) -> Iterator[Piece]:
+    yield Text(answer.method)
+    for drawing in answer.drawings:
+        yield _saved(folder, drawing)
+    yield from answer.tables
+    yield from (Text(f"Finding: {finding}") for finding in answer.findings)
+
+
+def _saved(folder: StudyFolder, drawing: Drawing) -> Chart:
+    figure = drawing.draw()
+    chart = Chart.of(figure, drawing.name, drawing.title, drawing.caption)
+    figure.set_layout_engine("none")  # It is laid out now, and doing that again would double the time.
+    with written_whole(folder.figures / f"{drawing.name}.svg") as draft:
+        draft.write_bytes(chart.svg)
+    with written_whole(folder.figures / f"{drawing.name}.png") as draft:
+        figure.savefig(draft, dpi=_PNG_DPI)
+    return chart
+
+
+def _every_run(rows: list[Row]) -> Section:
+    columns = {"solver": "Solver", "strategy": "Strategy", "containers": "Boxes", "agvs": "AGVs", "seed": "Seed"}
+    columns |= {PLANNED: "Planned (s)", SIMULATED: "In traffic (s)", "blocking_count": LABELS["blocking_count"]}
+    columns |= {"command": "Command"}
+    pieces: list[Piece] = [
+        Text("A run's command opens it in the window, with the same cargo, schedule and traffic. For example:"),
+        Command(rows[0]["command"]),
+        Text("The file runs.csv beside this page has every measure of every run, and figures/ has each figure."),
+    ]
+    for experiment, own in Rows(rows).by("experiment").items():
+        body = [[row.get(name) for name in columns] for row in own]
+        title = f"Runs: {experiment}"
+        pieces.append(
+            Table(f"runs-{experiment}", title, list(columns.values()), body, "", _MOST_ROWS_SHOWN, folded=True)
+        )
+    return Section("Every run", pieces)

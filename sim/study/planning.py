@@ -1,0 +1,229 @@
+"""Turns a design into the runs that it needs, and finds every fault of the input before any is made."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from importlib.metadata import version
+from itertools import product
+from typing import Any, NamedTuple
+
+from layouts.errors import InputError
+from layouts.files import read_bytes
+from layouts.scenario import Scenario
+from layouts.scenario_files import BUILT_IN
+from sim.pipeline import prepare
+from sim.settings import Settings
+from sim.study.design import SOLVERS, STRATEGIES, STRATEGY_SOLVERS, Design
+from sim.study.jobs import CARGO_FILES, Job
+from sim.study.outline import Entry, Outline
+from sim.study.sweeps import Sweep, parse_sweeps
+from sim.study.wording import listed
+
+SPEED_FACTOR = "speed factor"
+_SPEED_KEYS = ("empty_m_s", "loaded_m_s", "curve_m_s")
+_RUN_FLAGS = ("solver", "handover", "seed", "traffic_aware", "no_traffic", "breakdown", "variability")
+
+
+@dataclass(frozen=True, slots=True)
+class _Case:
+    """What is run once on each seed."""
+
+    experiment: str
+    settings: Settings
+    setting: str = ""
+    value: str = ""
+
+
+class _Site(NamedTuple):
+    """What a case's scenario comes to once it is laid out."""
+
+    scenario: Scenario
+    containers: int
+    agvs: int
+    notices: tuple[str, ...]
+
+
+def plan_study(design: Design) -> tuple[Outline, list[Job]]:
+    """The rows of the study, and the distinct runs behind them."""
+    return _Planner(design).plan()
+
+
+class _Planner:
+    def __init__(self, design: Design) -> None:
+        self.design, self.sweeps = design, parse_sweeps(design.sweeps)
+        self.base = replace(_with_full_paths(design.settings), iterations=design.iterations, stall=None)
+        self.read, self.lay_out = cache(read_bytes), cache(_lay_out)
+        self.own = self.site(self.base)
+        self.generated = not self.files(self.own.scenario)
+        self.notices = list(self.own.notices)
+        if design.boxes and not self.generated:
+            raise InputError("--boxes generates cargo, but a file gives the cargo. Leave one out.")
+        # Sizes that the user names must be possible; only our own choices may be left out.
+        for fleet in design.fleets:
+            self.require(replace(self.base, agvs=fleet, strategy="random"), f"--fleets {fleet}")
+        for count in design.boxes:
+            self.require(replace(self.base, containers=count), f"--boxes {count}")
+
+    def plan(self) -> tuple[Outline, list[Job]]:
+        design = self.design
+        cases = [case for name in design.chosen for case in self.possible(name, list(self.cases(name)))]
+        cases += [case for sweep in self.sweeps for case in self.sweep_cases(sweep)]
+        if not cases:
+            raise InputError(f"There is nothing to run. {' '.join(self.notices)} Choose another experiment.")
+        runs = [self.run(case, number) for case in cases for number in range(design.seed_count)]
+        jobs = {job.key: job for _, job in runs}
+        outline = Outline(
+            scenario=self.own.scenario.name,
+            command=design.command(),
+            seeds=design.seed_count,
+            cargo_varies=self.base.cargo_seed is None,
+            iterations=design.iterations,
+            stall=design.stall,
+            stall_ceiling=design.stall_ceiling,
+            notices=self.notices,
+            basis=self.basis(),
+            entries=[entry for entry, _ in runs],
+        )
+        # The keys are hashes, so this shuffles: time left is easy to judge, and a busy spell favours no solver.
+        return outline, [jobs[key] for key in sorted(jobs)]
+
+    def cases(self, experiment: str) -> Iterator[_Case]:
+        design, base = self.design, self.base
+        if experiment == "speed":
+            yield from self.speed_cases()
+            return
+        if experiment == "strategies":
+            base = replace(base, iterations=design.stall_ceiling, stall=design.stall)
+        solvers, strategies = {
+            "solvers": (SOLVERS, (self.own.scenario.routes.strategy,)),
+            "fleet": ((base.solver,), ("random", "fixed")),
+            "strategies": (STRATEGY_SOLVERS, STRATEGIES),
+        }[experiment]
+        counts = design.box_counts(self.own.containers) if self.generated else [None]
+        fleets = design.fleet_sizes(self.own.agvs, experiment)
+        for count, fleet, solver, strategy in product(counts, fleets, solvers, strategies):
+            yield _Case(experiment, replace(base, containers=count, agvs=fleet, solver=solver, strategy=strategy))
+
+    def speed_cases(self) -> Iterator[_Case]:
+        base = replace(self.base, strategy="fixed")
+        if reason := self.refusal(base):
+            base = replace(base, strategy="random")
+            self.notices.append(f"The speed experiment runs under random, and not under fixed: {reason}")
+        agvs = self.own.scenario.agvs
+        for factor in self.design.speed_factors:
+            speeds = [f"agvs.{key}={factor * getattr(agvs, key):.12g}" for key in _SPEED_KEYS]
+            yield _Case("speed", replace(base, set=(*base.set, *speeds)), SPEED_FACTOR, f"{factor:g}")
+
+    def sweep_cases(self, sweep: Sweep) -> Iterator[_Case]:
+        if sweep.key == "cargo.containers" and not self.generated:
+            raise InputError("--sweep cargo.containers generates cargo, but a file gives the cargo. Leave one out.")
+        for value in sweep.values:
+            settings = sweep.applied(self.base, value)
+            self.require(settings, f"--sweep {sweep.key}={value}")
+            yield _Case("sweep", settings, sweep.key, value)
+
+    def possible(self, experiment: str, cases: list[_Case]) -> list[_Case]:
+        """The cases that the terminal can take. A notice names the others."""
+        reasons = {case: self.refusal(case.settings) for case in cases}
+        for strategy in STRATEGIES:
+            if refused := [case for case in cases if reasons[case] and case.settings.strategy == strategy]:
+                sizes = listed(dict.fromkeys(case.value or case.settings.agvs for case in refused))
+                self.notices.append(
+                    f"The {experiment} experiment leaves out {refused[0].setting or 'fleet size'} {sizes} under "
+                    f"{strategy}: {reasons[refused[0]]}"
+                )
+        return [case for case in cases if not reasons[case]]
+
+    def run(self, case: _Case, number: int) -> tuple[Entry, Job]:
+        """A case on one of the seeds. Every case has the same seeds and cargo seeds, so that runs come in pairs."""
+        site, settings = self.site(case.settings), replace(case.settings, seed=self.base.seed + number)
+        scenario = site.scenario
+        if settings.cargo_seed is None and case.setting != "cargo.seed":
+            settings = replace(settings, cargo_seed=scenario.cargo.seed + number)
+            cargo = scenario.cargo.model_copy(update={"seed": settings.cargo_seed})
+            scenario = scenario.model_copy(update={"cargo": cargo})
+        search = [getattr(settings, name) for name in (*_RUN_FLAGS, "iterations", "stall")]
+        key = _digest(json.dumps([self.contents(scenario), search]).encode())
+        entry = Entry(
+            experiment=case.experiment,
+            solver=settings.solver,
+            strategy=scenario.routes.strategy,
+            containers=site.containers,
+            agvs=site.agvs,
+            seed=settings.seed,
+            cargo_seed=scenario.cargo.seed,
+            setting=case.setting,
+            value=case.value,
+            command=settings.command("watch"),
+            key=key,
+        )
+        return entry, Job(key, settings, scenario, self.files(scenario))
+
+    def site(self, settings: Settings) -> _Site:
+        """Laid out once for all solvers."""
+        return self.lay_out(replace(settings, solver="auto", iterations=None, stall=None))
+
+    def refusal(self, settings: Settings) -> str:
+        """Why a case cannot be run, without the remedy, which is meant for a single run. Empty if it can be."""
+        try:
+            self.site(settings)
+        except InputError as error:
+            message = str(error).splitlines()[0].removeprefix(f"{settings.scenario}: ").removeprefix("--set: ")
+            return message.rsplit(". ", 1)[0].rstrip(".") + "."
+        return ""
+
+    def require(self, settings: Settings, place: str) -> None:
+        try:
+            self.site(settings)
+        except InputError as error:
+            raise InputError(f"{place}: {str(error).removeprefix('--set: ')}") from None
+
+    def files(self, scenario: Scenario) -> dict[str, bytes]:
+        return {name: self.read(path) for name in CARGO_FILES if (path := getattr(scenario.cargo, name)) is not None}
+
+    def contents(self, scenario: Scenario) -> dict[str, Any]:
+        """A scenario's keys, with each file given by its content, so that moving it changes nothing."""
+        keys = scenario.model_dump(mode="json")
+        keys["cargo"] |= {name: f"content {_digest(content)}" for name, content in self.files(scenario).items()}
+        return keys
+
+    def basis(self) -> dict[str, Any]:
+        design, basis = self.design, {}
+        for section, value in self.contents(self.own.scenario).items():
+            inner = value.items() if isinstance(value, dict) else [("", value)]
+            basis |= {f"{section}.{key}".rstrip("."): one for key, one in inner}
+        basis |= {"--" + name.replace("_", "-"): getattr(self.base, name) for name in (*_RUN_FLAGS, "cargo_seed")}
+        basis |= {
+            "--quick": design.quick,
+            "--experiment": design.chosen,
+            "--sweep": [asdict(sweep) for sweep in self.sweeps],
+            "--seeds": design.seed_count,
+            "--fleets": sorted(set(design.fleets)),
+            "--boxes": sorted(set(design.boxes)),
+            "--iterations": design.iterations,
+            "--stall": design.stall,
+            "the version of quaysim": version("quaysim"),
+        }
+        return dict(json.loads(json.dumps(basis)))
+
+
+def _lay_out(settings: Settings) -> _Site:
+    layout = prepare(settings).layout
+    return _Site(layout.scenario, len(layout.cargo.containers), len(layout.terminal.agvs), layout.cargo.notices)
+
+
+def _with_full_paths(settings: Settings) -> Settings:
+    """So that a row's command works from any folder. A name that is no file is left for its reader to refuse."""
+    paths: dict[str, Any] = {name: getattr(settings, name) for name in CARGO_FILES}
+    if settings.scenario not in BUILT_IN:
+        paths["scenario"] = settings.scenario
+    return replace(
+        settings, **{name: os.path.abspath(path) for name, path in paths.items() if os.path.isfile(path or "")}
+    )
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -1,0 +1,32 @@
+"""The phrases that findings share."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from sim.words import counted
+
+if TYPE_CHECKING:
+    from sim.study.estimates import Estimate
+
+
+def listed(items: Iterable[object]) -> str:
+    """ "3", "3 and 4", or "3, 4 and 5"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def boxes(count: int) -> str:
+    return counted(count, "box", "boxes")
+
+
+def compared(change: "Estimate | None", less: str = "shorter", more: str = "longer", unit: str = "%") -> str:
+    """Words that follow "is": "2.1% longer (±0.4)", and whether that is within the noise."""
+    if change is None:
+        return "not known, for want of runs to compare"
+    if abs(change.mean) < 1e-6 and (change.margin or 0) < 1e-6:
+        return "the same"
+    digits = 2 if abs(change.mean) < 0.95 else 1 if abs(change.mean) < 99.5 else 0
+    size = f"{abs(change.mean):,.{digits}f}{unit} {less if change.mean < 0 else more}"
+    if change.margin is None:
+        return f"{size} (one seed cannot tell this from noise)"
+    return f"{size} (±{change.margin:,.{digits}f}{'' if change.beyond_noise else ', within the noise'})"
