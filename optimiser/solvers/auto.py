@@ -37,6 +37,7 @@ P = dict(
 
 _SHORT_TRIPS = AgvChoice(2.0, True)
 _SHORT_TRIPS_SHARE = 0.04
+_HOT_FOR_TRIPS = (0.0, 0.02, 0.1, 1.0)
 _TOUR_SHARE = 0.5
 
 
@@ -47,10 +48,11 @@ class _Start(NamedTuple):
 
 def search_auto(search: Search) -> None:
     annealer = _Annealer(search)
-    trips_length = int(_SHORT_TRIPS_SHARE * default_evaluations(search.instance))
-    with search.keeping_back(_SHORT_TRIPS_SHARE, trips_length):
+    with search.limited_to(1 - _SHORT_TRIPS_SHARE):
         _shorten_makespan(search, annealer)
-    annealer.shorten_trips(min(trips_length, search.stop.stall or math.inf))
+    # A search that has ended early is not kept long for its trips.
+    usual = _SHORT_TRIPS_SHARE * min(default_evaluations(search.instance), search.stop.stall or math.inf)
+    annealer.shorten_trips(usual if search.over else math.inf)
 
 
 def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
@@ -61,7 +63,6 @@ def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
     length = min(CHAINS * P["length"] * len(instance.containers) ** 2, search.stop.stall or math.inf)
     rounds = 0
     while not search.over:
-        before = search.evaluations
         if tours:
             tours.improve(length / 4, _TOUR_SHARE)
         assert search.best is not None
@@ -70,8 +71,6 @@ def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
             for k in range(P["keep"]):
                 starts[-1 - k] = _Start(search.best, first.choice)
         annealer.run_round(starts, length)
-        if search.evaluations == before:
-            return
         rounds += 1
         length = min(length * P["grow"], search.stop.stall or math.inf)
 
@@ -96,8 +95,9 @@ class _Annealer:
         assert search.best is not None
         self._restart([_Start(search.best, _SHORT_TRIPS)] * CHAINS)
         for done, evaluations in search.stage(length, to_the_end=True):
+            each_s = (1 - done) ** 2 * search.travel_s / len(search.best)
             aim = Aim(
-                temperature_s=0.02 * (1 - done) * search.travel_s / len(search.best),
+                temperature_s=0.0,
                 makespan_weight=0.0,
                 late_weight=0.0,
                 target_s=0.0,
@@ -106,7 +106,8 @@ class _Annealer:
                 odds=self.odds_with_agvs,
                 reach=self.reach,
             )
-            search.advance(cool, self.chains, evaluations, self.marks, [aim] * CHAINS)
+            aims = [aim._replace(temperature_s=each_s * hot) for hot in _HOT_FOR_TRIPS]
+            search.advance(cool, self.chains, evaluations, self.marks, aims)
 
     def _restart(self, starts: list[_Start]) -> None:
         self.chains = [chain._replace(choice=start.choice) for chain, start in zip(self.chains, starts, strict=True)]

@@ -25,12 +25,13 @@ class LoadingModel:
     solver's linear relaxation nearly all of its strength.
     """
 
-    def __init__(self, instance: Instance, buffered: bool) -> None:
+    def __init__(self, instance: Instance, buffered: bool, longest_s: float = math.inf) -> None:
+        """`longest_s` is a makespan that some schedule is known to reach."""
         self.instance, self.buffered, self.model = instance, buffered, cp_model.CpModel()
         self.boxes, self.agvs = range(len(instance.containers)), range(len(instance.agvs))
         self.block = instance.block.tolist()
         self.cranes_of = [np.flatnonzero(row).tolist() for row in np.isfinite(instance.haul_s)]
-        self._scale_times()
+        self._scale_times(longest_s)
         self._add_times()
         self._add_armgs()
         self._add_crane_orders()
@@ -56,9 +57,8 @@ class LoadingModel:
         crane_of = {box: crane for (box, crane), goes in self.goes_to.items() if value(goes)}
         return np.array([(box, agv_of[box], crane_of[box]) for box in order], np.int32)
 
-    def start_from(self, plan: Plan, makespan_s: float) -> None:
+    def start_from(self, plan: Plan) -> None:
         self.model.clear_hints()
-        self.model.add(self.makespan <= math.ceil(makespan_s * self.ticks))
         arcs, latest = [], {}
         for rank, line in enumerate(plan.tolist()):
             box, agv = line[BOX], line[AGV]
@@ -69,15 +69,17 @@ class LoadingModel:
         for arc in arcs:
             self.model.add_hint(arc, True)
 
-    def _scale_times(self) -> None:
+    def _scale_times(self, longest_s: float) -> None:
         instance = self.instance
         haul_s = np.where(np.isfinite(instance.haul_s), instance.haul_s, 0)
         reach_s = np.vstack([instance.empty_s, instance.start_s]).max(axis=0)[instance.block]
         handling_s = sum(getattr(instance, field) for field in HANDLING_TIMES)
-        horizon_s = float((handling_s + haul_s.max(axis=1) + reach_s).sum())
+        each_s = handling_s + haul_s.max(axis=1) + reach_s
+        horizon_s = min(float(each_s.sum()), longest_s + float(each_s.max()))
         finest = 10.0 ** math.ceil(math.log10(_TICKS_IN_THE_HORIZON / max(horizon_s, 1e-9)))
         self.ticks = min(ticks_per_second(instance) or finest, finest)
         self.horizon = math.ceil(horizon_s * self.ticks) + 1
+        self.longest = math.ceil(min(horizon_s, longest_s) * self.ticks)
 
         def in_ticks(times_s: Floats) -> Any:
             return np.floor(times_s * self.ticks * (1 + 1e-14)).astype(np.int64)
@@ -98,7 +100,7 @@ class LoadingModel:
 
     def _add_times(self) -> None:
         model, boxes = self.model, self.boxes
-        self.makespan = self._time()
+        self.makespan = model.new_int_var(0, self.longest, "")
         self.rank = [model.new_int_var(0, len(boxes) - 1, "") for _ in boxes]
         self.goes_to = self._literals((box, crane) for box in boxes for crane in self.cranes_of[box])
         self.drop_end = [self._time(self.fetch[box] + self.drop[box]) for box in boxes]

@@ -1,4 +1,4 @@
-"""`exact`: CP-SAT, which proves small cases optimal. It gets no help from the other solvers."""
+"""`exact`: CP-SAT, which proves small cases optimal."""
 
 import math
 import queue
@@ -8,9 +8,9 @@ from ortools.sat.python import cp_model
 
 from layouts.errors import InputError
 from optimiser.machines import AgvChoice
+from optimiser.solvers.auto import search_auto
 from optimiser.solvers.cp_model import LoadingModel
-from optimiser.solvers.encoding import start_plan
-from optimiser.solvers.search import Search
+from optimiser.solvers.search import Search, default_evaluations
 from optimiser.stop import Stop
 from optimiser.tables import Plan
 
@@ -20,29 +20,32 @@ _MAX_LITERALS = 1_000_000
 # CP-SAT does not evaluate schedules. It counts its work in "deterministic seconds", which are the same on any machine.
 EVALUATIONS_IN_A_SECOND = 100_000
 _DEFAULT_SECONDS = 30
+_FIRST_SHARE = 0.2
 _WORKERS = 8
 _POLL_S = 0.05
 
 
 def search_exact(search: Search) -> None:
+    """A short run of `auto` comes first. Its makespan narrows the proof, and its schedule stands if time runs out."""
     _check_fit(search)
-    loading = LoadingModel(search.instance, search.tables.buffered)
+    with search.limited_to(_FIRST_SHARE, default_evaluations(search.instance)):
+        search_auto(search)
+    if not search.proven:
+        run_cp_sat(search)
+
+
+def run_cp_sat(search: Search) -> None:
+    """Spends what is left of the budget, and starts from the best plan if there is one."""
     stop = search.stop
-    seconds = _DEFAULT_SECONDS if stop == Stop() else (stop.iterations or math.inf) / EVALUATIONS_IN_A_SECOND
+    seconds = _DEFAULT_SECONDS if stop == Stop() else search.evaluations_left() / EVALUATIONS_IN_A_SECOND
     # CP-SAT has no stop for a stall, so it runs in spells of that length for as long as they bring a gain.
-    spell = (stop.stall or math.inf) / EVALUATIONS_IN_A_SECOND
-    try:
-        while seconds > 0 and search.seconds_left() > 0 and not search.proven:
-            before_s = search.makespan_s
-            if _run(search, loading, min(seconds, spell)) or search.makespan_s >= before_s or spell == math.inf:
-                break
-            seconds -= spell
-    finally:
-        if search.best is None:
-            chain = search.new_chains()[0]
-            start_plan(search, chain, chain.plan)
-            search.evaluations += 1
-            search.offer(chain.plan, chain.choice)
+    spell = min(seconds, (stop.stall or math.inf) / EVALUATIONS_IN_A_SECOND)
+    loading = LoadingModel(search.instance, search.tables.buffered, search.makespan_s)
+    while seconds > 0 and search.seconds_left() > 0:
+        before_s = search.makespan_s
+        if _run(search, loading, min(seconds, spell)) or search.makespan_s >= before_s or not stop.stall:
+            break
+        seconds -= spell
 
 
 def _check_fit(search: Search) -> None:
@@ -66,14 +69,14 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
     def hand_over(self, search: Search) -> None:
         while not self.plans.empty():
-            search.evaluations += 1
+            search.evaluations += search.evaluations_left() > 0
             search.offer(self.plans.get(), AgvChoice())
 
 
 def _run(search: Search, loading: LoadingModel, seconds: float) -> bool:
     """Runs CP-SAT in a thread, while this one reports and waits for Ctrl-C. True if it has proved its optimum."""
     if search.best is not None:
-        loading.start_from(search.best, search.makespan_s)
+        loading.start_from(search.best)
     solver, collector = _solver(search, seconds), _Collector(loading)
     with ThreadPoolExecutor(1, "solver") as thread:
         running = thread.submit(solver.solve, loading.model, collector)

@@ -21,7 +21,6 @@ CHAINS = 4
 
 _WORK_IN_A_SLICE = 80_000_000  # Some hundredths of a second, between looks at the clock and at Ctrl-C.
 _REPORT_EVERY_S = 0.05
-_MOST_KEPT_BACK_S = 0.3
 
 
 def work_of_an_evaluation(instance: Instance) -> int:
@@ -86,12 +85,13 @@ class Search:
         return (self.stop.time_limit_s or math.inf) - (time.perf_counter() - self._began_s)
 
     @contextlib.contextmanager
-    def keeping_back(self, share: float, most: int) -> Iterator[None]:
-        """Keeps a share of the budget, of at most so many evaluations, for what comes afterwards."""
+    def limited_to(self, share: float, most: float = math.inf) -> Iterator[None]:
+        """For a first part of the search: a share of the budget, and at most so many evaluations."""
         whole = self.stop
+        iterations = min(most, share * (whole.iterations or math.inf))
         self.stop = Stop(
-            whole.iterations and whole.iterations - min(most, int(share * whole.iterations)),
-            whole.time_limit_s and whole.time_limit_s - min(_MOST_KEPT_BACK_S, share * whole.time_limit_s),
+            math.ceil(iterations) if iterations < math.inf else None,
+            whole.time_limit_s and share * whole.time_limit_s,
             whole.stall,
         )
         try:
@@ -106,7 +106,8 @@ class Search:
         run `to_the_end`, a stall or a proven optimum ends it too.
         """
         began, began_s = self.evaluations, time.perf_counter()
-        length, seconds = min(length, share * self.evaluations_left()), share * self.seconds_left()
+        left, seconds = self.evaluations_left(), share * self.seconds_left()
+        length = min(left, max(1, min(length, share * left)))
         while to_the_end or not self.over:
             spent, spent_s = self.evaluations - began, time.perf_counter() - began_s
             if self.best is not None and (spent + 1 > length or spent_s >= seconds):
@@ -117,7 +118,7 @@ class Search:
                 size = min(size, self.stop.stall - self._since_improved())
             if spent and math.isfinite(seconds):
                 size = min(size, CHAINS + spent / spent_s * min(seconds / 12, seconds - spent_s))
-            yield min(1.0, max(spent / length, spent_s / max(seconds, 1e-9))), max(1, int(size))
+            yield min(1.0, max(spent / max(length, 1), spent_s / max(seconds, 1e-9))), max(1, int(size))
 
     def advance(self, step: Callable[..., Any], chains: Sequence[Chain], evaluations: int, *own: Sequence[Any]) -> None:
         """Shares evaluations among the chains, as `step(tables, rules, chain, evaluations, *its entries of own)`."""
