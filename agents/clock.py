@@ -40,7 +40,7 @@ def first_of(one: Signal, other: Signal) -> Signal:
 
 class Clock:
     def __init__(self, model: mesa.Model) -> None:
-        self.now_s = 0.0
+        self.now_s, self._model = 0.0, model
         self._ready: deque[Process] = deque()
         # Mesa holds callbacks weakly, so they are kept here; the traffic also needs to know when the next is due.
         self._pending: list[tuple[float, int, Callable[[], None]]] = []
@@ -61,12 +61,19 @@ class Clock:
         """When the next event is due, or inf."""
         return self._pending[0][0] if self._pending else math.inf
 
-    def call_at(self, time_s: float, action: Callable[[], None]) -> None:
-        def event() -> None:
-            self.now_s = time_s
-            action()
-            self._resume()
+    def act(self, time_s: float, action: Callable[[], None]) -> None:
+        """Does something that is due no later than the next event, and all the work that it sets going."""
+        self.now_s = time_s
+        action()
+        while self._ready:
+            work = self._ready.popleft()
+            for signal in work:
+                if not signal.fired:
+                    signal.listeners.append(partial(self._ready.append, work))
+                    break
 
+    def call_at(self, time_s: float, action: Callable[[], None]) -> None:
+        event = partial(self.act, time_s, action)
         self._count += 1
         heapq.heappush(self._pending, (time_s, self._count, event))
         self._schedule(event, time_s)
@@ -79,17 +86,13 @@ class Clock:
     def start(self, work: Process) -> None:
         self.call_at(self.now_s, partial(self._ready.append, work))
 
+    def agents_are_made(self) -> None:
+        """Mesa 3.3 numbers agents in a table that would keep every model in memory for ever."""
+        getattr(mesa.Agent, "_ids", {}).pop(self._model, None)
+
     def run_next(self) -> None:
         """Runs every event of the next instant."""
         time_s = self.next_s
         self._run_until(time_s)
         while self._pending and self._pending[0][0] <= time_s:
             heapq.heappop(self._pending)
-
-    def _resume(self) -> None:
-        while self._ready:
-            work = self._ready.popleft()
-            for signal in work:
-                if not signal.fired:
-                    signal.listeners.append(partial(self._ready.append, work))
-                    break

@@ -8,6 +8,10 @@ from agents.records import NOBODY, State, Task
 
 Position = tuple[float, float, float]
 
+_STATE_OF = {
+    task: State.TRAVELLING if task in (Task.RETURN, Task.CARRY, Task.SHIFT) else State.WORKING for task in Task
+}
+
 
 class Step(NamedTuple):
     task: Task
@@ -45,18 +49,19 @@ class Worker:
 
         A partner is the AGV at a handover, with what the handover is to it.
         """
-        crew = [self, *tied, *([partner[0]] if partner else [])]
-        outages = sorted((start, end, one.unit) for one in crew for start, end in one.outages)
-        time_s = self.clock.now_s
+        crew = (self, *tied, partner[0]) if partner else (self, *tied)
+        outages = sorted([(start, end, one.unit) for one in crew for start, end in one.outages])
+        time_s, diary, keyframes = self.clock.now_s, self.diary, self.keyframes
 
         def note(state: State, task: Task, cause: int) -> None:
-            self.diary.append((time_s, state, task, box, cause))
+            diary.append((time_s, state, task, box, cause))
             if partner:
                 partner[0].diary.append((time_s, state, partner[1], box, cause))
 
-        self.keyframes.append((time_s, *self.position))
+        if keyframes[-1][0] < time_s:
+            keyframes.append((time_s, *self.position))
         for task, left_s, to in steps:
-            state = State.TRAVELLING if task in (Task.RETURN, Task.CARRY, Task.SHIFT) else State.WORKING
+            state = _STATE_OF[task]
             note(state, task, NOBODY)
             for start_s, end_s, broken in outages:
                 if end_s > time_s and start_s < time_s + left_s:
@@ -64,11 +69,11 @@ class Worker:
                     self.position = _between(self.position, to, done_s / left_s if done_s else 0.0)
                     time_s, left_s = time_s + done_s, left_s - done_s
                     note(State.WAITING, task, broken)
-                    self.keyframes += [(time_s, *self.position), (end_s, *self.position)]
+                    keyframes += [(time_s, *self.position), (end_s, *self.position)]
                     time_s = end_s
                     note(state, task, NOBODY)
             time_s, self.position = time_s + left_s, to
-            self.keyframes.append((time_s, *to))
+            keyframes.append((time_s, *to))
         return self.clock.until(time_s)
 
 

@@ -68,7 +68,7 @@ def load_scenario(
 
 def split_assignment(text: str, flag: str, example: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
-    if not (equals and key.strip() and value.strip()):
+    if not (equals and key.strip()):
         raise InputError(f'{flag} "{text}" needs a name, an equals sign and a value, as in {flag} "{example}".')
     return key.strip(), value.strip()
 

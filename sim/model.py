@@ -69,6 +69,7 @@ class TerminalModel(mesa.Model):
         self.agvs = [Agv(self, worker, jobs[worker.unit], apron) for worker in self._crew("agv")]
         for agv in self.agvs:
             self.clock.start(agv.work())
+        self.clock.agents_are_made()
 
     def load_ships(self, progress: Callable[[float], None] | None = None) -> bool:
         """Runs until the last box is aboard. False if nothing can happen any more, with work left."""
@@ -76,10 +77,11 @@ class TerminalModel(mesa.Model):
         while self.loaded < len(self.jobs):
             time_s, notices = self.traffic.advance(self.clock.next_s)
             if notices:
-                self.clock.call_at(time_s, partial(self._deliver, notices))
-            elif time_s == math.inf:
+                self.clock.act(time_s, partial(self._deliver, notices))
+            elif time_s < math.inf:
+                self.clock.run_next()
+            else:
                 return False
-            self.clock.run_next()
             if progress and self.loaded > reported:
                 reported = self.loaded
                 progress(reported / len(self.jobs))

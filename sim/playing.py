@@ -1,7 +1,9 @@
 """Plays a schedule on a layout."""
 
+import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -17,6 +19,19 @@ from sim.trace import BOX, MODEL_TIMES, TIMES, Loop, Plan, Run, Table
 from sim.tracing import describe_stall, keyframe_table, locate_states, state_table, time_table
 
 
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """A run makes many small objects and next to no garbage, so searching them for cycles only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_collections()
 def play(
     layout: Layout,
     schedule: Schedule,
