@@ -1,5 +1,67 @@
 """`quaysim watch`."""
 
+import math
+from typing import Annotated
 
-def watch() -> None:
-    raise NotImplementedError
+import typer
+
+from layouts.errors import InputError
+from layouts.limits import MAX_FRAME_PX
+from sim.cli.options import RUN_FLAGS, with_settings
+from sim.cli.record import _size
+from sim.cli.sources import for_scenario, is_saved_run, obtain_run
+from sim.settings import Settings
+
+_PANEL = "Window"
+
+
+@with_settings(RUN_FLAGS)
+def watch(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[SCENARIO or RUN...]", help="feeder if left out. Up to three saved runs go side by side."
+        ),
+    ] = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="WxH", help="Most of the screen if left out.", rich_help_panel=_PANEL)
+    ] = None,
+    speed: Annotated[float, typer.Option(metavar="X", help="Times real time.", rich_help_panel=_PANEL)] = 20,
+    at_s: Annotated[
+        float | None,
+        typer.Option("--at", metavar="S", help="Open paused at this simulated second.", rich_help_panel=_PANEL),
+    ] = None,
+    theme: Annotated[str, typer.Option(metavar="NAME", help="dark or light.", rich_help_panel=_PANEL)] = "dark",
+    *,
+    settings: Settings,
+) -> None:
+    """Watch the loading in a window, and debug its congestion. In the window, ? lists the keys."""
+    from sim.viewer.theme import load_theme
+    from sim.viewer.window import app
+    from sim.viewer.window.runs import MOST_PANES
+
+    sources = sources or ["feeder"]
+    if not 0 < speed <= 10_000:
+        raise InputError(f"--speed is {speed:g}. Give how many times real time to play, above 0 and up to 10,000.")
+    if at_s is not None and not 0 <= at_s < math.inf:
+        raise InputError(f"--at is {at_s:g}. Give a simulated second, 0 or more.")
+    if len(sources) > MOST_PANES or (len(sources) > 1 and not all(map(is_saved_run, sources))):
+        raise InputError(
+            f"The window cannot show {', '.join(sources)} together. Give one scenario, or up to {MOST_PANES} saved "
+            "runs; `quaysim run SCENARIO -o NAME.qsrun` saves one."
+        )
+    theme, window_size = load_theme(theme.lower()).name, None if size is None else _window_size(size)
+    if is_saved_run(sources[0]):
+        app.watch([obtain_run(source, settings) for source in sources], window_size, speed, at_s, theme)
+    else:
+        app.watch(for_scenario(sources[0], settings), window_size, speed, at_s, theme)
+
+
+def _window_size(text: str) -> tuple[int, int]:
+    from sim.viewer.window.screen import LEAST_SIZE
+
+    size = _size(text)
+    if not all(least <= side <= most for least, side, most in zip(LEAST_SIZE, size, MAX_FRAME_PX, strict=True)):
+        limits = "from {}x{} to {}x{}".format(*LEAST_SIZE, *MAX_FRAME_PX)
+        raise InputError(f"--size is {text}. The window's limits are {limits}; choose a size between them.")
+    return size

@@ -1,0 +1,1 @@
+"""The interactive window and its congestion debugger. `window.app.watch` is the way in."""

@@ -1,0 +1,128 @@
+"""The window: it takes events, lets time pass and draws."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import pygame
+
+from layouts.errors import InputError
+from layouts.terminal import Point
+from sim.settings import Settings
+from sim.trace import Run
+from sim.viewer.camera import Size
+from sim.viewer.theme import load_theme
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.face import Face
+from sim.viewer.window.keyboard import Keyboard
+from sim.viewer.window.mouse import Mouse
+from sim.viewer.window.parts.bars import title_of
+from sim.viewer.window.screen import Screen, scale_for
+from sim.viewer.window.widgets.icons import icon
+from sim.viewer.window.widgets.pen import NOWHERE
+
+FRAME_S = 1 / 60
+_WAITING_FRAME_S = 1 / 20
+"""While only a progress bar moves, the processor is better left to the worker."""
+
+_TIP_AFTER_S = 0.4
+_LONGEST_STEP_S = 0.25
+_DEEDS = (pygame.KEYDOWN, pygame.MOUSEBUTTONUP, pygame.DROPFILE)
+
+
+def watch(
+    source: Settings | Sequence[Run],
+    size: Size | None = None,
+    speed: float = 20,
+    at_s: float | None = None,
+    theme: str = "dark",
+) -> None:
+    """Opens the window on a scenario, or on up to three runs, and returns when it is closed."""
+    window = Window(Desk(source, theme, speed, at_s), size)
+    try:
+        while not window.desk.closing:
+            window.step()
+            window.rest()
+    finally:
+        window.close()
+
+
+class Window:
+    def __init__(self, desk: Desk, size: Size | None) -> None:
+        self.desk, self.screen, self.face = desk, Screen(size), Face(desk)
+        self.screen.window.set_icon(icon("crane", 64, load_theme("dark").accent))
+        self._mouse, self._keyboard = Mouse(desk, self.face.pen), Keyboard(desk, self.face.pen)
+        self._stepped_s = self._touched_s = time.monotonic()
+        self._tip_is_due = self._stale = False
+        self._title = ""
+        self.draw()
+        desk.runs.begin()
+
+    def step(self) -> None:
+        """One frame. Nothing is drawn if nothing has changed."""
+        changed = self._stale = False
+        for event in pygame.event.get():
+            if self._stale and event.type in (*_DEEDS, pygame.MOUSEBUTTONDOWN):
+                self.draw()  # This one may be meant for a control that the one before has just brought up.
+            self._take(event)
+            changed, self._stale = True, self._stale or event.type in _DEEDS
+        now_s, before_s = time.monotonic(), self._stepped_s
+        self._stepped_s = now_s
+        changed |= self.desk.advance(min(now_s - before_s, _LONGEST_STEP_S))
+        if changed or (self._tip_is_due and before_s <= self._touched_s + _TIP_AFTER_S < now_s):
+            self.draw()
+
+    def rest(self) -> None:
+        desk = self.desk
+        lively = desk.playback.playing or desk.view.gliding or time.monotonic() - self._touched_s < 1
+        time.sleep(max(0, self._stepped_s + (FRAME_S if lively else _WAITING_FRAME_S) - time.monotonic()))
+
+    def draw(self) -> None:
+        surface, pen = self.screen.surface(), self.face.pen
+        control = self._mouse.held or pen.under_pointer()
+        pen.hovered = control.name if control else ""
+        with_tip = self._tip_is_due and time.monotonic() - self._touched_s >= _TIP_AFTER_S
+        self.face.draw(surface, scale_for(surface.size, self.screen.density), with_tip)
+        self.screen.show(surface)
+        self.screen.point_with(control.cursor if control else "arrow")
+        self._stale = False
+        if (title := f"{title_of(self.desk)} – quaysim") != self._title:
+            self.screen.window.title = self._title = title
+
+    def close(self) -> None:
+        self.screen.close()
+        self.desk.close()
+
+    def _take(self, event: pygame.Event) -> None:
+        self._touched_s, self._tip_is_due = time.monotonic(), event.type == pygame.MOUSEMOTION
+        try:
+            self._answer(event)
+        except InputError as error:
+            self.desk.messages.say(str(error), "error")
+
+    def _answer(self, event: pygame.Event) -> None:
+        match event.type:
+            case pygame.QUIT | pygame.WINDOWCLOSE:
+                self.desk.closing = True
+            case pygame.KEYDOWN:
+                self._keyboard.press(event)
+            case pygame.KEYUP:
+                self._keyboard.release(event)
+            case pygame.TEXTINPUT:
+                self._keyboard.type(event.text)
+            case pygame.MOUSEMOTION:
+                self._mouse.move(self._in_points(event.pos))
+            case pygame.MOUSEBUTTONDOWN if event.button == pygame.BUTTON_LEFT:
+                self._mouse.press(self._in_points(event.pos))
+            case pygame.MOUSEBUTTONUP if event.button == pygame.BUTTON_LEFT:
+                self._mouse.release(self._in_points(event.pos))
+            case pygame.MOUSEWHEEL:
+                self._mouse.turn_wheel(min(max(event.precise_y, -10), 10))
+            case pygame.WINDOWLEAVE if not self._mouse.held:
+                self.face.pen.pointer = NOWHERE
+            case pygame.DROPFILE:
+                self.desk.runs.open(Path(event.file))
+
+    def _in_points(self, position: Point) -> Point:
+        x_px, y_px = self.screen.to_px(position)
+        return x_px / self.face.pen.scale, y_px / self.face.pen.scale

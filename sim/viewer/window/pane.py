@@ -1,0 +1,73 @@
+"""A run that is on the screen."""
+
+from functools import cached_property
+
+from agents.records import NOBODY
+from layouts.errors import InputError
+from sim.viewer.options import Subject
+from sim.viewer.renderer import Renderer
+from sim.viewer.scene.moment import Moments
+from sim.viewer.scene.subjects import Subjects
+from sim.viewer.window.findings import Findings
+from sim.words import counted
+
+
+class Pane:
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.run = findings, findings.run
+        self.renderer = Renderer(self.run)
+        self.replay = self.renderer.replay
+        self.key = object()  # for caches, which must not keep a whole run alive
+        self._found: dict[str, Subject | None] = {}
+
+    def subject(self, name: str | None) -> Subject | None:
+        """Runs number their boxes differently, so a selection is kept by name. None if this run has no such thing."""
+        if name is None:
+            return None
+        if name not in self._found:
+            try:
+                self._found[name] = self.renderer.find(name)
+            except InputError:
+                self._found[name] = None
+        return self._found[name]
+
+    def name(self, subject: Subject) -> str:
+        return self._subjects.name(subject)
+
+    def handler(self, subject: Subject, time_s: float) -> int | None:
+        """The unit itself, or the one that has the box or takes it next."""
+        unit = subject.index if subject.kind == "unit" else self._subjects.handler(subject, self._moments.at(time_s))
+        return None if unit == NOBODY else unit
+
+    @cached_property
+    def facts(self) -> dict[str, str]:
+        """What tells this run from another, the most telling first."""
+        run, settings, agvs = self.run, self.run.settings, self.run.scenario["agvs"]
+        solver = "own schedule" if settings.schedule else settings.solver
+        return {
+            "scenario": run.terminal.name,
+            "strategy": run.strategy,
+            "fleet": counted(len(run.terminal.agvs), "AGV"),
+            "boxes": counted(len(run.containers), "box", "boxes"),
+            "search": "traffic-aware" if settings.traffic_aware else "plain plan",
+            "speed": f"{agvs['loaded_m_s']:g} and {agvs['empty_m_s']:g} m/s",
+            "solver": solver,
+            "breakdown": ", ".join(settings.breakdown) or "no breakdown",
+            "variability": f"variability {settings.variability:g}",
+            "seed": f"seed {settings.seed}",
+            "traffic": "no traffic" if settings.no_traffic else "traffic",
+        }
+
+    @cached_property
+    def _subjects(self) -> Subjects:
+        return Subjects(self.replay)
+
+    @cached_property
+    def _moments(self) -> Moments:
+        return Moments(self.replay)
+
+
+def differences(panes: list[Pane]) -> list[list[str]]:
+    """For each run, the facts in which the runs differ; its strategy if they differ in none."""
+    keys = [key for key in panes[0].facts if len({pane.facts[key] for pane in panes}) > 1] or ["strategy"]
+    return [[pane.facts[key] for key in keys] for pane in panes]

@@ -1,0 +1,70 @@
+"""The tool bar along the top, and the bar along the bottom that moves through time."""
+
+from pygame import Rect
+
+from agents.records import State
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.parts.buttons import SIDE, button, button_row, control_of
+from sim.viewer.window.parts.timeline import draw_timeline
+from sim.viewer.window.widgets.pen import Pen
+from sim.words import clock
+
+TOOLS_HEIGHT = 48
+TRANSPORT_HEIGHT = 66
+_TOOLS = (
+    {"theme": "", "panel": "", "help": ""},
+    {"still": "Picture", "record": "Record", "storyboard": "Storyboard"},
+    {"gantt": "Gantt", "compare": "Compare"},
+    {"claims": "Claims", "blocked": "Blocked", "occupancy": "Occupancy", "routes": "Routes", "why": "Why?"},
+    {"open": "Open", "save": "Save"},
+)
+
+
+def title_of(desk: Desk) -> str:
+    names = dict.fromkeys(pane.run.terminal.name for pane in desk.runs.panes) or [desk.runs.bare.terminal.name]
+    return ", ".join(name.capitalize() if name.islower() else name for name in names)
+
+
+def draw_tools(pen: Pen, desk: Desk, area: Rect) -> None:
+    pen.fill(area, pen.theme.panel)
+    pen.rule(area.left, area.bottom - 1, area.width, 0)
+    left = area.right
+    for group in _TOOLS:
+        if left < area.right:
+            pen.rule(left, area.top + 14, 0, area.height - 28)
+        left = button_row(pen, desk, group, left - 8, area.centery, leftwards=True) - 8
+    pen.icon("crane", (area.left + 26, area.centery - 1), pen.theme.accent, 24)
+    pen.text(title_of(desk), area.left + 48, area.centery, 17, bold=True, within=left - area.left - 48)
+
+
+def draw_transport(pen: Pen, desk: Desk, area: Rect) -> None:
+    playback, theme, middle = desk.playback, pen.theme, area.centery
+    pen.fill(area, theme.panel)
+    pen.rule(area.left, area.top, area.width, 0)
+    left = area.left + 8
+    for name in (
+        "start",
+        "previous_blocking",
+        "back",
+        "previous_event",
+        "play",
+        "next_event",
+        "forward",
+        "next_blocking",
+        "end",
+    ):
+        if name == "play":
+            place = Rect(left + 4, middle - 19, 44, 38)
+            pen.button(control_of(desk, name, place), sign="pause" if playback.playing else "play", look="main")
+            left += 52
+        else:
+            ink = theme.states[State.BLOCKED] if name.endswith("blocking") else None
+            button(pen, desk, name, Rect(left, middle - SIDE // 2, 29, SIDE), ink=ink)
+            left += 29
+    pen.text(clock(playback.time_s), left + 14, middle - 8, 22, bold=True)
+    pen.faint(f"of {clock(playback.end_s)}", left + 14, middle + 15)
+    left += 34 + pen.width("0" * len(clock(playback.end_s)), 22, True)
+    right = button_row(pen, desk, {"faster": ""}, area.right - 10, middle, leftwards=True)
+    pen.text(f"{playback.speed:g}×", right - 25, middle, 15, bold=True, align=0.5, within=52)
+    right = button_row(pen, desk, {"slower": ""}, right - 50, middle, leftwards=True)
+    draw_timeline(pen, desk, Rect(left, area.top + 10, right - left - 18, area.height - 14))

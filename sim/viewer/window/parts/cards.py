@@ -1,0 +1,79 @@
+"""What floats over the maps: work under way, messages and the tip under the mouse."""
+
+import time
+from functools import partial
+
+from pygame import Rect
+
+from agents.records import State
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.messages import Message
+from sim.viewer.window.parts.buttons import button
+from sim.viewer.window.widgets.pen import SMALL, Control, Pen
+from sim.viewer.window.worker import Job
+from sim.words import clock
+
+_WIDTH = 520
+_FIRST_START = "The first start takes up to a minute longer, while the code is compiled."
+
+
+def draw_cards(pen: Pen, desk: Desk, over: Rect) -> None:
+    """Stacks them upwards from the foot of the maps."""
+    place = Rect(0, over.bottom - 14, min(_WIDTH, over.width - 24), 0)
+    place.centerx = over.centerx
+    jobs = [job for job in (desk.recording, desk.runs.job) if job]
+    for job in jobs:
+        remark = _FIRST_START if job is desk.runs.job and not desk.runs.has_solved and job.stage[:4] != "Open" else ""
+        place.top = _draw_job(pen, desk, job, place, remark, can_cancel=job is jobs[0]) - 8
+    for number, message in enumerate(reversed(desk.messages.shown), 1):
+        place.top = _draw_message(pen, desk, message, place, f"message {number}") - 8
+
+
+def _draw_plate(pen: Pen, foot: Rect, height: int) -> Rect:
+    area = Rect(foot.left, foot.top - height, foot.width, height)
+    pen.plate(area, pen.theme.panel, pen.tone(0.25), 10)
+    pen.shield("card", area)
+    return area
+
+
+def _draw_job(pen: Pen, desk: Desk, job: Job, foot: Rect, remark: str, can_cancel: bool) -> int:
+    area = _draw_plate(pen, foot, 80 if remark else 60)
+    bar, spent_s = Rect(area.left + 16, area.top + 39, area.width - 118, 6), time.monotonic() - job.stage_began_s
+    left = f", {clock(spent_s * (1 / job.fraction - 1))} left" if job.fraction > 0.02 and spent_s > 3 else ""
+    used = pen.faint(f"{job.fraction:.0%}{left}" if job.fraction else "", bar.right, area.top + 22, 1)
+    pen.text(job.stage, bar.left, area.top + 21, 14, bold=True, within=bar.width - used - 8)
+    pen.plate(bar, pen.tone(0.14), radius=3)
+    # A stage that cannot say how far it has got shows a piece that runs to and fro.
+    sweep = Rect(bar.left + abs(spent_s * 0.7 % 2 - 1) * (bar.width - 70), bar.top, 70, 6)
+    with pen.clipped(Rect(bar.topleft, (bar.width * job.fraction, 6)) if job.fraction else sweep):
+        pen.plate(bar, pen.theme.accent, radius=3)
+    if remark:
+        pen.faint(remark, bar.left, area.top + 62, within=area.width - 32)
+    if can_cancel:
+        button(pen, desk, "cancel", Rect(area.right - 88, area.top + 15, 74, 30), "Cancel", "raised")
+    return area.top
+
+
+def _draw_message(pen: Pen, desk: Desk, message: Message, foot: Rect, name: str) -> int:
+    theme, lines = pen.theme, pen.wrap(message.text, foot.width - 74, most=8)
+    area = _draw_plate(pen, foot, 22 + 19 * len(lines))
+    colours = {"done": theme.accent, "notice": theme.states[State.WAITING], "error": theme.states[State.BLOCKED]}
+    pen.plate(Rect(area.left + 11, area.top + 11, 4, area.height - 22), colours[message.kind], radius=2)
+    for index, line in enumerate(lines):
+        pen.text(line, area.left + 26, area.top + 20 + 19 * index, within=area.width - 70)
+    close = Control(name, Rect(area.right - 36, area.top + 6, 28, 28), partial(desk.messages.dismiss, message))
+    close.tip, close.key = "Dismiss", "Esc"
+    pen.button(close, sign="close")
+    return area.top
+
+
+def draw_tip(pen: Pen, control: Control, window: Rect) -> None:
+    key_width = pen.width(control.key, SMALL, True) + 10 if control.key else 0
+    area = Rect(0, control.area.bottom + 6, pen.width(control.tip, SMALL) + key_width + 20, 26)
+    area.centerx = control.area.centerx if control.area.width < 150 else round(pen.pointer[0])
+    if area.bottom > window.bottom:
+        area.bottom = control.area.top - 6
+    area.clamp_ip(window.inflate(-8, -8))
+    pen.plate(area, pen.tone(0.92))
+    pen.text(control.tip, area.left + 10, area.centery, SMALL, pen.theme.panel)
+    pen.text(control.key, area.right - 10, area.centery, SMALL, pen.theme.panel, True, 1)

@@ -1,0 +1,181 @@
+"""The Gantt chart: what every machine did, over when it was planned to hand each box on."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from agents.records import State
+from sim.replay import Floats
+from sim.viewer.options import Subject
+from sim.viewer.theme import Colour, mix
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.pane import Pane
+from sim.viewer.window.parts.buttons import button_row
+from sim.viewer.window.parts.timeline import ticks_s
+from sim.viewer.window.widgets.column import draw_scroll_bar
+from sim.viewer.window.widgets.pen import SMALL, Control, Pen
+from sim.words import clock, state_words
+
+ROW = 22
+_NAMES_WIDTH = 148
+_HEADER = 54
+_BAR = (2, 11)
+"""The top and the height of the bar in its row. The plan's marks lie under it."""
+
+_HANDOVERS = {
+    "armg": ("drop_end_s", "block"),
+    "agv": ("at_quay_s", "agv"),
+    "portal": ("on_platform_s", "quay_crane"),
+    "main": ("done_s", "quay_crane"),
+}
+"""For each kind of unit, the time at which it is done with a box, and the column of `run.boxes` that names it."""
+
+
+class Span(NamedTuple):
+    """The time across a width."""
+
+    from_s: float
+    length_s: float
+    left: float
+    width: float
+
+    def x(self, time_s: Floats) -> Floats:
+        return self.left + (time_s - self.from_s) / self.length_s * self.width
+
+    def time_s(self, x: float) -> float:
+        return self.from_s + (x - self.left) / self.width * self.length_s
+
+
+def state_colours(pen: Pen) -> list[Colour]:
+    """Work is muted, so that waits and blockings stand out."""
+    shares = {State.IDLE: 0.15, State.WORKING: 0.6, State.TRAVELLING: 0.42}
+    return [mix(pen.theme.panel, pen.theme.states[state], shares.get(state, 1)) for state in State]
+
+
+def draw_gantt(pen: Pen, desk: Desk, area: Rect, window_height: int) -> None:
+    gantt, scroll, units = desk.gantt, desk.scrolls["gantt"], desk.pane.findings.charted_units
+    rows = Rect(area.left, area.top + _HEADER, area.width, area.height - _HEADER)
+    bars = Rect(rows.left + _NAMES_WIDTH, rows.top, rows.width - _NAMES_WIDTH - 18, rows.height)
+    scroll.length, scroll.page = len(units) * ROW, rows.height
+    _keep_up(desk)
+    span = Span(gantt.from_s, desk.playback.end_s / gantt.magnified or 1, bars.left, bars.width)
+    pen.fill(area, pen.theme.panel)
+    pen.add(Control("gantt page", area, wheel=lambda steps: scroll.move(-steps * 2 * ROW), cursor="arrow"))
+    _draw_header(pen, desk, area, span, window_height)
+    with pen.clipped(rows):
+        first = int(scroll.offset // ROW)
+        for index in range(first, min(len(units), first + rows.height // ROW + 2)):
+            line = Rect(rows.left, rows.top + index * ROW - round(scroll.offset), rows.width - 12, ROW)
+            _draw_row(pen, desk, units[index], line, span)
+    for time_s, colour, width in (
+        (desk.pane.run.plan.makespan_s, pen.tone(0.5), 0),
+        (desk.playback.time_s, pen.theme.text, 2),
+    ):
+        if span.from_s <= time_s <= span.from_s + span.length_s:
+            pen.rule(float(span.x(np.array(time_s))) - width / 2, rows.top - 3, width, rows.height + 3, colour)
+    draw_scroll_bar(pen, "gantt", rows, scroll)
+
+
+def _keep_up(desk: Desk) -> None:
+    """Turns the page when the playhead leaves it, and scrolls to a new selection."""
+    gantt, playback, scroll, subject = desk.gantt, desk.playback, desk.scrolls["gantt"], desk.subject
+    length_s, units = playback.end_s / gantt.magnified, desk.pane.findings.charted_units
+    if not gantt.from_s <= playback.time_s <= gantt.from_s + length_s:
+        gantt.from_s = playback.time_s - length_s * (0.05 if playback.playing else 0.5)
+    gantt.from_s = max(0, min(gantt.from_s, playback.end_s - length_s))
+    if subject != gantt.revealed and desk.handler in units:
+        top = units.index(desk.handler) * ROW
+        scroll.reveal(top, top + ROW)
+    gantt.revealed = subject
+    scroll.move(0)
+
+
+def _draw_header(pen: Pen, desk: Desk, area: Rect, span: Span, window_height: int) -> None:
+    gantt, playback, middle = desk.gantt, desk.playback, area.top + 20
+
+    def resize(right: float, down: float) -> None:
+        gantt.share = min(max(gantt.share - down / window_height, 0.18), 0.55)
+
+    pen.rule(area.left, area.top, area.width, 0)
+    pen.text("Machines", area.left + 16, middle, 14, bold=True)
+    x = span.left
+    for state, colour in zip(State, state_colours(pen), strict=True):
+        pen.plate(Rect(x, middle - 5, 12, 10), colour, radius=2)
+        x += 29 + pen.faint(state.name.capitalize(), x + 17, middle)
+    pen.put(pen.kept("plan's mark", partial(_sample_mark, pen)), x, middle)
+    pen.faint("Planned handover, joined to the actual", x + 23, middle, within=area.right - x - 170)
+    tools = dict.fromkeys(("gantt_out", "gantt_in", "gantt_up", "gantt_down"), "")
+    button_row(pen, desk, tools, area.right - 8, middle, leftwards=True)
+    for tick_s in ticks_s(span.from_s, span.from_s + span.length_s, span.width):
+        x = float(span.x(np.array(tick_s)))
+        pen.text(clock(tick_s), x, area.top + 43, 11, pen.theme.faint_text, align=0.5)
+    axis = Control("gantt axis", Rect(span.left, area.top + 36, span.width, 18))
+    axis.slide = lambda: playback.seek(min(max(span.time_s(pen.pointer[0]), span.from_s), span.from_s + span.length_s))
+    axis.wheel = lambda steps: gantt.zoom(1.3**steps, playback.time_s, playback.end_s)
+    pen.add(axis)
+    edge = Control("gantt edge", Rect(area.left, area.top - 3, area.width, 7), drag=resize, cursor="rows")
+    pen.plate(Rect(area.centerx - 20, area.top - 1, 40, 4), pen.tone(0.6 if pen.add(edge) else 0.3), radius=2)
+
+
+def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
+    pane, subject = desk.pane, Subject("unit", unit)
+    names, bars = Rect(line.topleft, (_NAMES_WIDTH, ROW)), Rect(span.left, line.top, span.width, ROW)
+
+    def pointed_s() -> float:
+        return span.time_s(min(max(pen.pointer[0], bars.left), bars.right))
+
+    def slide() -> None:
+        desk.playback.stop_at(pointed_s())
+        desk.inspect(subject)
+
+    bar = Control(f"gantt bar {unit}", bars, slide=slide)
+    if pen.add(bar):
+        row = pane.run.states[pane.replay.state_rows(pointed_s(), unit)]
+        bar.tip = f"{clock(row['start_s'])} to {clock(row['end_s'])}: {state_words(pane.run, row)}"
+    chosen = desk.subject == subject
+    if pen.add(Control(f"gantt name {unit}", names, partial(desk.inspect, subject))) or chosen:
+        pen.fill(line, pen.tint(pen.theme.accent) if chosen else pen.tone(0.07))
+    pen.text(pane.run.units[unit].name, line.left + 16, line.centery, SMALL, bold=chosen, within=_NAMES_WIDTH - 20)
+    place = pen.px(bars)
+    drawn = Span(span.from_s, span.length_s, 0, place.width)
+    pen.surface.blit(pen.kept((pane.key, unit, drawn), partial(_row_picture, pen, pane, unit, drawn)), place)
+
+
+def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span) -> Surface:
+    width, states = int(span.width), pane.findings.states_of(unit)
+    picture = Surface((width, round(ROW * pen.scale)), pygame.SRCALPHA, 32)
+    times_s = span.from_s + (np.arange(width) + 0.5) * span.length_s / width
+    times_s = times_s[times_s <= pane.run.makespan_s]
+    shown = states["state"][np.searchsorted(states["start_s"], times_s, side="right") - 1]
+    # A blocking may be shorter than a pixel, and must still be seen.
+    for state in (State.BLOCKED, State.BROKEN):
+        columns = np.floor(span.x(states["start_s"][states["state"] == state])).astype(int)
+        shown[columns[(columns >= 0) & (columns < len(shown))]] = state
+    top, height = (round(edge * pen.scale) for edge in _BAR)
+    if len(shown):
+        strip = pygame.surfarray.make_surface(np.array(state_colours(pen), np.uint8)[shown][:, None])
+        picture.blit(pygame.transform.scale(strip, (len(shown), height)), (0, top))
+    if (kind := pane.run.units[unit].kind) in _HANDOVERS:
+        time, column = _HANDOVERS[kind]
+        boxes = pane.run.boxes[column] == pane.run.units[unit].index
+        planned, actual = span.x(pane.run.planned[time][boxes]), span.x(pane.run.actual[time][boxes])
+        actual = np.where(np.isnan(actual), planned, actual)
+        seen = (np.maximum(planned, actual) >= 0) & (np.minimum(planned, actual) < width)
+        _draw_marks(pen, picture, planned[seen][:width].tolist(), actual[seen][:width].tolist(), top + height)
+    return picture
+
+
+def _draw_marks(pen: Pen, picture: Surface, planned_px: list[float], actual_px: list[float], top: int) -> None:
+    side, foot = max(3, round(3 * pen.scale)), top + round(6 * pen.scale)
+    for planned, actual in zip(planned_px, actual_px, strict=True):
+        pygame.draw.aaline(picture, pen.tint(pen.theme.accent, 0.6), (planned, foot), (actual, top))
+        picture.fill(pen.theme.accent, Rect(planned - side // 2, foot - side // 2, side, side).clip(picture.get_rect()))
+
+
+def _sample_mark(pen: Pen) -> Surface:
+    picture = Surface((round(18 * pen.scale), round(10 * pen.scale)), pygame.SRCALPHA, 32)
+    _draw_marks(pen, picture, [2 * pen.scale], [17 * pen.scale], 0)
+    return picture

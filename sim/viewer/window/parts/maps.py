@@ -1,0 +1,173 @@
+"""The runs' maps, side by side, each under a strip of its live measures."""
+
+from dataclasses import replace
+from functools import partial
+
+from pygame import Rect
+
+from layouts.terminal import Point
+from sim.viewer.camera import Camera
+from sim.viewer.options import Options
+from sim.viewer.renderer import Drawn
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.pane import Pane, differences
+from sim.viewer.window.parts.buttons import SIDE, button
+from sim.viewer.window.widgets.pen import Control, Pen
+from sim.words import clock
+
+_CARD_SCALE = 0.8
+_WHEEL_ZOOM = 1.2
+_TOOLS = (("zoom_in", "zoom_out", "fit", "follow"), ("legend", "section"))
+
+
+class Maps:
+    def __init__(self) -> None:
+        self.areas_px: list[Rect] = []
+        self._overview: tuple[object, Camera] | None = None
+
+    def draw(self, pen: Pen, desk: Desk, area: Rect) -> Rect:
+        """Returns the area under the strips."""
+        panes: list[Pane | None] = [*desk.runs.panes] or [None]
+        strip = 48 if len(panes) == 1 else 76
+        below = Rect(area.left, area.top + strip, area.width, area.height - strip)
+        whole_px, width = pen.px(below), area.width // len(panes)
+        pitch_px = whole_px.width // len(panes)
+        pen.fill(Rect(area.topleft, (area.width, strip)), pen.theme.panel)
+        pen.surface.fill(pen.theme.panel, (whole_px.right - len(panes), whole_px.top, len(panes), whole_px.height))
+        self.areas_px = [
+            Rect(whole_px.left + index * pitch_px, whole_px.top, pitch_px, whole_px.height)
+            for index in range(len(panes))
+        ]
+        camera = self._camera(pen, desk)
+        for index, (pane, area_px) in enumerate(zip(panes, self.areas_px, strict=True)):
+            renderer = pane.renderer if pane else desk.runs.bare
+            drawn = renderer.draw(
+                pen.surface.subsurface(area_px), desk.playback.time_s, camera, _options(pen, desk, pane)
+            )
+            left = area.left + index * width
+            _answer_mouse(pen, desk, index, Rect(left, below.top, width, below.height), area_px, drawn)
+            _draw_strip(pen, desk, index, Rect(left, area.top, width, strip))
+            if index:
+                pen.rule(left - 1, area.top, 2, area.height)
+        _draw_tools(pen, desk, below)
+        return below
+
+    def _camera(self, pen: Pen, desk: Desk) -> Camera:
+        active, view, size = desk.runs.active, desk.view, self.areas_px[0].size
+        options = replace(_options(pen, desk, active), overlays=frozenset(), selection=None, section=None)
+        suits = (size, options, view.bounds_m)
+        if self._overview is None or self._overview[0] != suits:
+            self._overview = suits, desk.runs.renderer.overview(size, options, view.bounds_m)
+        subject = desk.subject if view.following else None
+        return view.settle(
+            self._overview[1], desk.pane.renderer.locate(subject, desk.playback.time_s) if subject else None
+        )
+
+
+def _options(pen: Pen, desk: Desk, pane: Pane | None) -> Options:
+    """The window has a clock and measures of its own."""
+    return replace(desk.options(pane), ui_scale=_CARD_SCALE * pen.scale, clock=False, progress=False, measures=False)
+
+
+def _answer_mouse(pen: Pen, desk: Desk, index: int, area: Rect, area_px: Rect, drawn: Drawn) -> None:
+    view = desk.view
+
+    def pointer_px() -> Point:
+        return pen.pointer[0] * pen.scale - area_px.left, pen.pointer[1] * pen.scale - area_px.top
+
+    def click() -> None:
+        if index < len(desk.runs.panes):
+            desk.runs.activate(index)
+            desk.select(desk.pane.renderer.pick(desk.playback.time_s, view.camera, pointer_px()))
+            if desk.subject:
+                desk.tab = "inspect"
+
+    def slide_over_minimap() -> None:
+        if place := drawn.minimap_point(*pointer_px()):
+            view.centre_on(*place)
+
+    pen.add(
+        Control(
+            f"map {index + 1}",
+            area,
+            click,
+            drag=lambda right, down: view.pan(right * pen.scale, down * pen.scale),
+            wheel=lambda steps: view.zoom(_WHEEL_ZOOM**steps, pointer_px()),
+            cursor="arrow",
+        )
+    )
+    if drawn.minimap:
+        small = Rect([edge / pen.scale for edge in drawn.minimap[0].move(area_px.topleft)])
+        pen.add(Control(f"minimap {index + 1}", small, slide=slide_over_minimap))
+
+
+def _draw_strip(pen: Pen, desk: Desk, index: int, area: Rect) -> None:
+    panes = desk.runs.panes
+    pen.rule(area.left, area.bottom - 1, area.width, 0)
+    if not panes:
+        pen.text("No run yet", area.left + 16, area.centery, colour=pen.theme.faint_text)
+        return
+    pane, tiles = panes[index], Rect(area.left + 16, area.bottom - 46, area.width - 24, 44)
+    if len(panes) == 1:
+        facts = pane.facts
+        pen.text(f"{facts['strategy'].capitalize()} routes", tiles.left, tiles.top + 13, 15, bold=True)
+        aware = ", traffic-aware" if pane.run.settings.traffic_aware else ""
+        pen.faint(f"{facts['fleet']}, {facts['solver']}{aware}", tiles.left, tiles.top + 31, within=178)
+        tiles = Rect(tiles.left + 190, tiles.top, tiles.width - 190, tiles.height)
+    else:
+        _draw_heading(pen, desk, index, area)
+    live, total = pane.findings.live.at(desk.playback.time_s), len(pane.run.containers)
+    done = live.containers_loaded == total
+    measures = (
+        (
+            f"Loaded in {clock(pane.run.makespan_s)}" if done else "Boxes loaded",
+            f"{live.containers_loaded:,} of {total:,}",
+        ),
+        ("Blockings", f"{live.blocking_count:,}"),
+        ("Blocked", clock(live.blocked_s)),
+        ("Boxes an hour", f"{live.containers_per_hour:,.0f}"),
+        ("Main trolley wait", clock(live.main_wait_s)),
+        ("ARMG wait", clock(live.armg_wait_s)),
+        ("AGV dwell", clock(live.agv_dwell_s)),
+    )[: max(3, tiles.width // 112)]
+    pitch = (tiles.width - 30) / len(measures)
+    for place, (label, value) in enumerate(measures):
+        left, within = tiles.left + place * pitch + 30 * bool(place), pitch - 4 + 30 * (not place)
+        pen.text(value, left, tiles.top + 13, 15, bold=True, within=within)
+        pen.faint(label, left, tiles.top + 31, within=within)
+    pen.rule(area.left, area.bottom - 2, area.width * live.containers_loaded / total or 0.01, 2, pen.theme.accent)
+
+
+def _draw_heading(pen: Pen, desk: Desk, index: int, area: Rect) -> None:
+    runs = desk.runs
+    active, line = runs.panes[index] is runs.active, Rect(area.left + 8, area.top + 5, area.width - 16, 26)
+    choose = Control(f"run {index + 1}", line, partial(runs.activate, index), tip="Debug this run")
+    if pen.add(choose) or active:
+        pen.plate(line, pen.tint(pen.theme.accent) if active else pen.tone(0.07))
+    label, ink = ", ".join(differences(runs.panes)[index]), pen.theme.accent if active else None
+    pen.text(label, line.left + 8, line.centery, 14, ink, True, within=line.width - 70)
+    if active:
+        button(pen, desk, "next_pane", Rect(line.right - 54, line.top, 26, 26))
+        button(pen, desk, "close_pane", Rect(line.right - 27, line.top, 26, 26))
+
+
+def _draw_tools(pen: Pen, desk: Desk, area: Rect) -> None:
+    left, top = area.left + 12, area.top + 12
+    with pen.clipped(area):
+        for names in _TOOLS:
+            plate = Rect(left, top, SIDE + 4, SIDE * len(names) + 4)
+            pen.plate(plate, pen.theme.panel, pen.theme.panel_edge, 8)
+            pen.shield("map tools", plate)
+            for place, name in enumerate(names):
+                button(pen, desk, name, Rect(left + 2, top + 2 + place * SIDE, SIDE, SIDE))
+            top = plate.bottom + 8
+        if desk.view.aim:
+            _draw_pan_buttons(pen, desk, Rect(left, top, SIDE + 4, 58))
+
+
+def _draw_pan_buttons(pen: Pen, desk: Desk, plate: Rect) -> None:
+    pen.plate(plate, pen.theme.panel, pen.theme.panel_edge, 8)
+    pen.shield("map tools", plate)
+    places = {"pan_up": (2, 2, 32), "pan_left": (2, 20, 16), "pan_right": (18, 20, 16), "pan_down": (2, 38, 32)}
+    for name, (right, down, width) in places.items():
+        button(pen, desk, name, Rect(plate.left + right, plate.top + down, width, 18))

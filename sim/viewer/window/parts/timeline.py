@@ -1,0 +1,73 @@
+"""The timeline, with each run's blockings and breakdowns marked on it."""
+
+import math
+from functools import partial
+
+import numpy as np
+from pygame import SRCALPHA, Rect, Surface
+
+from agents.records import State
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.findings import Findings
+from sim.viewer.window.widgets.pen import Control, Pen
+from sim.words import clock
+
+_TRACK_HEIGHT = 32
+_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
+
+
+def ticks_s(from_s: float, to_s: float, width: float) -> range:
+    """Round times that lie far enough apart for their labels."""
+    least_s = (to_s - from_s) * 70 / max(width, 1)
+    step_s = next((step for step in _STEPS_S if step >= least_s), 86400 * math.ceil(least_s / 86400))
+    return range(math.ceil(from_s / step_s) * step_s, int(to_s) + 1, step_s)
+
+
+def draw_timeline(pen: Pen, desk: Desk, area: Rect) -> None:
+    playback, panes = desk.playback, desk.runs.panes
+    track, end_s = Rect(area.left, area.top, area.width, _TRACK_HEIGHT), playback.end_s
+    pen.plate(track, pen.tone(0.07), radius=4)
+    if not end_s:
+        return
+
+    def pointed_s() -> float:
+        return min(max((pen.pointer[0] - track.left) / track.width, 0), 1) * end_s
+
+    control = Control("timeline", area, slide=lambda: playback.seek(pointed_s()))
+    control.wheel = lambda steps: playback.seek(playback.time_s - steps * end_s / 200)
+    now_x = track.left + track.width * playback.time_s / end_s
+    with pen.clipped(Rect(track.left, track.top, now_x - track.left, track.height)):
+        pen.plate(track, pen.tint(pen.theme.accent, 0.22), radius=4)
+    for index, pane in enumerate(panes):
+        lane = Rect(track.left, track.top + index * track.height // len(panes), track.width, track.height // len(panes))
+        size = pen.px(lane).size
+        marks = pen.kept((pane.key, size, end_s), partial(_marks, pen, pane.findings, size, end_s))
+        pen.surface.blit(marks, pen.px(lane))
+    for tick_s in ticks_s(0, end_s, track.width):
+        x = track.left + track.width * tick_s / end_s
+        pen.rule(x, track.bottom, 0, 3, pen.tone(0.35))
+        pen.text(clock(tick_s), x, track.bottom + 11, 11, pen.theme.faint_text, align=0.5)
+    pen.rule(now_x - 1, track.top - 3, 2, track.height + 6, pen.theme.text)
+    pen.plate(Rect(round(now_x) - 5, track.top - 6, 10, 10), pen.theme.text, radius=5)
+    if pen.add(control):
+        x = min(max(pen.pointer[0], track.left + 24), track.right - 24)
+        pen.plate(Rect(x - 28, track.bottom + 2, 56, 18), pen.theme.text, radius=4)
+        pen.text(clock(pointed_s()), x, track.bottom + 11, 11, pen.theme.panel, True, 0.5)
+
+
+def _marks(pen: Pen, findings: Findings, size: tuple[int, int], end_s: float) -> Surface:
+    """A red mark is the taller the more AGVs are blocked then. Breakdowns lie along the top."""
+    (width, height), states = size, pen.theme.states
+    marks = Surface(size, SRCALPHA, 32)
+    edges_s = np.linspace(0, end_s, width + 1).tolist()
+    blocked_s = np.diff([findings.live.at(time_s).blocked_s for time_s in edges_s])
+    for x in np.flatnonzero(blocked_s > 1e-6).tolist():
+        tall = max(2, round(height * (0.12 + 0.73 * blocked_s[x] / blocked_s.max())))
+        marks.fill(states[State.BLOCKED], (x, height - tall, 1, tall))
+    for start_s, stop_s in findings.breakdowns[["start_s", "end_s"]].tolist():
+        span = (width * start_s / end_s, 0, max(2, width * (stop_s - start_s) / end_s), max(2, height // 7))
+        marks.fill(states[State.BROKEN], span)
+    if findings.run.makespan_s < end_s:
+        ended_x = round(width * findings.run.makespan_s / end_s)
+        marks.fill(pen.theme.panel, (ended_x, 0, width - ended_x, height))
+    return marks

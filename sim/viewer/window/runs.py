@@ -1,0 +1,167 @@
+"""The runs on the screen, the run before them, and those on their way."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from layouts.building import build_terminal
+from layouts.errors import InputError
+from layouts.terminal import Terminal
+from sim.run_files import open_run
+from sim.settings import Settings
+from sim.trace import Run
+from sim.viewer.renderer import Renderer
+from sim.viewer.window.findings import Findings
+from sim.viewer.window.form import STRATEGIES, Form
+from sim.viewer.window.messages import Messages
+from sim.viewer.window.pane import Pane
+from sim.viewer.window.watched import WatchedFiles
+from sim.viewer.window.work import make_runs
+from sim.viewer.window.worker import Job, Worker, WorkerError
+
+MOST_PANES = 3
+
+
+class Runs:
+    def __init__(self, source: Settings | Sequence[Run], messages: Messages) -> None:
+        self.panes: list[Pane] = []
+        self.previous: Pane | None = None
+        self.job: Job | None = None
+        self.has_solved = False
+        self._active = 0
+        self._messages, self._worker, self._opener = messages, Worker(), ThreadPoolExecutor(1)
+        self._wanted: list[Settings] = []
+        self._watched = WatchedFiles()
+        self._staying: list[Pane] = []
+        self._from_the_command_line: Job | None = None
+        if isinstance(source, Settings):
+            self.bare = Renderer(self._fill_form_from(source))
+        else:
+            self.bare = Renderer(source[0].terminal)
+            self._fill_form(source[0])
+        self._source = source
+
+    def begin(self) -> None:
+        """Sets about what the command line asked for."""
+        if isinstance(source := self._source, Settings):
+            self.make([source])
+        else:
+            self._await(Job("Opening", outcome=self._opener.submit(_examined, source)), [])
+        self._from_the_command_line, self._source = self.job, ()
+
+    @property
+    def active(self) -> Pane | None:
+        """The run that the side panel and the Gantt chart are about."""
+        return self.panes[self._active] if self.panes else None
+
+    @property
+    def renderer(self) -> Renderer:
+        return self.active.renderer if self.active else self.bare
+
+    def activate(self, index: int) -> None:
+        if index % len(self.panes) != self._active:
+            self._active = index % len(self.panes)
+            self._fill_form(self.panes[self._active].run)
+
+    def activate_next(self) -> None:
+        self.activate(self._active + 1)
+
+    def make(self, wanted: Sequence[Settings]) -> None:
+        self._wanted, self._watched = list(wanted), WatchedFiles(wanted)
+        self._await(self._worker.start(make_runs, self._wanted, then=_examined), [])
+
+    def run_again(self) -> None:
+        self.make([self.form.read()])
+
+    def compare(self) -> None:
+        settings = replace(self.form.read(), schedule=None)
+        self.make([replace(settings, strategy=strategy) for strategy in STRATEGIES])
+
+    def choose_scenario(self, scenario: str) -> None:
+        """Another terminal has other machines and cargo, so only the choice of solver is carried over."""
+        before = self.form
+        self._fill_form_from(Settings(scenario, solver=before.solver.value or "auto"))
+        self.form.scenario = before.scenario  # It may have the keyboard's focus.
+        self.form.scenario.value = scenario
+
+    def open(self, path: Path, beside: bool = False) -> None:
+        if path.suffix.lower() != ".qsrun":
+            self.choose_scenario(str(path))
+            self.run_again()
+            return
+        self.cancel()
+        job = Job(f"Opening {path.name}", outcome=self._opener.submit(lambda: _examined([open_run(path)])))
+        self._await(job, self.panes[1 - MOST_PANES :] if beside else [])
+        self._wanted, self._watched = [], WatchedFiles()
+
+    def cancel(self) -> None:
+        self._worker.cancel()
+        self.job = None
+
+    def show_previous(self) -> None:
+        if self.previous:
+            self._show([self.previous, *self.panes], len(self.panes))
+
+    def close_pane(self, pane: Pane) -> None:
+        self.previous = pane
+        self._show([one for one in self.panes if one is not pane], 0)
+        if self._wanted:
+            self._wanted = [one.run.settings for one in self.panes]
+
+    def poll(self) -> bool:
+        """Whether new runs came. A fault in what the command line asked for is raised, to reach the terminal."""
+        if path := self._watched.saved():
+            self._messages.say(f"{Path(path).name} was saved, so it runs again.", "done")
+            self.make(self._wanted)
+        if self.job is None or not self.job.outcome.done():
+            return False
+        job, self.job = self.job, None
+        try:
+            outcomes = job.outcome.result()
+        except (InputError, WorkerError) as error:
+            outcomes = [error]
+        self.has_solved |= bool(self._wanted)
+        self._messages.drop_errors()
+        for refusal in (one for one in outcomes if isinstance(one, Exception)):
+            if job is self._from_the_command_line and isinstance(refusal, InputError):
+                raise refusal
+            self._messages.say(str(refusal), "error")
+        return self._take([Pane(one) for one in outcomes if isinstance(one, Findings)])
+
+    def close(self) -> None:
+        self._worker.close()
+        self._opener.shutdown(cancel_futures=True)
+
+    def _await(self, job: Job, staying: list[Pane]) -> None:
+        self.job, self._staying = job, staying
+
+    def _take(self, new: list[Pane]) -> bool:
+        if not new:
+            return False
+        if self.active not in self._staying:
+            self.previous = self.active or self.previous
+        self._show([*self._staying, *new], len(self._staying))
+        for run in (pane.run for pane in new):
+            for notice in run.notices:
+                self._messages.say(notice)
+            if run.stall is not None:
+                self._messages.say(f"The run stopped with work left: {run.stall}.", "error")
+        return True
+
+    def _show(self, panes: list[Pane], active: int) -> None:
+        self.panes, self._active = panes, active
+        self._fill_form(panes[active].run)
+
+    def _fill_form(self, run: Run) -> None:
+        self.form = Form(run.settings, run.scenario, len(run.terminal.agvs), len(run.containers))
+
+    def _fill_form_from(self, settings: Settings) -> Terminal:
+        scenario = settings.load_scenario()
+        terminal = build_terminal(scenario)
+        self.form = Form(settings, scenario.model_dump(mode="json"), len(terminal.agvs))
+        return terminal
+
+
+def _examined(made: Sequence[Run | InputError]) -> list[Findings | InputError]:
+    return [Findings(one) if isinstance(one, Run) else one for one in made]

@@ -1,0 +1,93 @@
+"""The worst blockings and places, and what made the ship late. A click on a row goes to its time and place."""
+
+from functools import partial
+
+from pygame import Rect
+
+from agents.records import State
+from sim.blockings import Blocking
+from sim.causes import Link
+from sim.viewer.window.desk import Desk
+from sim.viewer.window.parts.buttons import button_row
+from sim.viewer.window.widgets.column import Column
+from sim.viewer.window.widgets.fields import Choice
+from sim.viewer.window.widgets.inputs import HEIGHT, draw_choice
+from sim.viewer.window.widgets.pen import SMALL
+from sim.words import clock, counted, duration, state_words
+
+_LINE = 46
+_LOST = {"blocked": State.BLOCKED, "broken down": State.BROKEN, "waiting": State.WAITING}
+
+
+def write_jams(column: Column, desk: Desk) -> None:
+    findings = desk.pane.findings
+    column.heading("Worst blockings and places")
+    if not findings.blockings:
+        column.note("No AGV is ever blocked in this run.")
+        return
+    column.note(
+        f"{counted(len(findings.blockings), 'blocking')} at {counted(len(findings.places), 'place')}, "
+        f"{duration(findings.measures.blocked_s)} in all. Click one to go there."
+    )
+    _write_switch(column, desk, desk.jams)
+    if desk.jams.value == "blockings":
+        _write_list(column, desk)
+        return
+    for index, line in column.rows(len(findings.places), _LINE):
+        spot = findings.places[index]
+        detail = f"{counted(spot.count, 'blocking')}, the worst at {clock(spot.worst.start_s)}"
+        _write_row(
+            column, desk, index, line, spot.worst, spot.place[0].upper() + spot.place[1:], detail, spot.blocked_s
+        )
+
+
+def write_lateness(column: Column, desk: Desk) -> None:
+    pen, run, late = column.pen, desk.pane.run, desk.pane.findings.late
+    column.heading("What made the ship late?")
+    slip_s = run.makespan_s - run.plan.makespan_s
+    against = (
+        f"{duration(abs(slip_s))} {'after' if slip_s > 0 else 'before'} the plan"
+        if abs(slip_s) > 0.05
+        else "as planned"
+    )
+    column.note(f"The run ends at {clock(run.makespan_s)}, {against}. The chain of work and waits that leads there:")
+    for share, span_s in late.summary_s.items():
+        line = column.take(20)
+        pen.text(share[0].upper() + share[1:], line.left, line.centery, SMALL)
+        colour = pen.theme.states[_LOST[share]] if share in _LOST else pen.tone(0.4)
+        longest_s = max(late.summary_s.values())
+        pen.rule(line.left + 104, line.centery - 4, (line.width - 190) * span_s / longest_s, 8, colour)
+        pen.text(duration(span_s), line.right, line.centery, SMALL, align=1)
+    column.y += 12
+    _write_switch(column, desk, desk.late)
+    if desk.late.value == "blockings":
+        cure = "These blockings lie on the chain, so they are the ones to cure."
+        column.note(cure if late.blockings else "No blocking lies on the chain, so curing one gains nothing.")
+    _write_list(column, desk)
+
+
+def _write_switch(column: Column, desk: Desk, choice: Choice) -> None:
+    line = column.take(HEIGHT, 8)
+    left = button_row(column.pen, desk, {"previous_row": "", "next_row": ""}, line.right, line.centery, True)
+    draw_choice(column.pen, desk, choice, Rect(line.topleft, (left - line.left - 8, HEIGHT)))
+
+
+def _write_list(column: Column, desk: Desk) -> None:
+    run, listed = desk.pane.run, desk.listed()
+    for index, line in column.rows(len(listed), _LINE):
+        if isinstance(one := listed[index], Blocking):
+            words = f"{one.agv} blocked by {', then '.join(one.blockers)}", f"{clock(one.start_s)}, {one.place}"
+        else:
+            words = run.units[one.unit].name, f"{clock(one.start_s)}, {state_words(run, run.states[one.row])}"
+        _write_row(column, desk, index, line, one, *words, one.duration_s)
+
+
+def _write_row(
+    column: Column, desk: Desk, index: int, line: Rect, goal: Blocking | Link, title: str, detail: str, span_s: float
+) -> None:
+    pen, state = column.pen, goal.state if isinstance(goal, Link) else State.BLOCKED
+    column.link(f"row {index + 1}", line, partial(desk.visit, goal), goal is desk.visited)
+    ink = pen.theme.states[state] if state >= State.BLOCKED else None
+    used = pen.text(duration(span_s), line.right, line.top + 14, colour=ink, bold=True, align=1)
+    pen.text(title, line.left, line.top + 14, within=line.width - used - 10)
+    pen.faint(detail, line.left, line.top + 32, within=line.width)

@@ -1,0 +1,1 @@
+"""Buttons, fields and scrolling columns, which know nothing of terminals."""

@@ -1,0 +1,76 @@
+"""Draws text fields and choices."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol
+
+from pygame import Rect
+
+from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.pen import Control, Pen
+
+HEIGHT = 30
+Submit = Callable[[], object] | None
+
+
+class Keyboard(Protocol):
+    focus: TextField | Choice | None
+
+
+def draw_field(pen: Pen, keyboard: Keyboard, field: TextField | Choice, area: Rect, submit: Submit = None) -> None:
+    if isinstance(field, Choice):
+        draw_choice(pen, keyboard, field, area, submit)
+    else:
+        draw_text_field(pen, keyboard, field, area, submit)
+
+
+def draw_choice(
+    pen: Pen,
+    keyboard: Keyboard,
+    choice: Choice,
+    area: Rect,
+    submit: Submit = None,
+    choose: Callable[[str], object] | None = None,
+) -> None:
+    choose = choose or partial(setattr, choice, "value")
+    pen.plate(area, pen.tone(0.05), pen.theme.accent if keyboard.focus is choice else pen.theme.panel_edge, 7)
+    pen.add(Control(choice.label, area, field=choice, choose=choose, submit=submit, cursor="arrow"))
+    widths = [pen.width(option) for option in choice.options]
+    left, spare = area.left + 2.0, (area.width - 4 - sum(widths)) / len(widths)
+    for option, width in zip(choice.options, widths, strict=True):
+        place = Rect(left, area.top + 2, width + spare, area.height - 4)
+        control = Control(f"{choice.label}: {option}", place, partial(choose, option))
+        pen.button(control, option, look="on" if option == choice.value else "flat")
+        left += width + spare
+
+
+def draw_text_field(
+    pen: Pen, keyboard: Keyboard, field: TextField, area: Rect, submit: Submit = None, sign: str = ""
+) -> None:
+    theme, focused = pen.theme, keyboard.focus is field
+    pen.plate(area, pen.tone(0.05), theme.accent if focused else theme.panel_edge, 7)
+    inside = Rect(area.left + (32 if sign else 10), area.top + 2, 0, area.height - 4)
+    inside.width = area.right - inside.left - (54 if field.step else 8)
+    before_caret = pen.width(field.value[: field.caret]) if focused else 0
+    left = inside.left - max(0, before_caret - inside.width + 2)
+
+    def click() -> None:
+        if keyboard.focus is not field:
+            keyboard.focus = field
+            field.select_all()
+            return
+        gaps = [abs(left + pen.width(field.value[:caret]) - pen.pointer[0]) for caret in range(len(field.value) + 1)]
+        field.caret, field.all_selected = gaps.index(min(gaps)), False
+
+    pen.add(Control(field.label, area, click, cursor="text", field=field, submit=submit))
+    if sign:
+        pen.icon(sign, (area.left + 17, area.centery), theme.faint_text, 16)
+    with pen.clipped(inside):
+        if focused and field.all_selected and field.value:
+            pen.fill(Rect(left, area.top + 6, before_caret, area.height - 12), pen.tint(theme.accent, 0.35))
+        pen.text(field.value or field.hint, left, area.centery, colour=None if field.value else pen.tone(0.45))
+        if focused:
+            pen.rule(left + before_caret, area.top + 7, 0, area.height - 14, theme.text)
+    for way, name, shift in ((-1, "minus", 52), (1, "plus", 27)) if field.step else ():
+        place = Rect(area.right - shift, area.top + 3, 24, area.height - 6)
+        pen.button(Control(f"{field.label}: {name}", place, partial(field.nudge, way)), sign=name)
