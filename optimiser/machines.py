@@ -55,6 +55,8 @@ class AgvChoice(NamedTuple):
 
     trip_weight: float = 0.0
     just_in_time: bool = False  # No credit for coming sooner than the quay crane needs.
+    # Of those in time, the first to come has most slack in traffic. The last leaves the others for urgent boxes.
+    prefers_slack: bool = False
 
 
 def machines_for(instance: Instance, *, logged: bool = False) -> Machines:
@@ -119,6 +121,7 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
     """Advances the machines by the plan's boxes from `first` up to, but not including, `last`."""
     agvs, totals = len(machines.agv_free_s), machines.totals[0]
     restricted, travelling = len(tables.allowed_agvs) > 0, tables.gantry_speed_m_s > 0
+    tie_break = 1e-3 if choice.prefers_slack else -1e-3
     for place in range(np.uint64(first), np.uint64(last)):
         # Unsigned numbers spare each look-up the test for a negative index.
         number, quay = np.uint32(plan[place, BOX]), np.uint32(plan[place, CRANE])
@@ -139,8 +142,7 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
             for other in range(np.uint64(agvs)):
                 trip_s = tables.empty_s[block, np.uint64(machines.agv_origin[other])]
                 there_s = machines.agv_free_s[other] + trip_s
-                # Of those in time the last to come is taken, which keeps the early ones for boxes that need them.
-                cost = max(there_s, needed_s) + choice.trip_weight * trip_s - 1e-3 * there_s
+                cost = max(there_s, needed_s) + choice.trip_weight * trip_s + tie_break * there_s
                 if restricted and not tables.allowed_agvs[number, other]:
                     cost = np.inf
                 agv = other if cost < least else agv

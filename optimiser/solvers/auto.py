@@ -1,5 +1,6 @@
 """`auto`: a dispatcher's plan, then rounds of annealing, then shorter trips at the same makespan."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -15,30 +16,23 @@ from optimiser.solvers.search import CHAINS, Search, default_evaluations
 from optimiser.solvers.tours import TourSearch, suits_a_tour
 from optimiser.tables import AGV, ANY_AGV, Plan
 
-P = dict(
-    hot=(0.2, 0.1, 0.06, 0.03),
-    cold=0.003,
-    late=2.0,
-    below=5.0,
-    travel=0.1,
-    length=200,
-    fin=0.2,
-    finhot=0.3,
-    choice=None,
-    within=20,
-    boxes=15,
-    trade=8,
-    shift=25,
-    run=4,
-    follow=30,
-    grow=1.5,
-    keep=1,
-)
-
-_SHORT_TRIPS = AgvChoice(2.0, True)
-_SHORT_TRIPS_SHARE = 0.04
-_HOT_FOR_TRIPS = (0.0, 0.02, 0.1, 1.0)
+_FIRST_ROUND = 200  # Evaluations of each chain, for each pair of boxes.
+_ROUND_GROWTH = 1.5
 _TOUR_SHARE = 0.5
+_AGV_SHARE = 0.2
+_SHORT_TRIPS_SHARE = 0.04
+
+# Temperatures are shares of the makespan, or of the travel, for each box. No one start suits every kind of instance,
+# so each chain has its own.
+_HOT = (0.3, 0.15, 0.08, 0.04)
+_REHEAT = 0.3
+_COLD = 0.003
+_HOT_FOR_TRIPS = (0.0, 0.02, 0.1, 1.0)
+
+_SHORT_TRIPS = AgvChoice(trip_weight=2.0, just_in_time=True)
+# Each rule for choosing AGVs shuts out other schedules. On a large instance a change of rule costs more than it gains.
+_CHOICES = (_SHORT_TRIPS, AgvChoice(trip_weight=0.5, just_in_time=True), AgvChoice(trip_weight=0.5), AgvChoice())
+_MOST_BOXES_FOR_ALL_CHOICES = 60
 
 
 class _Start(NamedTuple):
@@ -57,22 +51,21 @@ def search_auto(search: Search) -> None:
 
 def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
     """Rounds grow longer, so that a small budget has a whole one and a large budget is not spent on short ones."""
-    instance, initial = search.instance, search.best
+    instance, carries_on = search.instance, search.best is not None
     first = first_plan(search, annealer.chains[0])
     tours = TourSearch(search, first.plan) if suits_a_tour(instance) else None
-    length = min(CHAINS * P["length"] * len(instance.containers) ** 2, search.stop.stall or math.inf)
-    rounds = 0
+    boxes = len(instance.containers)
+    others = itertools.cycle(_CHOICES if boxes <= _MOST_BOXES_FOR_ALL_CHOICES else [first.choice])
+    length: float = CHAINS * _FIRST_ROUND * boxes**2
     while not search.over:
+        length = min(length, search.stop.stall or math.inf)
         if tours:
             tours.improve(length / 4, _TOUR_SHARE)
-        assert search.best is not None
-        starts = [_Start(first.plan, first.choice if P["choice"] is None else AgvChoice(*P["choice"]))] * CHAINS
-        if rounds or tours or initial is not None:
-            for k in range(P["keep"]):
-                starts[-1 - k] = _Start(search.best, first.choice)
+        starts = [_Start(first.plan, choice) for choice in (next(others), next(others), first.choice, first.choice)]
+        if search.best is not None and (carries_on or tours):
+            starts[-1] = _Start(search.best, first.choice)
         annealer.run_round(starts, length)
-        rounds += 1
-        length = min(length * P["grow"], search.stop.stall or math.inf)
+        length, carries_on = length * _ROUND_GROWTH, True
 
 
 class _Annealer:
@@ -86,9 +79,9 @@ class _Annealer:
     def run_round(self, starts: list[_Start], length: float) -> None:
         """Anneals the order and the cranes, and then the AGVs too: choosing each by rule can shut out the optimum."""
         self._restart(starts)
-        self._anneal(length * (1 - P["fin"]), 1 - P["fin"], 1.0, self.odds)
+        self._anneal(length * (1 - _AGV_SHARE), 1 - _AGV_SHARE, heat=1.0)
         self._restart([_Start(self.search.with_agvs(chain.best, chain.choice), chain.choice) for chain in self.chains])
-        self._anneal(length * P["fin"], 1.0, P["finhot"], self.odds_with_agvs)
+        self._anneal(length * _AGV_SHARE, 1.0, heat=_REHEAT)
 
     def shorten_trips(self, length: float) -> None:
         search = self.search
@@ -115,25 +108,23 @@ class _Annealer:
             chain.plan[:] = chain.best[:] = start.plan
             chain.score[:] = (math.inf, math.inf)
 
-    def _anneal(self, length: float, share: float, heat: float, odds: Floats) -> None:
+    def _anneal(self, length: float, share: float, heat: float) -> None:
         search = self.search
+        odds = [self.odds if (chain.plan[:, AGV] == ANY_AGV).all() else self.odds_with_agvs for chain in self.chains]
         for done, evaluations in search.stage(length, share):
             each_s = search.makespan_s / len(search.instance.containers)
-            temperatures_s = [each_s * (heat * hot) ** (1 - done) * P["cold"] ** done for hot in P["hot"]]
-            aims = [
-                self._aim(temperature_s, odds if chain.plan[0, AGV] == ANY_AGV else self.odds_with_agvs)
-                for temperature_s, chain in zip(temperatures_s, self.chains)
-            ]
-            search.advance(cool, self.chains, evaluations, self.marks, aims)
+            temperatures_s = [each_s * (heat * hot) ** (1 - done) * _COLD**done for hot in _HOT]
+            search.advance(cool, self.chains, evaluations, self.marks, list(map(self._aim, temperatures_s, odds)))
 
     def _aim(self, temperature_s: float, odds: Floats) -> Aim:
         instance = self.search.instance
         return Aim(
             temperature_s=temperature_s,
             makespan_weight=1.0,
-            late_weight=P["late"] / min(len(instance.quay_cranes), 4),
-            target_s=self.search.makespan_s - P["below"] * temperature_s,
-            travel_weight=P["travel"] / len(instance.agvs),
+            late_weight=4 / min(len(instance.quay_cranes), 4),
+            target_s=self.search.makespan_s - 3 * temperature_s,
+            # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.
+            travel_weight=min(0.1, len(instance.containers) / 20_000),
             ceiling_s=math.inf,
             odds=odds,
             reach=self.reach,
@@ -145,15 +136,15 @@ def _odds(instance: Instance, agv_moves: bool) -> Floats:
     agvs = agv_moves and len(instance.agvs) > 1
     touring = suits_a_tour(instance)
     weights = {
-        "shift_box": P["shift"],
-        "swap_boxes": P["boxes"],
-        "swap_within_block": P["within"] * (len(instance.blocks) < len(instance.containers)),
+        "shift_box": 25,
+        "swap_boxes": 15,
+        "swap_within_block": 20 * (len(instance.blocks) < len(instance.containers)),
         "swap_lines": 8 * (cranes or agvs),
         "other_crane": 8 * cranes,
-        "trade_cranes": P["trade"] * cranes,
-        "shift_run": P["run"],
+        "trade_cranes": 8 * cranes,
+        "shift_run": 4,
         "reverse_run": 2 + 8 * touring,
-        "follow_on": P["follow"] * touring,
+        "follow_on": 30 * touring,
         "other_agv": 15 * agvs,
         "trade_agvs": 20 * agvs,
         "free_agvs": 2 * agvs,

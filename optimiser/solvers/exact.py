@@ -19,9 +19,8 @@ _MAX_LITERALS = 1_000_000
 
 # CP-SAT does not evaluate schedules. It counts its work in "deterministic seconds", which are the same on any machine.
 EVALUATIONS_IN_A_SECOND = 100_000
-_DEFAULT_SECONDS = 30
+_DEFAULT_SECONDS = 10
 _FIRST_SHARE = 0.2
-_WORKERS = 8
 _POLL_S = 0.05
 
 
@@ -103,8 +102,6 @@ def _solver(search: Search, seconds: float) -> cp_model.CpSolver:
     settings.catch_sigint_signal = False
     settings.max_deterministic_time = seconds
     settings.max_time_in_seconds = max(search.seconds_left(), 0.0)
-    if search.stop.time_limit_s:
-        settings.num_workers = 1 if search.threads == 1 else max(search.threads, _WORKERS)
-    else:
-        settings.num_workers = 1
+    # Workers that race each other do not repeat their result, which only a time limit may give up.
+    settings.num_workers = search.threads if search.stop.time_limit_s else 1
     return solver

@@ -16,7 +16,12 @@ from optimiser.solvers.dispatching import Habit, dispatch
 from optimiser.solvers.search import Search
 from optimiser.tables import Plan
 
-_CHOICES = (AgvChoice(2.0, True), AgvChoice(0.5, True), AgvChoice(0.5, False))
+_CHOICES = (
+    AgvChoice(trip_weight=2.0, just_in_time=True, prefers_slack=True),
+    AgvChoice(trip_weight=0.5, just_in_time=True, prefers_slack=True),
+    AgvChoice(trip_weight=0.5),
+)
+# Habits, with their paces as shares of the bound: for cranes, the fleet or ARMGs as the bottleneck, and in between.
 _PACES = ((1.0, 0.1, False), (0.0, 0.0, False), (0.0, 0.0, True), (0.1, 0.1, True), (1.0, 1.0, False), (1.0, 0.3, True))
 _BOXES_DISPATCHED = 400_000  # Over all trials, which is about a second's work.
 _SHARE_OF_THE_BUDGET = 0.4

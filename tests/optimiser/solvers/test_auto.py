@@ -59,8 +59,9 @@ def test_a_large_terminal_gets_a_short_plan_of_short_trips_from_few_evaluations(
 
 def test_of_equally_short_schedules_the_one_with_short_trips_is_taken():
     # One slow box sets the makespan, so each of the others could take a far crane and a far AGV at no cost.
-    near = np.where(np.eye(4), 1.0, 10.0)
-    instance = plain(13, 4, 4, 4, haul_s=near[np.arange(13) % 4], empty_s=near, start_s=near, fetch_s=[*[0] * 12, 1000])
+    near, block = np.where(np.eye(5), 1.0, 10.0), [*np.arange(12) % 4, 4]
+    times_s = {"haul_s": near[block], "empty_s": near, "start_s": near, "fetch_s": [*[0] * 12, 1000]}
+    instance = plain(13, 5, 5, 5, block=block, **times_s)
     result = solve(instance)
     assert result.makespan_s == 1001
     assert travel_s(instance, result.schedule) == 13 * 2
