@@ -1,7 +1,9 @@
 """Spreads runs over a Dask cluster."""
 
-from collections.abc import Callable, Generator, Sequence
+import logging
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -15,13 +17,13 @@ def on_cluster(
     perform: Callable[[Job], Outcome], jobs: Sequence[Job], address: str, notify: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
     """Each job's outcome, as soon as it is there. Workers may join and leave meanwhile."""
-    with _connect(address) as client:
+    with _quiet_client(), _connect(address) as client:
         from distributed import as_completed
 
         _check_cluster(client, address, notify)
         futures = client.map(perform, jobs, pure=False)
         job_of = dict(zip(futures, jobs, strict=True))
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()
             except (CancelledError, OSError):
@@ -32,6 +34,21 @@ def on_cluster(
             except Exception as error:  # Dask gives up on a run that has killed several workers.
                 outcome = Outcome(job_of[future].key, problem=repr(error))
             yield outcome
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask logs a traceback when it loses the scheduler, which we report in a sentence."""
+
+    def is_calm(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_calm)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_calm)
 
 
 def _connect(address: str) -> Any:

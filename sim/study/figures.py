@@ -27,6 +27,7 @@ _LOOK_OF = {
     for names in (("auto", "aga", "tabu", "annealing"), ("random", "fixed", "grouped"), ("in traffic", "planned"))
     for index, name in enumerate(names)
 } | {BOUND: {"color": FAINT, "marker": "", "linestyle": (0, (1, 1.5))}}
+_BAR: dict[str, Any] = {"elinewidth": 0.8, "capsize": 1.8, "capthick": 0.8}
 _MOST_TICKS = 12
 
 
@@ -55,18 +56,14 @@ def draw_series(axes: Axes, series: Mapping[str, Points], joined: bool = True) -
     """Means with their intervals. Series stand a little apart, so that one's bars do not hide another's."""
     places = sorted({x for points in series.values() for x in points})
     marked = [name for name in series if name != BOUND]
-    step = 0.012 * (places[-1] - places[0]) if places else 0
+    step = (0.012 if joined else 0.06) * (places[-1] - places[0]) if places else 0
     for name, points in series.items():
         known = sorted((x, point) for x, point in points.items() if point)
         shift = step * (marked.index(name) - (len(marked) - 1) / 2) if name in marked else 0
-        style = look(name) | ({} if joined else {"linestyle": "", "marker": look(name)["marker"] or "_"})
-        xs, means = [x + shift for x, _ in known], [point.mean for _, point in known]
-        axes.plot(xs, means, **style)
-        if known and name in marked:
-            margins = [point.margin or 0 for _, point in known]
-            axes.errorbar(
-                xs, means, margins, fmt="none", ecolor=style["color"], elinewidth=0.8, capsize=1.8, capthick=0.8
-            )
+        style = look(name)
+        if not joined:
+            style |= {"linestyle": "", "marker": style["marker"] or "_"}
+        draw_line(axes, [(x + shift, point) for x, point in known], style, slice(None) if name in marked else slice(0))
     gaps = [after - before for before, after in pairwise(places)]
     if len(places) <= _MOST_TICKS and min(gaps, default=0) >= 6 * step:
         axes.set_xticks(places, [f"{x:,.10g}" for x in places])
@@ -74,9 +71,16 @@ def draw_series(axes: Axes, series: Mapping[str, Points], joined: bool = True) -
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=all(x == int(x) for x in places)))
 
 
+def draw_line(axes: Axes, points: Sequence[tuple[float, Estimate]], style: dict[str, Any], barred: slice) -> None:
+    """A line through the means, and the intervals of the points that are `barred`."""
+    axes.plot([x for x, _ in points], [point.mean for _, point in points], clip_on=False, **style)
+    if bars := [(x, point.mean, point.margin) for x, point in points[barred] if point.margin]:
+        axes.errorbar(*zip(*bars, strict=True), fmt="none", ecolor=style["color"], **_BAR)
+
+
 def name_places(axes: Axes, names: Sequence[str]) -> None:
     """Puts names at 0, 1, 2 and so on."""
-    crowded = sum(map(len, names)) > 36
+    crowded = sum(map(len, names)) > 20
     slant: dict[str, Any] = {"rotation": 25, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(range(len(names)), [short(name) for name in names], **slant)
     axes.set_xlim(-0.5, len(names) - 0.5)

@@ -7,14 +7,16 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from sim.report.page import Table
+from sim.report.style import FAINT, short
 from sim.study.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
 from sim.study.estimates import Estimate, Rows, change_percent
-from sim.study.figures import BOUND, draw_series, name_places, panels, with_legend
+from sim.study.figures import BOUND, Points, draw_series, name_places, panels, with_legend
 from sim.study.outline import Outline
 from sim.study.wording import boxes, compared, listed
 from sim.words import counted
 
 _OWN_SPEED = "1"
+_CAPTION = "The change is from {}, seed by seed, so its bars leave out what differs from one cargo to the next."
 
 
 def answer_speed(outline: Outline, rows: Rows) -> Answer:
@@ -33,7 +35,7 @@ def answer_speed(outline: Outline, rows: Rows) -> Answer:
     speed = "the scenario's speed" if own == _OWN_SPEED else f"{own} times the scenario's speed"
     finding = "; ".join([f"At {speed} the makespan is {factors[own].mean(SIMULATED):,.0f} s", *changes]) + "."
     drawing = Drawing(
-        "agv-speed", "Makespan against AGV speed", "", partial(_figure, rows, "Speed, times the scenario's")
+        "agv-speed", "Makespan against AGV speed", _CAPTION.format(speed), partial(_figure, rows, "Speed factor", own)
     )
     return Answer("AGV speed", method, [drawing], [_table(rows, "agv-speed", "Speed factor", own)], [finding])
 
@@ -44,9 +46,10 @@ def answer_sweep(outline: Outline, rows: Rows) -> Answer:
         f"{key} takes the values {listed(values)}, and all else is as in the scenario. Each value has its own "
         f"schedule, from {rows.rows[0]['solver']} on {outline.iterations:,} evaluations."
     )
+    first = next(iter(values))
     name = "sweep-" + re.sub(r"\W+", "-", key)[:80]
-    drawing = Drawing(name, f"Makespan against {key}", "", partial(_figure, rows, key))
-    table = _table(rows, name, key, next(iter(values)))
+    drawing = Drawing(name, f"Makespan against {key}", _CAPTION.format(first), partial(_figure, rows, key, first))
+    table = _table(rows, name, key, first)
     return Answer(f"Sweep of {key}", method, [drawing], [table], [sweep_finding(rows, key)])
 
 
@@ -76,18 +79,26 @@ def _table(rows: Rows, name: str, heading: str, reference: str) -> Table:
     return Table(name, "Value by value", header, body)
 
 
-def _figure(rows: Rows, x_label: str) -> Figure:
+def _figure(rows: Rows, x_label: str, reference: str) -> Figure:
     values = rows.by("value")
     numbers = [_number(value) for value in values]
     numeric = all(map(math.isfinite, numbers)) and len(set(numbers)) == len(numbers)
     places = dict(zip(numbers if numeric else range(len(values)), values.values(), strict=True))
-    figure, ((makespan, blockings),) = panels(["Makespan (s)"], ["", ""], x_label, row_in=2.4)
+    figure, ((makespan, change, blockings),) = panels(
+        ["Makespan (s)"], [""] * 3, short(x_label), 2.2 if numeric else 2.8
+    )
+    change.set_ylabel("Change in makespan (%)")
+    change.axhline(0, color=FAINT, linewidth=0.8)
     blockings.set_ylabel(LABELS["blocking_count"])
-    for axes, columns in (
-        (makespan, {"in traffic": SIMULATED, "planned": PLANNED, BOUND: "lower_bound_s"}),
-        (blockings, {"in traffic": "blocking_count"}),
+
+    def means(column: str) -> Points:
+        return {x: own.estimate(column) for x, own in places.items()}
+
+    for axes, series in (
+        (makespan, {"in traffic": means(SIMULATED), "planned": means(PLANNED), BOUND: means("lower_bound_s")}),
+        (change, {"in traffic": {x: _change(values[reference], own) for x, own in places.items()}}),
+        (blockings, {"in traffic": means("blocking_count")}),
     ):
-        series = {name: {x: own.estimate(column) for x, own in places.items()} for name, column in columns.items()}
         draw_series(axes, series, joined=numeric)
         if not numeric:
             name_places(axes, list(values))

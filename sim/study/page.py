@@ -1,7 +1,5 @@
 """The study's page, and its figures as files."""
 
-from collections.abc import Iterator
-
 from layouts.files import written_whole
 from sim.report.page import Chart, Command, Piece, Section, Table, Text, write_page
 from sim.report.style import figure_style
@@ -50,7 +48,7 @@ def how_to_read(outline: Outline) -> str:
 def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> list[Answer]:
     answers = answers_of(outline, rows)
     with figure_style():
-        experiments = [Section(answer.title, list(_pieces(folder, answer))) for answer in answers]
+        experiments = [section for answer in answers for section in _sections(folder, answer)]
     sections = [_overview(outline, answers, rows), *experiments, _every_run(rows)]
     subtitle = f"{counted(len(rows), 'run')} on {counted(outline.seeds, 'seed')}"
     write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections)
@@ -62,17 +60,17 @@ def _overview(outline: Outline, answers: list[Answer], rows: list[Row]) -> Secti
     if failed := [[row["experiment"], row["problem"], row["command"]] for row in rows if row["problem"]]:
         pieces.append(Text(f"{len(failed):,} of the runs failed, and are left out of every mean.", warning=True))
         pieces.append(Table("failed-runs", "Failed runs", ("Experiment", "Problem", "Command"), failed, most_shown=20))
-    pieces += [Text(f"{answer.title}. {answer.findings[0]}") for answer in answers]
+    pieces += [Text(f"{answer.title}: {answer.findings[0]}") for answer in answers]
     pieces += [Command(f"{outline.command} -o study"), Text(how_to_read(outline)), *map(Text, outline.notices)]
     return Section("In short", pieces)
 
 
-def _pieces(folder: StudyFolder, answer: Answer) -> Iterator[Piece]:
-    yield Text(answer.method)
-    for drawing in answer.drawings:
-        yield _saved(folder, drawing)
-    yield from answer.tables
-    yield from (Text(f"Finding: {finding}") for finding in answer.findings)
+def _sections(folder: StudyFolder, answer: Answer) -> list[Section]:
+    charts = [_saved(folder, drawing) for drawing in answer.drawings]
+    return [
+        Section("Results", [Text(answer.method), *charts, *answer.tables], answer.title),
+        Section("Findings", [Text(finding) for finding in answer.findings], answer.title),
+    ]
 
 
 def _saved(folder: StudyFolder, drawing: Drawing) -> Chart:
@@ -101,4 +99,4 @@ def _every_run(rows: list[Row]) -> Section:
         pieces.append(
             Table(f"runs-{experiment}", title, list(columns.values()), body, "", _MOST_ROWS_SHOWN, folded=True)
         )
-    return Section("Every run", pieces)
+    return Section("Every run", pieces, "Data")

@@ -191,7 +191,8 @@ class _Planner:
         return keys
 
     def basis(self) -> dict[str, Any]:
-        design, basis = self.design, {}
+        design = self.design
+        basis: dict[str, Any] = {}
         for section, value in self.contents(self.own.scenario).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
             basis |= {f"{section}.{key}".rstrip("."): one for key, one in inner}

@@ -59,6 +59,8 @@ def make_runs(
     """All of a study but its page. A run that raised an error is tried again, since its cause may have passed."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers is for this machine, and --scheduler for a cluster. Leave one out.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler is empty. Give the address that `dask scheduler` prints.")
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}. Give 1 or more, or leave it out to use every core.")
     outline, jobs = plan_study(design)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from itertools import pairwise
 from statistics import stdev
 
 import numpy as np
@@ -11,13 +12,14 @@ from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 from sim.report.page import Cell, Table
 from sim.study.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, mean_cells, mean_headers
 from sim.study.estimates import Rows, change_percent, estimate_of
-from sim.study.figures import draw_series, look, panels, with_legend
+from sim.study.figures import draw_line, draw_series, look, panels, with_legend
 from sim.study.folder import Row
 from sim.study.outline import Outline
 from sim.study.wording import boxes, compared, listed
 
 _TIE_S = 1e-3
-_CONVERGENCE_POINTS = 60
+_CONVERGENCE_POINTS = 64
+_POINTS_TO_A_MARK = 10
 
 
 def answer_solvers(outline: Outline, rows: Rows) -> Answer:
@@ -31,7 +33,7 @@ def answer_solvers(outline: Outline, rows: Rows) -> Answer:
         Drawing(
             "solvers",
             "Solvers against the lower bound",
-            "Above, the schedule as planned; below, the same schedule in traffic. No schedule can reach less than 0.",
+            "Above, the schedule as planned; below, the same schedule in traffic. No schedule can have a gap below 0.",
             partial(_gap_figure, rows),
         ),
         Drawing(
@@ -46,18 +48,27 @@ def answer_solvers(outline: Outline, rows: Rows) -> Answer:
 
 def solver_findings(rows: Rows) -> list[str]:
     solvers, findings = rows.by("solver"), []
-    for column, lead in ((PLANNED, "plans the shortest schedules"), (SIMULATED, "is shortest in traffic")):
+    for column, lead in ((PLANNED, "plans the shortest schedules"), (SIMULATED, "finishes soonest in traffic")):
         best, *others = sorted(solvers, key=lambda name: solvers[name].mean(column))
         changes = {name: change_percent(solvers[best], solvers[name], column) for name in others}
         close = [name for name, change in changes.items() if not (change and change.beyond_noise)]
         doubt = f", but not clearly ahead of {listed(close)}" if close else ""
+        verdict = f"{best} {lead}{doubt}:"
+        if close and close == others:
+            verdict = f"No solver clearly {lead}. {best} takes"
         rest = "; ".join(f"{name} is {compared(change)}" for name, change in changes.items())
         findings.append(
-            f"{best} {lead}{doubt}: {solvers[best].mean(column):,.0f} s on average, with {wins(rows, column)[best]:,} "
+            f"{verdict} {solvers[best].mean(column):,.0f} s on average, with {wins(rows, column)[best]:,} "
             f"wins out of {len(solvers[best]):,}.{f' Against it, {rest}.' if rest else ''}"
         )
+    _, *others = sorted(solvers, key=lambda name: solvers[name].mean(PLANNED))
+    if steps := [
+        f"against {ahead}, {behind} is {compared(change_percent(solvers[ahead], solvers[behind], PLANNED))}"
+        for ahead, behind in pairwise(others)
+    ]:
+        findings.append(f"Among the others, as planned: {'; '.join(steps)}.")
     gaps = listed(f"{own.mean('gap_percent'):.1f}% for {name}" for name, own in solvers.items())
-    times = listed(f"{own.mean('solve_time_s'):,.2f} s for {name}" for name, own in solvers.items())
+    times = listed(f"{own.mean('solve_time_ms'):,.0f} ms for {name}" for name, own in solvers.items())
     return [*findings, f"The mean gap to the lower bound is {gaps}. A search takes {times}."]
 
 
@@ -131,15 +142,14 @@ def _gap(row: Row, makespan_s: float) -> float:
 def _convergence_figure(rows: Rows, budget: int) -> Figure:
     counts = rows.by("containers")
     figure, grid = panels([LABELS["gap_percent"]], [boxes(count) for count in counts], "Evaluations", 2.5, True)
+    first = max(1, *(row["history"][0][0] for row in rows))
+    steps = np.geomspace(first, max(first, budget), _CONVERGENCE_POINTS)
     for axes, of_count in zip(grid[0], counts.values(), strict=True):
-        for name, own in of_count.by("solver").items():
-            first = max(1, *(row["history"][0][0] for row in own))
-            steps = np.geomspace(first, max(first, budget), _CONVERGENCE_POINTS)
-            seeds = [row["seed"] for row in own]
-            gaps = [estimate_of(seeds, at_step) for at_step in np.transpose([gaps_so_far(row, steps) for row in own])]
-            means, margins = np.transpose([(gap.mean, gap.margin or 0) for gap in gaps])
-            axes.plot(steps, means, **look(name), markevery=0.12)
-            axes.fill_between(steps, means - margins, means + margins, color=look(name)["color"], alpha=0.15, lw=0)
+        for number, (name, own) in enumerate(of_count.by("solver").items()):
+            by_step = np.transpose([gaps_so_far(row, steps) for row in own]).tolist()
+            gaps = [estimate_of([row["seed"] for row in own], at_step) for at_step in by_step]
+            marked = slice(-1 - number, None, -_POINTS_TO_A_MARK)  # Staggered, so that no bar hides another.
+            draw_line(axes, list(zip(steps, gaps, strict=True)), look(name) | {"markevery": marked}, marked)
         axes.set_xscale("log")
         axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     for axes in grid[0]:

@@ -48,16 +48,17 @@ def answer_strategies(outline: Outline, rows: Rows) -> Answer:
 
 
 def strategy_findings(rows: Rows) -> list[str]:
-    findings = []
+    makespans, times, blockings = [], [], []
     for solver, strategy, random, other in _rivals(rows):
-        makespan, time = (compared(change_percent(random, other, column)) for column in (SIMULATED, "solve_time_ms"))
-        blockings = compared(difference(random, other, "blocking_count"), "lower", "higher", unit="")
-        findings.append(
-            f"Under {solver}, {strategy} against random: the makespan is {makespan}, solver time is {time}, and the "
-            f"count of blockings is {blockings}, at {other.mean('blocking_count'):,.1f} a run against "
-            f"{random.mean('blocking_count'):,.1f}."
-        )
-    return findings or ["No other strategy could be run beside random, so there is nothing to compare."]
+        rival = f"{strategy} under {solver}"
+        makespans.append(f"{rival} is {compared(change_percent(random, other, SIMULATED))}")
+        times.append(f"{rival} is {compared(change_percent(random, other, 'solve_time_ms'))}")
+        count = compared(difference(random, other, "blocking_count"), "lower", "higher", unit="")
+        blockings.append(f"{rival}, with {other.mean('blocking_count'):,.1f}, is {count}")
+    if not makespans:
+        return ["No other strategy could be run beside random, so there is nothing to compare."]
+    measures = {"makespan": makespans, "solver time": times, "blockings in a run": blockings}
+    return [f"In {measure}, against random: {'; '.join(parts)}." for measure, parts in measures.items()]
 
 
 def gain_percent(random: Rows, other: Rows, column: str) -> Estimate | None:

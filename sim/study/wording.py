@@ -10,8 +10,10 @@ if TYPE_CHECKING:
 
 
 def listed(items: Iterable[object]) -> str:
-    """ "3", "3 and 4", or "3, 4 and 5"."""
-    *first, last = map(str, items)
+    """Gives "3", "3 and 4", "4, 6 and 8", or "3 to 10" for a long run of whole numbers."""
+    *first, last = words = list(map(str, items))
+    if len(words) > 3 and last.isdecimal() and words == [str(int(last) - back) for back in range(len(first), -1, -1)]:
+        return f"{first[0]} to {last}"
     return f"{', '.join(first)} and {last}" if first else last
 
 
