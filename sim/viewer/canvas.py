@@ -31,7 +31,8 @@ class Canvas:
     def stamp(self, stamp: Stamp, x_m: float, y_m: float, angle_rad: float = 0) -> None:
         camera = self.camera
         scale, (width, height) = camera.px_per_m, camera.size
-        x, y, reach = camera.x_px(x_m), camera.y_px(y_m), (stamp.reach_m + 8) * scale
+        x, y = (x_m - camera.x_m) * scale + width / 2, (camera.y_m - y_m) * scale + height / 2
+        reach = (stamp.reach_m + 4) * scale
         if -reach < x < width + reach and -reach < y < height + reach:
             self.press.print(self.surface, stamp, x, y, scale, angle_rad)
 
@@ -41,20 +42,23 @@ class Canvas:
         edges = (camera.x_px(west), camera.y_px(inland), camera.x_px(east), camera.y_px(seaward))
         shapes.rectangle(self.surface, edges, colour, opacity)
 
-    def polygon(self, corners_m: ArrayLike, colour: Colour) -> None:
-        shapes.polygon(self.surface, self.pixels(corners_m), colour)
+    def polygon(self, outline: shapes.Outline, colour: Colour) -> None:
+        if self.camera.sees(*outline.circle_m):
+            outline.fill(self.surface, self.pixels(outline.corners_m), colour)
 
     def lines(self, paths_m: ArrayLike, colours: Sequence[Colour], width_px: float | NDArray[np.float64]) -> None:
         """From an array [path, point, axis]. Paths that are out of view cost next to nothing."""
         if not len(colours):
             return
-        paths, margin = self.pixels(paths_m), np.max(width_px)
-        seen = ((paths.max(axis=1) > -margin) & (paths.min(axis=1) < np.add(self.camera.size, margin))).all(axis=1)
+        paths, (width, height) = self.pixels(paths_m), self.camera.size
+        x, y, margin = paths[..., 0], paths[..., 1], 4 * self.camera.px_per_m + 8 * self.ui
+        seen = (x.max(1) > -margin) & (x.min(1) < width + margin) & (y.max(1) > -margin) & (y.min(1) < height + margin)
         if seen.any():
             shapes.lines(
                 self.surface, paths[seen], [colours[index] for index in np.flatnonzero(seen).tolist()], width_px
             )
 
     def pixels(self, points_m: ArrayLike) -> NDArray[np.float64]:
-        points = np.asarray(points_m, float)
-        return np.stack(self.camera.to_px(points[..., 0], points[..., 1]), axis=-1)
+        # As complex numbers, since numpy is slow along an axis of two.
+        points = np.ascontiguousarray(points_m, float).view(complex)
+        return (points.conj() * self.camera.px_per_m + complex(*self.camera.to_px(0.0, 0.0))).view(float)

@@ -86,7 +86,9 @@ class Renderer:
         why = self._why(canvas, moment, options) if self.run and "why" in options.overlays else None
         named = self._draw_pointers(canvas, moment, options.selection, why) if self.run else []
         board, small_map = self._board(canvas, moment, options, why)
-        placed = labels.place(canvas, self._wanted_labels(canvas, moment, named), board.taken) if options.labels else []
+        bodies = labels.agv_bodies(canvas, moment, self.terminal.vehicle.length_m)
+        wanted = self._wanted_labels(canvas, moment, named) if options.labels else []
+        placed = labels.place(canvas, wanted, board.taken, bodies)
         surface.fblits([*placed, *board.cards])
         if options.progress and self.run:
             legend.draw_progress(canvas, moment.time_s / self.run.makespan_s if self.run.makespan_s else 1)
@@ -99,12 +101,15 @@ class Renderer:
         bounds_m = bounds_m or self.bounds_m
         canvas = self.canvas(Surface(size, 0, 32), Camera.fit(bounds_m, size), options)
         board, edge = Board(canvas), 34 * canvas.ui
-        self._cards.pin_lasting(board, canvas, 0, options, [])
+        self._cards.pin_lasting(board, canvas, 0, options, None)
         left = max((area.right for area in board.taken if area.centerx < size[0] / 2), default=0)
         right = max((size[0] - area.left for area in board.taken if area.centerx >= size[0] / 2), default=0)
         top = max((area.bottom for area in board.taken if area.centery < size[1] / 2), default=0)
         bottom = max((size[1] - area.top for area in board.taken if area.centery >= size[1] / 2), default=0)
-        between = Camera.fit(bounds_m, size, (left + edge / 3, edge, right + edge / 3, edge))
+        caption = self._caption(board, canvas, options.caption, 26, "midbottom")
+        foot = size[1] - caption.top if caption else 0
+        between = Camera.fit(bounds_m, size, (left + edge / 3, edge, right + edge / 3, foot + edge))
+        bottom = max(bottom, foot)
         below = Camera.fit(bounds_m, size, (edge / 3, top + edge, edge / 3, bottom + edge))
         centred = below.centred_on(below.x_m, (bounds_m[1] + bounds_m[3]) / 2)
         if centred.y_px(bounds_m[3]) > top + edge and centred.y_px(bounds_m[1]) < size[1] - bottom - edge:
@@ -190,7 +195,7 @@ class Renderer:
         self, canvas: Canvas, moment: Moment, options: Options, why: Why | None
     ) -> tuple[Board, tuple[Rect, Camera] | None]:
         board, backdrop, small_map = Board(canvas), self._look(canvas.theme)[1], None
-        self._cards.pin_lasting(board, canvas, moment.time_s, options, backdrop.heat_layers(options.overlays))
+        self._cards.pin_lasting(board, canvas, moment.time_s, options, backdrop.heat_layer(options.overlays))
         if options.scale_bar:
             board.pin(legend.scale_bar(canvas), "bottomleft")
         if options.minimap and minimap.is_needed(canvas.camera, self.bounds_m):
@@ -201,11 +206,13 @@ class Renderer:
                 small_map = area, self._minimap[1].camera
         if options.section is not None and self.run:
             board.pin(self._section.draw(canvas, moment, options.section), "bottomright")
-        within = board.width if board.narrow else board.width - 720
-        for text, size, anchor in ((options.caption, 26, "midbottom"), (why.sentence if why else "", 20, "midtop")):
-            if text:
-                board.pin(self._cards.notice(canvas, text, size, within), anchor)
+        self._caption(board, canvas, options.caption, 26, "midbottom")
+        self._caption(board, canvas, why.sentence if why else "", 20, "midtop")
         return board, small_map
+
+    def _caption(self, board: Board, canvas: Canvas, text: str, size: float, anchor: str) -> Rect | None:
+        within = board.width if board.narrow else board.width - 720
+        return board.pin(self._cards.notice(canvas, text, size, within), anchor) if text else None
 
     def _moment(self, time_s: float) -> Moment:
         if self._last_moment is None or self._last_moment[0] != time_s:

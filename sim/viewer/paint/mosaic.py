@@ -4,7 +4,7 @@ Rectangles that lie along the axes make a grid, so the work splits into a pass a
 once for each run of equal pixels. That is quick enough to redraw a whole terminal in every frame of a zoom.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ Tile = tuple[float, float, float, float, int]
 Palette = NDArray[np.uint64]
 FAR_M = 1e6
 CLEAR = np.uint64(0)
+_CACHED_BYTES = 300_000
+_STRIP_ROWS = 64
 
 # A colour's four bytes lie 16 bits apart in one integer, so one multiplication weighs all four.
 _BYTES = np.uint64(0x00FF00FF00FF00FF)
@@ -41,22 +43,30 @@ class _Taps(NamedTuple):
 
 def _taps(edges_px: NDArray[np.float64], start: int, stop: int) -> _Taps:
     pixels = np.arange(start, stop)
-    last_cell = len(edges_px) - 2
-    first = np.clip(np.searchsorted(edges_px, pixels, side="right") - 1, 0, last_cell)
-    last = np.clip(np.searchsorted(edges_px, pixels + 1, side="left") - 1, 0, last_cell)
+    # Counting the edges that each pixel has passed is quicker than searching for each pixel among them.
+    inner = (edges_px[1:-1] - start).clip(0, len(pixels))
+    first, last = (
+        np.bincount(whole.astype(np.intp), minlength=len(pixels)).cumsum()[: len(pixels)]
+        for whole in (np.ceil(inner), inner)
+    )
     fresh = np.ones(len(pixels), bool)
     fresh[1:] = last[1:] != first[:-1]
-    cells = first[fresh] + np.arange((last - first).max() + 2)[:, None]
-    covered = np.rint(np.clip(edges_px[np.minimum(cells, last_cell + 1)] - pixels[fresh], 0, 1) * 256)
-    return _Taps(np.minimum(cells[:-1], last[fresh]), np.diff(covered, axis=0).astype(np.uint64), np.cumsum(fresh) - 1)
+    first, last = first[fresh], last[fresh]
+    cells = first + np.arange((last - first).max() + 2)[:, None]
+    covered = np.rint((edges_px.take(cells, mode="clip") - pixels[fresh]).clip(0, 1) * 256)
+    return _Taps(np.minimum(cells[:-1], last), (covered[1:] - covered[:-1]).astype(np.uint64), fresh.cumsum() - 1)
 
 
 def _blend_rows(rows: Palette, cells: NDArray[np.intp], weights: NDArray[np.uint64]) -> Palette:
-    total = rows[cells[0]]
+    total = rows.take(cells[0], axis=0)
     total *= weights[0][:, None]
     for tap, weight in zip(cells[1:], weights[1:], strict=True):
-        used = np.flatnonzero(weight)
-        total[used] += rows[tap[used]] * weight[used, None]
+        used: NDArray[np.intp] | slice = weight.nonzero()[0]
+        if 3 * np.size(used) > len(weight):
+            used = slice(None)
+        more = rows.take(tap[used], axis=0)
+        more *= weight[used, None]
+        total[used] += more
     total += _HALVES
     total >>= np.uint64(8)
     total &= _BYTES
@@ -83,25 +93,38 @@ class Mosaic:
         """Replaces whole rows of a 32-bit surface."""
         top, bottom = max(top, 0), min(bottom, surface.height)
         if top < bottom:
-            rows, run_of_row = self._rows(camera, inks, pygame.Rect(0, top, surface.width, bottom - top))
-            rows.take(run_of_row, axis=0, out=pygame.surfarray.pixels2d(surface).T[top:bottom], mode="clip")
+            pixels = pygame.surfarray.pixels2d(surface).T
+            for start, strip in self._strips(camera, inks, pygame.Rect(0, top, surface.width, bottom - top)):
+                pixels[start : start + len(strip)] = strip
 
     def lay_over(self, surface: pygame.Surface, camera: Camera, inks: Palette) -> None:
         """Blends the tiles onto a surface; ink 0 must be `CLEAR`."""
         left, top = camera.to_px(float(self._x_m[1]), -float(self._down_m[1]))
         right, bottom = camera.to_px(float(self._x_m[-2]), -float(self._down_m[-2]))
         area = pygame.Rect(left - 1, top - 1, right - left + 4, bottom - top + 4).clip(surface.get_rect())
-        if area:
-            rows, run_of_row = self._rows(camera, inks, area)
-            picture = pygame.image.frombuffer(rows[run_of_row].data, area.size, "BGRA")
-            surface.blit(picture, area, special_flags=pygame.BLEND_PREMULTIPLIED)
+        for start, strip in self._strips(camera, inks, area) if area else ():
+            picture = pygame.image.frombuffer(strip.data, (area.width, len(strip)), "BGRA")
+            surface.blit(picture, (area.left, start), special_flags=pygame.BLEND_PREMULTIPLIED)
 
-    def _rows(self, camera: Camera, inks: Palette, area: pygame.Rect) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+    def _strips(self, camera: Camera, inks: Palette, area: pygame.Rect) -> Iterator[tuple[int, NDArray[np.uint32]]]:
+        """The pixels of an area, in strips that stay in the processor's cache, each with its first row."""
         across = _taps(camera.x_px(self._x_m), area.left, area.right)
         down = _taps(camera.y_px(-self._down_m), area.top, area.bottom)
-        needed, patterns = np.unique(self._pattern_of_row[down.cells], return_inverse=True)
+        patterns, needed = self._pattern_of_row[down.cells], np.zeros(self._patterns.shape[1], bool)
+        needed[patterns] = True
+        patterns = (needed.cumsum() - 1)[patterns]
         west, east = across.cells[0, 0], across.cells[-1, -1] + 1
-        columns = _blend_rows(inks[self._patterns[west:east, needed]], across.cells - west, across.weights)
-        mixed = _blend_rows(np.ascontiguousarray(columns.T), patterns.reshape(down.cells.shape), down.weights)
-        mixed |= mixed >> np.uint64(24)
-        return mixed.astype(np.uint32).take(across.run_of_pixel, axis=1), down.run_of_pixel
+        columns = _blend_rows(
+            inks.take(self._patterns[west:east].compress(needed, axis=1)), across.cells - west, across.weights
+        )
+        rows = np.ascontiguousarray(columns.T)
+        batch = max(1, _CACHED_BYTES // rows[0].nbytes)
+        for first in range(0, patterns.shape[1], batch):
+            mixed = _blend_rows(rows, patterns[:, first : first + batch], down.weights[:, first : first + batch])
+            mixed |= mixed >> np.uint64(24)
+            runs = mixed.astype(np.uint32)
+            top, bottom = down.run_of_pixel.searchsorted((first, first + batch)).tolist()
+            for start in range(top, bottom, _STRIP_ROWS):
+                wanted = down.run_of_pixel[start : min(start + _STRIP_ROWS, bottom)]
+                wide = runs[wanted[0] - first : wanted[-1] - first + 1].take(across.run_of_pixel, axis=1, mode="wrap")
+                yield area.top + start, wide.take(wanted - wanted[0], axis=0)

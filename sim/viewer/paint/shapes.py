@@ -1,112 +1,141 @@
 """Rectangles, outlines, lines and cards, in pixels. Pixel (0, 0) covers 0 to 1 on each axis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pygame
 from numpy.typing import ArrayLike, NDArray
-from pygame import BLEND_RGB_ADD, BLEND_RGB_MULT, Surface
+from pygame import BLEND_RGBA_ADD, BLEND_RGBA_MULT, Surface
 
-from sim.viewer.theme import BLACK, Colour
+from sim.viewer.theme import Colour
 
 Floats = NDArray[np.float64]
 
 
+_LEVELS = 32
+_KEPT = [0x01010101 * round(255 - 255 * level / _LEVELS) for level in range(_LEVELS + 1)]
+
+
+@lru_cache(maxsize=512)
+def _tints(colour: Colour) -> list[tuple[int, ...]]:
+    """The colour at each level of opacity, premultiplied."""
+    return [tuple(round(part * level / _LEVELS) for part in (*colour, 255)) for level in range(_LEVELS + 1)]
+
+
 def rectangle(surface: Surface, edges_px: Sequence[float], colour: Colour, opacity: float = 1) -> None:
-    """An upright rectangle from its left, top, right and bottom edges."""
+    """An upright rectangle from its left, top, right and bottom edges, on an opaque or a premultiplied surface."""
     left, top, right, bottom = edges_px
     width, height = surface.size
     left, top = left if left > 0 else 0, top if top > 0 else 0
     right, bottom = right if right < width else width, bottom if bottom < height else height
     if left >= right or top >= bottom:
         return
-    x0, y0, x1, y1 = math.ceil(left), math.ceil(top), int(right), int(bottom)
-    first_row, rows = round(top), round(bottom) - round(top)
+    x0, y0, x1, y1 = -int(-left // 1), -int(-top // 1), int(right), int(bottom)
+    row = int(top + 0.5)
+    rows, columns = int(bottom + 0.5) - row, x1 - x0
+    pieces: tuple[tuple[float, tuple[int, int, int, int]], ...]
     if x0 > x1:
-        _tint(surface, (x1, first_row, 1, rows), colour, opacity * (right - left))
-        return
-    if y0 > y1:
-        _tint(surface, (x0, y1, x1 - x0, 1), colour, opacity * (bottom - top))
-        return
-    _tint(surface, (x0, y0, x1 - x0, y1 - y0), colour, opacity)
-    _tint(surface, (x0 - 1, first_row, 1, rows), colour, opacity * (x0 - left))
-    _tint(surface, (x1, first_row, 1, rows), colour, opacity * (right - x1))
-    _tint(surface, (x0, y0 - 1, x1 - x0, 1), colour, opacity * (y0 - top))
-    _tint(surface, (x0, y1, x1 - x0, 1), colour, opacity * (bottom - y1))
-
-
-def _tint(surface: Surface, area: tuple[int, int, int, int], colour: Colour, opacity: float) -> None:
-    if opacity < 0.02 or not (area[2] and area[3]):
-        return
-    if opacity > 0.98:
-        surface.fill(colour, area)
-        return
-    surface.fill(0x01010101 * int(255.5 - 255 * opacity), area, BLEND_RGB_MULT)
-    if colour is not BLACK:
-        surface.fill(
-            (int(colour[0] * opacity), int(colour[1] * opacity), int(colour[2] * opacity)), area, BLEND_RGB_ADD
+        pieces = ((right - left, (x1, row, 1, rows)),)
+    elif y0 > y1:
+        pieces = ((bottom - top, (x0, y1, columns, 1)),)
+    else:
+        pieces = (
+            (1, (x0, y0, columns, y1 - y0)),
+            (x0 - left, (x0 - 1, row, 1, rows)),
+            (right - x1, (x1, row, 1, rows)),
+            (y0 - top, (x0, y0 - 1, columns, 1)),
+            (bottom - y1, (x0, y1, columns, 1)),
         )
+    # Not even the solid middle uses SDL's plain fill, which bypasses the cache and is ten times slower on a bar.
+    fill, tints, levels = surface.fill, _tints(colour), opacity * _LEVELS
+    if opacity == 1 and len(pieces) > 1 and columns > 64 and y1 > y0:
+        pygame.draw.polygon(surface, colour, ((x0, y0), (x1 - 1, y0), (x1 - 1, y1 - 1), (x0, y1 - 1)))
+        pieces = pieces[1:]
+    for covered, area in pieces:
+        if level := int(covered * levels + 0.5):
+            fill(_KEPT[level], area, BLEND_RGBA_MULT)
+            fill(tints[level], area, BLEND_RGBA_ADD)
 
 
-def polygon(surface: Surface, corners_px: ArrayLike, colour: Colour) -> None:
-    """A filled outline of any size. Its corners must not be much sharper than a right angle."""
-    corners = np.asarray(corners_px, float) - 0.5
-    ring = np.concatenate([corners[-1:], corners, corners[:1]])
-    inward = _normals(ring)[1:-1]
-    if (ring[:-2, 0] * corners[:, 1] - ring[:-2, 1] * corners[:, 0]).sum() < 0:
-        inward = -inward
-    # pygame fills whole pixels, so the fill stays inside and two smooth lines make the edge.
-    pygame.draw.polygon(surface, colour, np.rint(corners + 1.1 * inward).tolist())
-    pygame.draw.aalines(surface, colour, True, (corners + 1.2 * inward).tolist())
-    pygame.draw.aalines(surface, colour, True, (corners + 0.5 * inward).tolist())
+class Outline:
+    """A shape to fill, in metres. Its corners must not be much sharper than a right angle."""
+
+    def __init__(self, corners_m: ArrayLike) -> None:
+        self.corners_m = np.asarray(corners_m, float)
+        low, high = self.corners_m.min(axis=0), self.corners_m.max(axis=0)
+        self.circle_m = (*((low + high) / 2).tolist(), float((high - low).max() / 2))
+        corners = self.corners_m * (1, -1)  # as they lie in a picture
+        ring = np.concatenate([corners[-1:], corners, corners[:1]])
+        turning = (ring[:-2, 0] * corners[:, 1] - ring[:-2, 1] * corners[:, 0]).sum()
+        self._insets_px = np.multiply.outer((1.1, 1.2, 0.5), np.sign(turning) * _normals(ring)[1:-1]) - 0.5
+
+    def fill(self, surface: Surface, corners_px: Floats, colour: Colour) -> None:
+        # pygame fills whole pixels, so the fill stays inside and two smooth lines make the edge.
+        core, inner, outer = corners_px + self._insets_px
+        pygame.draw.polygon(surface, colour, np.rint(core).tolist())
+        pygame.draw.aalines(surface, colour, True, inner.tolist())
+        pygame.draw.aalines(surface, colour, True, outer.tolist())
 
 
-def lines(surface: Surface, paths_px: ArrayLike, colours: Sequence[Colour], width_px: float | Floats) -> None:
-    """Smooth lines from an array [path, point, axis]. The width is one number, or one for each point."""
-    paths = np.asarray(paths_px, float) - 0.5
+def lines(surface: Surface, paths_px: Floats, colours: Sequence[Colour], width_px: float | Floats) -> None:
+    """Smooth lines from an array [path, point, axis]. The width is one number, or one for each point.
+
+    A short path is padded with its last point.
+    """
+    paths = paths_px - 0.5
+    points = paths.view(complex)[..., 0]
+    counts = np.maximum(2, paths.shape[1] + 1 - (points[:, ::-1] != points[:, -1:]).argmax(axis=1)).tolist()
     widest = float(np.max(width_px))
     if widest <= 1.25:
-        for path, colour in zip(paths.tolist(), colours, strict=True):
-            pygame.draw.aalines(surface, colour, False, path)
+        for path, count, colour in zip(paths, counts, colours, strict=True):
+            pygame.draw.aalines(surface, colour, False, path[:count].tolist())
         return
     normals, half = _normals(paths), (np.asarray(width_px)[..., None] - 1) / 2
 
-    def outlines(inset_px: float) -> Floats:
-        aside = normals * np.maximum(half - inset_px, 0)
-        return np.concatenate([paths + aside, (paths - aside)[:, ::-1]], axis=1)
+    def outlines(aside: Floats, whole: bool = False) -> Iterator[tuple[list[list[float]], Colour]]:
+        sides = np.stack([paths + aside, paths - aside], axis=1)
+        for both, count, colour in zip(np.rint(sides) if whole else sides, counts, colours, strict=True):
+            one, other = both[:, :count].tolist()
+            yield one + other[::-1], colour
 
     if widest > 2.2:
-        for core, colour in zip(np.rint(outlines(0.6)).tolist(), colours, strict=True):
+        for core, colour in outlines(normals * np.maximum(half - 0.6, 0), whole=True):
             pygame.draw.polygon(surface, colour, core)
-    for edge, colour in zip(outlines(0).tolist(), colours, strict=True):
+    for edge, colour in outlines(normals * half):
         pygame.draw.aalines(surface, colour, True, edge)
 
 
 def _normals(paths: Floats) -> Floats:
     """At each point, the sideways step that moves both neighbouring stretches by one unit."""
-    steps = np.diff(paths, axis=-2)
-    steps /= np.maximum(np.hypot(steps[..., 0], steps[..., 1]), 1e-9)[..., None]
-    none = np.zeros_like(steps[..., :1, :])
-    before, after = np.concatenate([none, steps], axis=-2), np.concatenate([steps, none], axis=-2)
-    agreement = before[..., :1] * after[..., :1] + before[..., 1:] * after[..., 1:]
-    along = (before + after) / np.maximum(1 + agreement, 0.5)
-    return along[..., ::-1] * (-1, 1)
+    points = np.ascontiguousarray(paths).view(complex)[..., 0]
+    steps = np.zeros((*points.shape[:-1], points.shape[-1] + 1), complex)
+    steps[..., 1:-1] = points[..., 1:] - points[..., :-1]
+    steps /= np.maximum(np.abs(steps), 1e-9)
+    before, after = steps[..., :-1], steps[..., 1:]
+    return np.asarray(
+        ((before + after) * 1j / np.maximum(1 + (before * after.conj()).real, 0.5))[..., None].view(float)
+    )
 
 
 def card(
     size: tuple[int, int], radius_px: float, colour: Colour, edge: Colour | None = None, opacity: float = 1
 ) -> Surface:
     """A rectangle with round corners, and a hairline edge that grows with their radius."""
-    radius = min(radius_px, min(size) / 2)
-    corner = math.ceil(radius) + 1
-    # Only the corners differ from pixel to pixel, so a small tile is worked out and its middle repeated.
-    from_edge = np.maximum(radius - np.arange(corner) - 0.5, 0)
-    depth = radius - np.hypot(from_edge[:, None], from_edge)
+    # Only the corners differ from pixel to pixel, so one is worked out and its inner row and column repeated.
+    corner = _corner(min(radius_px, min(size) / 2), colour, edge or colour, opacity)
+    across, down = (np.minimum(np.minimum(steps, steps[::-1]), len(corner) - 1) for steps in map(np.arange, size))
+    return pygame.image.frombuffer(corner.take(across, axis=1).take(down, axis=0).data, size, "BGRA")
+
+
+@lru_cache(maxsize=128)
+def _corner(radius: float, colour: Colour, edge: Colour, opacity: float) -> NDArray[np.uint32]:
+    side = math.ceil(radius) + 1
+    from_edge = np.maximum(radius - np.arange(side) - 0.5, 0)
+    depth = max(radius, 0.5) - np.hypot(from_edge[:, None], from_edge)
     rim = np.clip(max(1, radius / 10) + 0.5 - depth, 0, 1)[..., None]
-    tile = np.empty((corner, corner, 4), np.uint8)
-    tile[..., 2::-1] = np.rint(np.add(colour, rim * np.subtract(edge or colour, colour)))
+    tile = np.empty((side, side, 4), np.uint8)
+    tile[..., 2::-1] = np.rint(np.add(colour, rim * np.subtract(edge, colour)))
     tile[..., 3] = np.rint(np.clip(depth + 0.5, 0, 1) * 255 * opacity)
-    across, down = (np.minimum(np.minimum(np.arange(side), np.arange(side)[::-1]), corner - 1) for side in size)
-    pixels = tile.view(np.uint32)[..., 0].take(across, axis=1).take(down, axis=0)
-    return pygame.image.frombuffer(pixels.data, size, "BGRA").copy()
+    return tile.view(np.uint32)[..., 0]

@@ -1,9 +1,11 @@
 """Figures drawn once in metres, and printed at any scale, angle and fraction of a pixel."""
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pygame
 from pygame import BLEND_PREMULTIPLIED, Surface
 
@@ -12,8 +14,13 @@ from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.shapes import rectangle
 from sim.viewer.theme import Colour
 
-_LARGE_PX = 9_000
-"""The area past which a figure of rectangles is quicker to draw directly than to sample finely."""
+_LARGE_PX = 2_500
+"""The area past which a figure is too costly to sample finely."""
+
+_HUGE_PX = 90_000
+"""The area past which a figure of bars is not worth keeping, and is drawn straight onto the picture."""
+
+_TURNS_PER_RAD = 16 / math.tau
 
 
 class Part(NamedTuple):
@@ -40,37 +47,52 @@ def disc(x_m: float, y_m: float, radius_m: float, colour: Colour, opacity: float
 class Stamp:
     def __init__(self, parts: Iterable[Part]) -> None:
         self.parts = tuple(parts)
-        xs, ys = zip(*(corner for part in self.parts for corner in part.corners_m), strict=True)
-        self.reach_m = max(map(math.hypot, xs, ys))
-        self.area_m2 = (max(xs) - min(xs)) * (max(ys) - min(ys))
         self.upright = all(part.upright for part in self.parts)
+        # As complex numbers, the corners turn by one multiplication.
+        self.corners_m = np.array([complex(*corner) for part in self.parts for corner in part.corners_m])
+        self.casts_m = np.array([complex(*part.cast_m) for part in self.parts for _ in part.corners_m])
+        self.reach_m = float(np.abs(self.corners_m).max())
+        self.area_m2 = float(np.ptp(self.corners_m.real) * np.ptp(self.corners_m.imag))
+        lying = self.corners_m + self.casts_m
+        self.half_size_m = float(np.abs(lying.real).max()), float(np.abs(lying.imag).max())
+        self.inks = [
+            (*(int(light * part.opacity) for light in part.colour), int(255 * part.opacity)) for part in self.parts
+        ]
 
 
 class Press:
-    """Prints stamps. It draws each several times too large, and shrinks it once for each fraction of a pixel."""
+    """Prints stamps, and keeps each print for the same scale, angle and fraction of a pixel."""
 
     def __init__(self) -> None:
-        self._masters = SurfaceCache(24 << 20)
-        self._prints = SurfaceCache(16 << 20)
+        self._masters = SurfaceCache(16 << 20)
+        self._prints = SurfaceCache(48 << 20)
 
     def print(
         self, surface: Surface, stamp: Stamp, x_px: float, y_px: float, px_per_m: float, angle_rad: float = 0
     ) -> None:
         area_px = stamp.area_m2 * px_per_m * px_per_m
-        if area_px > _LARGE_PX and stamp.upright and not angle_rad:
-            _draw_directly(surface, stamp, x_px, y_px, px_per_m)
+        if area_px > _HUGE_PX and stamp.upright and not angle_rad:
+            _draw_bars(surface, stamp, x_px, y_px, px_per_m)
             return
         # Scale and angle go in steps that move the furthest corner by a third of a pixel, so that prints are reused.
-        size = round(stamp.reach_m * px_per_m * 3) or 1
-        turn = round(angle_rad / math.tau * 8 * size) % (8 * size)
-        fine = 4 if area_px < 2_500 else 2
-        x, right = divmod(round(x_px * fine), fine)
-        y, down = divmod(round(y_px * fine), fine)
-        key = (stamp, size, turn, fine, right, down)
-        picture = self._prints.get(key) or self._prints.put(key, self._shrink(*key))
-        surface.blit(picture, (x - picture.width // 2, y - picture.height // 2), None, BLEND_PREMULTIPLIED)
+        size = int(stamp.reach_m * px_per_m * 3 + 0.5) or 1
+        turn = round(angle_rad * size * _TURNS_PER_RAD) % (16 * size) if angle_rad else 0
+        large = area_px > _LARGE_PX
+        fine = 4 if area_px < 800 else 3 if area_px < (8 * _LARGE_PX if stamp.upright else _LARGE_PX) else 2
+        x, y = int((x_px * fine + 0.5) // 1), int((y_px * fine + 0.5) // 1)
+        key = (stamp, size, turn, fine, x % fine, y % fine, large)
+        picture = self._prints.get(key) or self._prints.put(key, self._make(*key))
+        width, height = picture.size
+        surface.blit(picture, (x // fine - width // 2, y // fine - height // 2), None, BLEND_PREMULTIPLIED)
 
-    def _shrink(self, stamp: Stamp, size: int, turn: int, fine: int, right: int, down: int) -> Surface:
+    def _make(self, stamp: Stamp, size: int, turn: int, fine: int, right: int, down: int, large: bool) -> Surface:
+        """Large bars are drawn exactly. All else is drawn `fine` times too large, and shrunk."""
+        if large and stamp.upright and not turn:
+            scale = size / 3 / stamp.reach_m
+            half_x, half_y = (int(half * scale) + 2 for half in stamp.half_size_m)
+            picture = Surface((2 * half_x, 2 * half_y), pygame.SRCALPHA, 32)
+            _draw_bars(picture, stamp, half_x + right / fine, half_y + down / fine, scale)
+            return picture
         key = (stamp, size, turn, fine)
         master = self._masters.get(key) or self._masters.put(key, _master(*key))
         width, height = master.width - fine, master.height - fine
@@ -79,33 +101,23 @@ class Press:
 
 
 def _master(stamp: Stamp, size: int, turn: int, fine: int) -> Surface:
-    scale, angle = fine * size / 3 / stamp.reach_m, turn * math.tau / (8 * size)
-    cos, sin = math.cos(angle) * scale, math.sin(angle) * scale
-    outlines = [
-        [
-            (x * cos - y * sin + part.cast_m[0] * scale, -x * sin - y * cos - part.cast_m[1] * scale)
-            for x, y in part.corners_m
-        ]
-        for part in stamp.parts
-    ]
-    half_x, half_y = (
-        fine * (int(max(abs(corner[axis]) for outline in outlines for corner in outline) / fine) + 2) for axis in (0, 1)
-    )
+    turned = stamp.corners_m * cmath.rect(1, turn / size / _TURNS_PER_RAD) + stamp.casts_m
+    corners = (turned.conj() * (fine * size / 3 / stamp.reach_m)).view(float).reshape(-1, 2).round(6)
+    half_x, half_y = (fine * (int(half / fine) + 2) for half in np.abs(corners).max(axis=0).tolist())
     master = Surface((2 * half_x + fine, 2 * half_y + fine), pygame.SRCALPHA, 32)
-    x0, y0, square = half_x + fine, half_y + fine, turn % (2 * size) == 0
-    for part, outline in zip(stamp.parts, outlines, strict=True):
-        (red, green, blue), opacity = part.colour, part.opacity
-        ink = (int(red * opacity), int(green * opacity), int(blue * opacity), int(255 * opacity))
+    points, first, square = (corners + np.array((half_x + fine, half_y + fine))).tolist(), 0, turn % (4 * size) == 0
+    for part, ink in zip(stamp.parts, stamp.inks, strict=True):
+        outline = points[first : (first := first + len(part.corners_m))]
         if part.upright and square:
+            # pygame would fill the far edges too, and make every bar one sample too wide.
             (xa, ya), _, (xb, yb), _ = outline
-            left, top = round(x0 + min(xa, xb)), round(y0 + min(ya, yb))
-            master.fill(ink, (left, top, round(x0 + max(xa, xb)) - left or 1, round(y0 + max(ya, yb)) - top or 1))
-        else:
-            pygame.draw.polygon(master, ink, [(x0 + x, y0 + y) for x, y in outline])
+            left, right, top, bottom = min(xa, xb) + 0.5, max(xa, xb) - 0.5, min(ya, yb) + 0.5, max(ya, yb) - 0.5
+            outline = [(left, top), (right, top), (right, bottom), (left, bottom)]
+        pygame.draw.polygon(master, ink, outline)
     return master
 
 
-def _draw_directly(surface: Surface, stamp: Stamp, x_px: float, y_px: float, scale: float) -> None:
+def _draw_bars(surface: Surface, stamp: Stamp, x_px: float, y_px: float, scale: float) -> None:
     for ((west, high), _, (east, low), _), colour, opacity, (cast_x, cast_y), _ in stamp.parts:
         x, y = x_px + cast_x * scale, y_px - cast_y * scale
         rectangle(surface, (x + west * scale, y - high * scale, x + east * scale, y - low * scale), colour, opacity)

@@ -58,7 +58,9 @@ class Cards:
         self._terminal, self._run, self._badges = terminal, run, badges
         self._made = SurfaceCache(12 << 20)
 
-    def pin_lasting(self, board: Board, canvas: Canvas, time_s: float, options: Options, heat: list[HeatLayer]) -> None:
+    def pin_lasting(
+        self, board: Board, canvas: Canvas, time_s: float, options: Options, heat: HeatLayer | None
+    ) -> None:
         """The cards that stay in every frame, and that an overview therefore keeps clear of."""
         width = board.width
         if any(status := self._status(time_s, options)):
@@ -77,8 +79,8 @@ class Cards:
                 board.pin(band, "midbottom")
             else:
                 board.pin(self._card(canvas, options.overlays, lambda: legend.legend_card(canvas, parts())), "topright")
-        for layer in heat:
-            scale = self._card(canvas, layer, partial(legend.heat_scale, canvas, layer))
+        for shown in heat.maps if heat else ():
+            scale = self._card(canvas, shown, partial(legend.heat_scale, canvas, shown))
             board.pin(scale, "bottomright" if board.narrow else "topright")
 
     def notice(self, canvas: Canvas, text: str, size: float, within: float) -> Surface:

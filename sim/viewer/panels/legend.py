@@ -14,7 +14,7 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.paint.shapes import card, rectangle
 from sim.viewer.panels.sheet import Sheet
 from sim.viewer.scene.badges import Badges
-from sim.viewer.scene.heat_layer import HeatLayer, ramp
+from sim.viewer.scene.heat_layer import HeatMap, ramp
 from sim.viewer.scene.tracks import claim_colour, route_colour
 from sim.viewer.theme import Colour
 
@@ -96,14 +96,14 @@ def _put_entry(sheet: Sheet, entry: Entry, x: float, width: float) -> None:
     sheet.put(sheet.line(word, _SIZE, within=width - 33), x + 31)
 
 
-def heat_scale(canvas: Canvas, layer: HeatLayer) -> Surface:
-    sheet, heat, ui = Sheet(canvas, WIDTH), layer.heat, canvas.ui
+def heat_scale(canvas: Canvas, shown: HeatMap) -> Surface:
+    sheet, heat, ui = Sheet(canvas, WIDTH), shown.heat, canvas.ui
     sheet.y = -6
     sheet.paragraph(f"{heat.title}, whole run", 14, canvas.theme.faint_text, bold=True)
     if not heat.peak:
         sheet.paragraph("None", _SIZE)
         return sheet.finish()
-    strip = pygame.surfarray.make_surface(ramp(layer.colours, np.linspace(0, 1, round(sheet.width * ui)) ** 2)[:, None])
+    strip = pygame.surfarray.make_surface(ramp(shown.colours, np.linspace(0, 1, round(sheet.width * ui)) ** 2)[:, None])
     sheet.put(pygame.transform.scale(strip, (strip.width, max(1, round(12 * ui)))), down=7)
     sheet.y += 23
     for share in (0, 0.5, 1):

@@ -9,6 +9,7 @@ from agents.records import NOBODY
 from layouts.terminal import BOX_HEIGHT_M, BOX_WIDTH_M, SHIP_BAY_PITCH_M, SHIP_ROW_PITCH_M, Ship, Terminal
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.shapes import Outline
 from sim.viewer.panels.sheet import Sheet
 from sim.viewer.scene.cargo import OTHER, Piles
 from sim.viewer.scene.moment import Machine, Moment
@@ -44,7 +45,7 @@ class BaySection:
             self._draw_boxes(cut, ship, inside, moment.time_s)
             sheet.put(cut.surface)
             sheet.y += _HEIGHT
-            self._empty = shows, sheet.finish(1)
+            self._empty = shows, sheet.finish()
         picture, size, border = self._empty[1].copy(), _size(canvas), round(16 * canvas.ui)
         view = picture.subsurface(picture.get_rect().clip((border, picture.height - border - size[1]), size))
         _draw_spreader(self._cut(canvas, ship, view), main, canvas.theme.crane(crane))
@@ -80,7 +81,7 @@ def _draw_hull(cut: Canvas, ship: Ship) -> None:
     side = np.vstack(
         [(half, 0), np.stack([half - bilge + bilge * np.cos(turn), floor + 0.4 - bilge * np.sin(turn)], 1)]
     )
-    cut.polygon(np.vstack([side, side[::-1] * (-1, 1)]) + np.array((ship.y_m, 0)), theme.hull)
+    cut.polygon(Outline(np.vstack([side, side[::-1] * (-1, 1)]) + np.array((ship.y_m, 0))), theme.hull)
     hold = ship.rows * SHIP_ROW_PITCH_M / 2
     cut.rectangle((ship.y_m - hold, floor, ship.y_m + hold, 0.5), theme.panel)
     for row in range(ship.rows):

@@ -45,10 +45,10 @@ class Sheet:
         ui = self.canvas.ui
         self.put(card((max(1, round(width * ui)), max(1, round(height * ui))), radius * ui, colour), x, down)
 
-    def finish(self, opacity: float = 0.92) -> Surface:
+    def finish(self) -> Surface:
         ui, theme = self.canvas.ui, self.canvas.theme
         size = (max(1, round((self.width + 2 * self.padding) * ui)), max(1, round((self.y + 2 * self.padding) * ui)))
-        surface = card(size, 12 * ui, theme.panel, theme.panel_edge, opacity)
+        surface = card(size, 12 * ui, theme.panel, theme.panel_edge)
         surface.fblits(self._pieces)
         return surface
 

@@ -101,4 +101,4 @@ def results_card(canvas: Canvas, measures: Measures, stalled: bool, width: float
     ):
         sheet.row(label, value, 22)
     sheet.y -= 10
-    return sheet.finish(0.97)
+    return sheet.finish()

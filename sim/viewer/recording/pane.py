@@ -45,8 +45,8 @@ class Pane:
         self._run, self._cuts, self._fps = run, cuts, fps
         self._options = [self._options_of(cut, picture) for cut in cuts.all]
         self._followed = [None if cut.shot.follow is None else renderer.find(cut.shot.follow) for cut in cuts.all]
-        overview = renderer.overview(size, picture)
-        self._cameras = [_framing(cut, overview) for cut in cuts.all]
+        overviews = (renderer.overview(size, options) for options in self._options)
+        self._cameras = list(map(_framing, cuts.all, overviews))
         reach = round(_STEADY_S * fps)
         self._offsets = range(-reach, reach + 1)
         self._weights = np.hanning(2 * reach + 3)[1:-1]

@@ -9,17 +9,18 @@ from pygame import Surface
 from layouts.terminal import Terminal
 from sim.heat import blocked_heat, occupancy_heat
 from sim.trace import Run
+from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.mosaic import CLEAR, Mosaic, palette
 from sim.viewer.scene.cargo import Piles
 from sim.viewer.scene.figures import RIBBED_ZOOM, Figures
 from sim.viewer.scene.ground import Ground, yard_floor
-from sim.viewer.scene.heat_layer import HeatLayer
+from sim.viewer.scene.heat_layer import HeatLayer, HeatMap
 from sim.viewer.scene.markings import Markings
 from sim.viewer.scene.ships import Hull, hatches
 from sim.viewer.theme import mix
 
-HEAT_MAPS = ("occupancy", "blocked")
+HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
 
 
 class Backdrop:
@@ -36,33 +37,38 @@ class Backdrop:
         self._yard_inks = yard.inks(theme, cranes, yard_floor(theme))
         self._hold_inks = holds.inks(theme, cranes, theme.hold)
         self._coaming_ink = palette(mix(theme.deck, theme.hold, 0.45) if theme.name == "dark" else theme.lane)
-        self._heat: dict[str, HeatLayer] = {}
+        self._heat: dict[tuple[str, ...], HeatLayer] = {}
         self._picture, self._shows = Surface((0, 0), 0, 32), tuple[object, ...]()
+        self._camera: Camera | None = None
 
     def draw(self, canvas: Canvas, time_s: float, overlays: frozenset[str]) -> None:
         shows = (canvas.camera, canvas.ui, overlays, self._yard.changes_by(time_s), self._holds.changes_by(time_s))
+        moved, self._camera = canvas.camera != self._camera, canvas.camera
         if shows != self._shows:
+            if moved and canvas.surface.get_masks() == self._picture.get_masks():
+                # A camera that has moved will most likely move again, so a copy would be wasted.
+                self.paint(canvas, time_s, overlays)
+                return
             if self._picture.size != canvas.camera.size:
                 self._picture = Surface(canvas.camera.size, 0, 32)
             self.paint(replace(canvas, surface=self._picture), time_s, overlays)
             self._shows = shows
         canvas.surface.blit(self._picture, (0, 0))
 
-    def heat_layers(self, overlays: frozenset[str]) -> list[HeatLayer]:
-        if self._run is None:
-            return []
-        theme = self._figures.theme
-        makers = {"occupancy": (occupancy_heat, theme.heat_occupancy), "blocked": (blocked_heat, theme.heat_blocked)}
-        for name in (overlays & makers.keys()) - self._heat.keys():
-            self._heat[name] = HeatLayer(makers[name][0](self._run), makers[name][1])
-        return [self._heat[name] for name in HEAT_MAPS if name in overlays]
+    def heat_layer(self, overlays: frozenset[str]) -> HeatLayer | None:
+        names = tuple(name for name in HEAT_MAPS if name in overlays)
+        if self._run and names and names not in self._heat:
+            theme = self._figures.theme
+            colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
+            self._heat[names] = HeatLayer([HeatMap(HEAT_MAPS[name](self._run), colours[name]) for name in names])
+        return self._heat.get(names)
 
     def paint(self, canvas: Canvas, time_s: float, overlays: frozenset[str]) -> None:
         """Draws afresh, on a plain 32-bit surface of the camera's size."""
         in_yard, aboard = self._yard.uppermost(time_s), self._holds.uppermost(time_s)
         self._ground.draw(canvas, self._yard_inks[in_yard])
-        for layer in self.heat_layers(overlays):
-            layer.draw(canvas)
+        if heat := self.heat_layer(overlays):
+            heat.draw(canvas)
         self._markings.draw(canvas, directions="routes" in overlays)
         for hull in self._hulls:
             hull.draw(canvas)

@@ -42,7 +42,13 @@ class Figures:
         self.terminal, self.theme = terminal, theme
         self.agv, self.box, self.ribs = cache(self._agv), cache(self._box), cache(self._ribs)
         self.trolley, self.armg = cache(self._trolley), cache(self._armg)
-        self.portal, self.boom = cache(self._portal), cache(self._boom)
+        self.boom = cache(self._boom)
+        self._like_portal = cache(self._portal)
+        builds = [(crane.width_m, crane.outreach_m, crane.platform_y_m) for crane in terminal.quay_cranes]
+        self._first_alike = [builds.index(build) for build in builds]
+
+    def portal(self, index: int, near: bool) -> Stamp:
+        return self._like_portal(self._first_alike[index], near)
 
     def _box_parts(self, load: Load, ribbed: bool) -> Iterator[Part]:
         colour, length = self.theme.crane(load[0]), BOX_LENGTH_M[load[1]]
@@ -72,7 +78,7 @@ class Figures:
             parts = [
                 Part(stadium(length, width, reach), colour, opacity) for reach, opacity in ((2.2, 0.13), (1.1, 0.3))
             ]
-        parts += [body, bar(-0.1, 0, length - 2.6, width - 1.0, mix(colour, theme.apron, 0.62))]
+        parts += [body, bar(0, 0, length - 3, width - 1.0, mix(colour, theme.apron, 0.62))]
         if load:
             return Stamp([*parts, *self._box_parts(load, ribbed)])
         arrow = ((-0.5, 0.95), (0.5, 0.95), (1.5, 0), (0.5, -0.95), (-0.5, -0.95), (0.5, 0))

@@ -1,6 +1,7 @@
 """Water, quay, lanes and yard: all of the scenery that is made of upright rectangles."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +18,7 @@ FENCE_M = 6.0
 
 _SHALLOWS_M = 90.0
 _SHORE_M = -2.5
-_FADE_M, _FADE_STEPS = 190.0, 20
+_FADE_M, _FADE_STEPS = 190.0, 28
 
 
 class _Paving:
@@ -56,10 +57,14 @@ class _Paving:
 
 
 class Ground:
-    """Three mosaics, one above the other, since each is quickest with few kinds of row."""
+    """Four mosaics, one above the other, since each is quickest with few kinds of row."""
 
     def __init__(self, terminal: Terminal, theme: Theme, yard: Piles) -> None:
         self._yard_from_m = min(block.handover_y_m for block in terminal.blocks) - terminal.vehicle.length_m / 2 - 3
+        self._yard_to_m = terminal.bounds_m[3] + FENCE_M - 1
+        beyond = _Paving(theme.outside)
+        beyond.fading((0, 0, terminal.quay_length_m, self._yard_to_m + 1), theme.apron, _FADE_M)
+        self._beyond = beyond.finish()
         self._water = _water(theme).finish()
         self._apron = _apron(terminal, theme).finish()
         paving = _yard(terminal, theme, len(yard.tiles))
@@ -69,9 +74,9 @@ class Ground:
     def draw(self, canvas: Canvas, stack_inks: Palette) -> None:
         surface, camera = canvas.surface, canvas.camera
         self._yard[1][1 : 1 + len(stack_inks)] = stack_inks
-        yard, shore = math.ceil(camera.y_px(self._yard_from_m)), math.ceil(camera.y_px(_SHORE_M))
-        bands = ((self._yard, 0, yard), (self._apron, yard, shore), (self._water, shore, surface.height))
-        for (mosaic, inks), top, bottom in bands:
+        seams = (math.ceil(camera.y_px(y_m)) for y_m in (self._yard_to_m, self._yard_from_m, _SHORE_M))
+        bands = (self._beyond, self._yard, self._apron, self._water)
+        for (mosaic, inks), (top, bottom) in zip(bands, pairwise((0, *seams, surface.height)), strict=True):
             mosaic.fill_rows(surface, camera, inks, top, bottom)
 
 
@@ -132,7 +137,7 @@ def _quay(paving: _Paving, terminal: Terminal, theme: Theme) -> None:
 
 def _yard(terminal: Terminal, theme: Theme, stack_inks: int) -> _Paving:
     paving = _Paving(theme.outside, stack_inks)
-    paving.fading((0, 0, terminal.quay_length_m, terminal.bounds_m[3] + FENCE_M), theme.apron, _FADE_M)
+    paving.fading((0, 0, terminal.quay_length_m, FAR_M), theme.apron)
     for block in terminal.blocks:
         _block(paving, block, terminal, theme)
     return paving

@@ -1,6 +1,8 @@
 """A heat map as a translucent sheet over the apron."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pygame
@@ -11,6 +13,7 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.theme import Colour
 
 _MOST_TEXELS = 2_000_000
+_STRIP_ROWS = 80
 
 
 def ramp(colours: tuple[Colour, ...], shares: ArrayLike) -> NDArray[np.uint8]:
@@ -21,35 +24,57 @@ def ramp(colours: tuple[Colour, ...], shares: ArrayLike) -> NDArray[np.uint8]:
     )
 
 
+class HeatMap(NamedTuple):
+    heat: Heat
+    colours: tuple[Colour, ...]
+
+
+def _sheet(heat: Heat, colours: tuple[Colour, ...], fine: int) -> pygame.Surface:
+    """Premultiplied, with `fine` texels each way for a cell."""
+    level = np.rint(255 * np.sqrt(heat.values[::-1] / (heat.peak or 1))).astype(np.uint8)
+    coarse = pygame.image.frombytes(np.repeat(level, 4).tobytes(), level.shape[::-1], "RGBA")
+    # Smooth scaling would shift the cells by half of one, so they are made as squares and then softened.
+    squares = pygame.transform.scale_by(coarse, fine)
+    smooth = pygame.surfarray.array_red(pygame.transform.box_blur(squares, fine // 2))
+    # Without a glow, the mark of one stopped AGV would pass for the AGV itself.
+    glow = pygame.surfarray.array_red(pygame.transform.box_blur(pygame.transform.box_blur(squares, fine), fine))
+    levels = np.arange(256) / 255
+    opacity = 0.92 * np.clip(levels / 0.36, 0, 1)[:, None]
+    inks = np.hstack([ramp(colours, levels**2)[:, ::-1] * opacity, 255 * opacity]).astype(np.uint8)
+    return pygame.image.frombytes(inks[np.maximum(smooth, glow).T].tobytes(), squares.size, "BGRA")
+
+
 class HeatLayer:
-    def __init__(self, heat: Heat, colours: tuple[Colour, ...]) -> None:
-        self.heat, self.colours = heat, colours
-        rows, columns = heat.values.shape
-        fine = max(1, min(8, math.isqrt(_MOST_TEXELS // (rows * columns))))
-        level = np.rint(255 * np.sqrt(heat.values[::-1] / (heat.peak or 1))).astype(np.uint8)
-        coarse = pygame.image.frombytes(np.repeat(level, 4).tobytes(), (columns, rows), "RGBA")
-        # Smooth scaling keeps the first and last pixels in place, so the blocks are made first and then softened.
-        smooth = pygame.transform.box_blur(pygame.transform.scale_by(coarse, fine), fine // 2)
-        levels = np.arange(256) / 255
-        opacity = 0.92 * np.clip(levels / 0.22, 0, 1)[:, None]
-        inks = np.hstack([ramp(colours, levels**2)[:, ::-1] * opacity, 255 * opacity]).astype(np.uint8)
-        texels = inks.view(np.uint32)[:, 0][pygame.surfarray.pixels_red(smooth).T]
-        self._texels = np.ascontiguousarray(texels)
-        self._used_rows, self._used_columns = texels.max(axis=1) > 0, texels.max(axis=0) > 0
-        self._texel_m = heat.cell_m / fine
+    """Heat maps on one grid, each over the one before."""
+
+    def __init__(self, maps: Sequence[HeatMap]) -> None:
+        self.maps, heat = maps, maps[0].heat
+        fine = max(1, min(8, math.isqrt(_MOST_TEXELS // heat.values.size)))
+        sheet, *others = (_sheet(*one, fine) for one in maps)
+        for other in others:
+            sheet.blit(other, (0, 0), special_flags=pygame.BLEND_PREMULTIPLIED)
+        self._texels = np.ascontiguousarray(pygame.surfarray.pixels2d(sheet).T)
+        self._used_rows, self._used_columns = self._texels.max(axis=1) > 0, self._texels.max(axis=0) > 0
+        self._texel_m, self._corner_m = heat.cell_m / fine, (heat.extent_m[0], heat.extent_m[3])
 
     def draw(self, canvas: Canvas) -> None:
         camera = canvas.camera
-        west, _, _, inland = self.heat.extent_m
-        left, top = camera.to_px(west, inland)
+        left, top = camera.to_px(*self._corner_m)
         texel_px = self._texel_m * camera.px_per_m
         left, columns = _texels_under(camera.size[0], left, texel_px, self._used_columns)
         top, rows = _texels_under(camera.size[1], top, texel_px, self._used_rows)
-        if len(columns) and len(rows):
-            distinct, row_of = np.unique(rows, return_inverse=True)
-            pixels = self._texels[distinct].take(columns, axis=1)[row_of]
-            sheet = pygame.image.frombuffer(pixels.data, (len(columns), len(rows)), "BGRA")
-            canvas.surface.blit(sheet, (left, top), special_flags=pygame.BLEND_PREMULTIPLIED)
+        if not len(columns):
+            return
+        across = columns - columns[0]
+        if texel_px < 1 and camera.px_per_m > 2:
+            rows = rows[np.arange(len(rows)) & ~1]  # The sheet is soft enough for each row to serve twice.
+        for start in range(0, len(rows), _STRIP_ROWS):  # Strips stay in the processor's cache.
+            strip = rows[start : start + _STRIP_ROWS]
+            distinct = np.append(True, strip[1:] != strip[:-1])
+            wide = self._texels[strip[distinct], columns[0] : columns[-1] + 1].take(across, axis=1, mode="wrap")
+            pixels = wide.take(distinct.cumsum() - 1, axis=0)
+            sheet = pygame.image.frombuffer(pixels.data, (len(columns), len(strip)), "BGRA")
+            canvas.surface.blit(sheet, (left, top + start), special_flags=pygame.BLEND_PREMULTIPLIED)
 
 
 def _texels_under(

@@ -1,5 +1,6 @@
 """Names on the map. The more important are placed first, and one that would overlap or be clipped is left out."""
 
+import cmath
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -26,21 +27,38 @@ _NUMBERS_ZOOM, _SIGNS_ZOOM, _NAMES_ZOOM, _SMALL_PRINT_ZOOM = 1.5, 2.6, 6.0, 8.5
 _ALARMS = (State.BLOCKED, State.BROKEN)
 
 
-def place(canvas: Canvas, labels: Iterable[Label], taken: Sequence[Rect]) -> list[tuple[Surface, Rect]]:
-    """Each label at the first of its spots that is free."""
+def place(
+    canvas: Canvas, labels: Iterable[Label], taken: Sequence[Rect], bodies: Sequence[Rect]
+) -> list[tuple[Surface, Rect]]:
+    """Each label at the first of its spots that is free, and if it can at one that hides none of `bodies`."""
     camera, frame, taken, placed = canvas.camera, canvas.surface.get_rect(), list(taken), []
     gap = 2.5 * canvas.ui
     for label, spots in labels:
-        width, height = label.size
+        (width, height), best = label.size, None
         for x_m, y_m, east, inland in spots:
             left = camera.x_px(x_m) + east * (width / 2 + gap) - width / 2
             top = camera.y_px(y_m) - inland * (height / 2 + gap) - height / 2
             area = Rect(round(left), round(top), width, height)
             if frame.contains(area) and area.collidelist(taken) < 0:
-                taken.append(area.inflate(2, 2))
-                placed.append((label, area))
-                break
+                if area.collidelist(bodies) < 0:
+                    best = area
+                    break
+                best = best or area
+        if best:
+            taken.append(best.inflate(2, 2))
+            placed.append((label, best))
     return placed
+
+
+def agv_bodies(canvas: Canvas, moment: Moment, length_m: float) -> list[Rect]:
+    """Points along each AGV in view. A rectangle round one that is turning would shut out its own label."""
+    camera, bodies = canvas.camera, []
+    for agv in moment.agvs if canvas.zoom >= _NUMBERS_ZOOM else ():
+        if camera.sees(agv.x_m, agv.y_m):
+            x, y = camera.to_px(agv.x_m, agv.y_m)
+            along = cmath.rect(0.3 * length_m * camera.px_per_m, -agv.heading_rad)
+            bodies += [Rect(x + step * along.real - 1, y + step * along.imag - 1, 2, 2) for step in (-1, 0, 1)]
+    return bodies
 
 
 def round_about(body: Footprint, clear_m: float = 0) -> Iterator[Spot]:
@@ -77,16 +95,23 @@ class Labels:
 
     def _cranes_and_blocks(self, canvas: Canvas, moment: Moment) -> Iterator[Label]:
         terminal, theme = self._terminal, canvas.theme
+        back_m = terminal.lanes_of("work")[-1].y_m + 4.5
         size = 14 if canvas.zoom >= _NUMBERS_ZOOM else 11
         for index, (crane, main) in enumerate(zip(terminal.quay_cranes, moment.mains, strict=True)):
-            spots = ((main.x_m, -crane.outreach_m, 0, -1), (main.x_m, terminal.rails_y_m[0] + 2, 0, 1))
+            spots = [(main.x_m, y, 0, way) for y, way in ((-crane.outreach_m, -1), (terminal.rails_y_m[0] + 2, 1), (back_m, 1))]
             yield self._badges.plate(canvas, crane.name, theme.crane(index), size), spots
-        for block in terminal.blocks:
+        for block in (block for block in terminal.blocks if canvas.camera.sees(block.x_m, canvas.camera.y_m, 20)):
             name = canvas.lettering.line(block.name, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)
-            beside = (block.x_m - (block.gauge_m / 2 + 7.5) / 2 - 0.3, block.handover_y_m, 0, 0)
-            yield name, ((block.x_m, block.end_y_m + FENCE_M, 0, 1), *[beside] * (canvas.zoom >= _NAMES_ZOOM))
+            beside = (
+                block.x_m - block.gauge_m / 2 + 1,
+                block.handover_y_m - terminal.vehicle.length_m / 2 - 2.5,
+                1,
+                -1,
+            )
+            yield name, ((block.x_m, block.end_y_m + FENCE_M, 0, 1), *[beside] * (canvas.zoom >= _SIGNS_ZOOM))
 
     def _hoists(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
+        naming = canvas.zoom >= _NAMES_ZOOM
         shown = (State.BROKEN, State.WAITING) if canvas.zoom >= _SIGNS_ZOOM else (State.BROKEN,)
         for trolleys, rail_m, angle in (
             (moment.mains, BOOM_M, 0),
@@ -94,10 +119,10 @@ class Labels:
             (moment.armgs, BOOM_M, math.pi / 2),
         ):
             for index, one in enumerate(trolleys):
-                if one.unit in named or not canvas.camera.sees(one.x_m, one.y_m):
+                if not (naming or one.state in shown) or one.unit in named or not canvas.camera.sees(one.x_m, one.y_m):
                     continue
                 spots = round_about(Footprint(one.x_m, one.y_m, 2 * rail_m + 2, 5, angle))
-                if angle and canvas.zoom >= _NAMES_ZOOM:
+                if angle and naming:
                     yield self._badges.state(canvas, one.state, self._terminal.blocks[index].armg), spots
                 elif one.state in shown:
                     yield self._badges.state(canvas, one.state), spots
@@ -105,7 +130,7 @@ class Labels:
     def _places(self, canvas: Canvas) -> Iterator[Label]:
         terminal, theme, ui = self._terminal, canvas.theme, canvas.ui
         for ship in terminal.ships:
-            name = canvas.lettering.line(ship.name, 15 * ui, mix(theme.water, theme.text, 0.7), True, 240 * ui)
+            name = self._badges.plate(canvas, ship.name, theme.deep_water, 14, ink=mix(theme.water, theme.text, 0.8))
             stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
             below = (ship.x_m, side - 9 - 22 / canvas.zoom, 0, -1)
             yield (

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from layouts.terminal import Point, Terminal
+from layouts.terminal import Lane, Point, Terminal
 from sim.replay import Floats
 from sim.trace import Run
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.shapes import Outline
 from sim.viewer.paint.stamps import Part, Stamp
 from sim.viewer.theme import Colour, Theme, mix
 
@@ -20,8 +21,8 @@ _HATCHING_M = 3.5
 class Markings:
     def __init__(self, terminal: Terminal, run: Run | None, theme: Theme) -> None:
         self._terminal, self._theme = terminal, theme
-        self._faint_arrow = Stamp([Part(_ARROW, mix(theme.lane, theme.marking, 0.7))])
-        self._arrows = {way: Stamp([Part(_ARROW, direction_colour(theme, way))]) for way in (1, -1)}
+        bands = [terminal.lanes_of(kind) for kind in ("work", "pass", "highway")]
+        self._arrows = {strong: [_arrows(lanes, theme, strong) for lanes in bands] for strong in (False, True)}
         self._closed = [_closed_area(area.corners_m) for area in terminal.closed_areas]
         self._dashes = np.concatenate([_dashes(line) for line in run.dividers]) if run and run.dividers else None
         self._loops = _loops(run, theme) if run and run.loops else None
@@ -29,10 +30,10 @@ class Markings:
     def draw(self, canvas: Canvas, directions: bool) -> None:
         theme = self._theme
         self._draw_arrows(canvas, directions)
-        for outline, hatching in self._closed:
-            canvas.polygon(outline[:-1], mix(theme.apron, theme.closed, 0.16))
+        for outline, border, hatching in self._closed:
+            canvas.polygon(outline, mix(theme.apron, theme.closed, 0.16))
             canvas.lines(hatching, [mix(theme.apron, theme.closed, 0.55)] * len(hatching), canvas.ui)
-            canvas.lines([outline], [theme.closed], 1.8 * canvas.ui)
+            canvas.lines([border], [theme.closed], 1.8 * canvas.ui)
         if self._loops is not None:
             canvas.lines(*self._loops, canvas.ui * min(max(canvas.zoom * 0.55, 1), 3))
         if self._dashes is not None:
@@ -45,17 +46,20 @@ class Markings:
             return
         west, _, east, _ = canvas.camera.bounds_m
         length = self._terminal.quay_length_m
-        pitch = length / max(1, round(length / (42 if not strong or canvas.zoom < 3 else 21)))
-        pitch *= 1 if canvas.zoom >= 1.8 else 3
-        first, last = max(0, math.floor(west / pitch) - 1), min(round(length / pitch), math.ceil(east / pitch) + 1)
-        for lane in self._terminal.lanes:
-            arrow = self._arrows[lane.direction] if strong else self._faint_arrow
-            for step in range(first, last):
-                canvas.stamp(arrow, (step + 0.5) * pitch, lane.y_m, 0 if lane.direction > 0 else math.pi)
+        count = max(1, round(length / (42 if canvas.zoom >= 1.8 else 126)))
+        pitch = length / count
+        for y_m, arrows in self._arrows[strong]:
+            for step in range(max(0, math.floor(west / pitch) - 1), min(count, math.ceil(east / pitch) + 1)):
+                canvas.stamp(arrows, (step + 0.5) * pitch, y_m)
 
 
-def direction_colour(theme: Theme, direction: int) -> Colour:
-    return theme.accent if direction > 0 else theme.faint_text
+def _arrows(lanes: Sequence[Lane], theme: Theme, strong: bool) -> tuple[float, Stamp]:
+    """An arrow on each of some neighbouring lanes, and the y of their middle."""
+    middle, parts = (lanes[0].y_m + lanes[-1].y_m) / 2, []
+    for lane in lanes:
+        colour, size = (theme.accent, 1.3) if strong else (mix(theme.lane, theme.marking, 0.7), 1)
+        parts.append(Part([(size * x * lane.direction, size * y + lane.y_m - middle) for x, y in _ARROW], colour))
+    return middle, Stamp(parts)
 
 
 def padded(paths: Sequence[Floats]) -> Floats:
@@ -80,7 +84,7 @@ def _dashes(points_m: Sequence[Point]) -> Floats:
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(line, along)).reshape(-1, 3, 2))
 
 
-def _closed_area(corners_m: Sequence[Point]) -> tuple[Floats, Floats]:
+def _closed_area(corners_m: Sequence[Point]) -> tuple[Outline, Floats, Floats]:
     area = shapely.Polygon(corners_m).buffer(0)
     west, seaward, east, inland = area.bounds
     rise = inland - seaward
@@ -88,4 +92,4 @@ def _closed_area(corners_m: Sequence[Point]) -> tuple[Floats, Floats]:
     strokes = shapely.MultiLineString([[(x, seaward), (x + rise, inland)] for x in np.arange(west - rise, east, pitch)])
     inside = [part for part in shapely.get_parts(strokes.intersection(area)) if part.length > 0]
     hatching = np.array([shapely.get_coordinates(part)[[0, -1]] for part in inside]).reshape(-1, 2, 2)
-    return np.array([*corners_m, corners_m[0]], float), hatching
+    return Outline(corners_m), np.array([*corners_m, corners_m[0]], float), hatching

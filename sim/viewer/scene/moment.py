@@ -112,4 +112,4 @@ class Moments:
 
 
 def _machines(*columns: np.ndarray) -> list[Machine]:
-    return [Machine(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    return list(map(Machine, *(column.tolist() for column in columns)))

@@ -1,15 +1,31 @@
 """A ship without her cargo: hull, deck, hatches, deckhouse and moorings."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from layouts.terminal import BOX_LENGTH_M, SHIP_ROW_PITCH_M, Ship
-from sim.replay import Floats
+from layouts.terminal import BOX_LENGTH_M, SHIP_ROW_PITCH_M, Point, Ship
+from sim.viewer.camera import Bounds
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.shapes import Outline
 from sim.viewer.paint.stamps import Stamp, bar, disc
-from sim.viewer.theme import BLACK, Theme, mix
+from sim.viewer.theme import BLACK, Colour, Theme, mix
 
 _HATCH_M = BOX_LENGTH_M[40] + 0.6
 _LIFEBOAT = (232, 126, 62)
+
+
+class _Shape(NamedTuple):
+    """In three parts, since a long straight side is far quicker to draw as a rectangle's."""
+
+    bow: Outline
+    stern: Outline
+    middle_m: Bounds
+
+    def fill(self, canvas: Canvas, colour: Colour) -> None:
+        canvas.polygon(self.bow, colour)
+        canvas.polygon(self.stern, colour)
+        canvas.rectangle(self.middle_m, colour)
 
 
 class Hull:
@@ -17,7 +33,8 @@ class Hull:
         self._ship, self._theme = ship, theme
         self._stern, self._bow = ship.x_m - ship.length_m / 2, ship.x_m + ship.length_m / 2
         self._holds = (min(ship.bays_x_m) - _HATCH_M / 2, max(ship.bays_x_m) + _HATCH_M / 2)
-        self._side, self._deck = self._outline(0), self._outline(0.5)
+        self._side, self._deck = self._shape(0), self._shape(0.5)
+        self._shadow = self._shape(0, (1.4, -1.8))
         self._house = _deckhouse(ship.beam_m, theme)
         self._windlass = Stamp(
             [
@@ -30,34 +47,42 @@ class Hull:
 
     def draw(self, canvas: Canvas) -> None:
         ship, theme = self._ship, self._theme
-        if not canvas.camera.sees(ship.x_m, ship.y_m, ship.length_m / 2 + 20):
+        if not canvas.camera.sees(ship.x_m, canvas.camera.y_m, ship.length_m / 2 + 20) or canvas.camera.bounds_m[1] > 1:
             return
         near = canvas.zoom > 1.4
         if near:
-            canvas.polygon(self._side + np.array((1.4, -1.8)), mix(theme.water, BLACK, theme.shadow * 0.9))
+            self._shadow.fill(canvas, mix(theme.water, BLACK, theme.shadow * 0.9))
             canvas.lines(
                 self._moorings(), [mix(theme.water, theme.kerb, 0.6)] * 4, max(1, 0.14 * canvas.camera.px_per_m)
             )
-        canvas.polygon(self._side, theme.hull if near else mix(theme.deck, theme.hull, 0.45))
+        self._side.fill(canvas, theme.hull if near else mix(theme.deck, theme.hull, 0.45))
         if near:
-            canvas.polygon(self._deck, theme.deck)
+            self._deck.fill(canvas, theme.deck)
             forecastle = self._bow - self._holds[1]
             for side in (-1, 1):
                 canvas.stamp(self._windlass, self._holds[1] + 0.25 * forecastle, ship.y_m + side * ship.beam_m / 6)
             canvas.stamp(self._mast, self._holds[1] + 0.68 * forecastle, ship.y_m)
         canvas.stamp(self._house, self._holds[0] - 6.5, ship.y_m)
 
-    def _outline(self, inset_m: float) -> Floats:
+    def _shape(self, inset_m: float, shift_m: Point = (0, 0)) -> _Shape:
         """Full beam alongside the bays, a pointed bow and a transom."""
         ship = self._ship
         half, stern, bow = ship.beam_m / 2 - inset_m, self._stern + inset_m, self._bow - 1.7 * inset_m
         shoulder, quarter = self._holds[1] - 4, min(self._holds[0], stern + 18)
-        fore, aft = np.sin(np.linspace(0, np.pi / 2, 22))[:-1], np.linspace(1, 0, 9)
-        x = np.concatenate(
-            [[stern, stern + 0.3], quarter + (stern + 1.2 - quarter) * aft, shoulder + (bow - shoulder) * fore]
+        fore, aft = np.sin(np.linspace(0, np.pi / 2, 22))[:-1], np.linspace(0, 1, 9)
+        east, y_m = shift_m[0], ship.y_m + shift_m[1]
+
+        def mirrored(x_m: list[float], shares: list[float]) -> Outline:
+            side = np.stack([np.add(x_m, east), np.multiply(shares, half)], axis=1)
+            return Outline(np.vstack([side, (side * (1, -1))[side[:, 1] > 0][::-1]]) + np.array((0, y_m)))
+
+        # Both ends run on under the middle, so that no seam shows.
+        fore_x, aft_x = shoulder + (bow - shoulder) * fore, quarter + (stern + 1.2 - quarter) * aft
+        return _Shape(
+            mirrored([shoulder - 3, *fore_x, bow], [1, *(1 - fore**2.5) ** 0.8, 0]),
+            mirrored([quarter + 3, *aft_x, stern + 0.3, stern], [1, *(1 - 0.19 * aft**2.4), 0.76, 0.68]),
+            (quarter + east, y_m - half, shoulder + east, y_m + half),
         )
-        y = half * np.concatenate([[0.68, 0.76], 1 - 0.19 * aft**2.4, (1 - fore**2.5) ** 0.8])
-        return np.stack([np.concatenate([x, [bow], x[::-1]]), ship.y_m + np.concatenate([y, [0], -y[::-1]])], axis=1)
 
     def _moorings(self) -> list[list[tuple[float, float]]]:
         y = self._ship.y_m + self._ship.beam_m / 8
@@ -65,7 +90,7 @@ class Hull:
         return [[(x, y), (x + way * reach, 0.2)] for x, way in ends for reach in (13, 21)]
 
 
-def hatches(ship: Ship) -> list[tuple[float, float, float, float]]:
+def hatches(ship: Ship) -> list[Bounds]:
     half = ship.rows * SHIP_ROW_PITCH_M / 2 + 0.1
     return [(x - _HATCH_M / 2, ship.y_m - half, x + _HATCH_M / 2, ship.y_m + half) for x in ship.bays_x_m]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from agents.records import NOBODY, State
-from sim.replay import Floats, Indices, Lookup, Replay
+from sim.replay import Floats, Indices, Replay
 from sim.viewer.canvas import Canvas
 from sim.viewer.scene.machines import NEAR_ZOOM
 from sim.viewer.scene.moment import Moment
@@ -39,19 +39,20 @@ class Tracks:
         moving = driven_m > half_m
         agvs, now_m, driven_m = agvs[moving], now_m[moving], driven_m[moving]
         shares = np.linspace(0, 1, 24 if canvas.zoom < 8 else 40)
-        x, y, _ = self._replay.path(agvs[:, None], now_m[:, None] - driven_m[:, None] * shares)
+        paths = self._ways.at(agvs, now_m[:, None] - driven_m[:, None] * shares)
         theme = canvas.theme
         hauls = [mix(theme.apron, colour, 0.45) for colour in theme.cranes]
         colours = self._by_load(moment, agvs, hauls, mix(theme.apron, theme.states[State.TRAVELLING], 0.26))
-        canvas.lines(np.stack([x, y], -1), colours, 1 + (1 - shares) * 1.4 * canvas.camera.px_per_m)
+        canvas.lines(paths, colours, 1 + (1 - shares) * 1.4 * canvas.camera.px_per_m)
 
     def draw_claims(self, canvas: Canvas, moment: Moment) -> None:
-        """From under each AGV to as far as it holds its route."""
+        """From under each AGV to where its nose will be at the end of its claim."""
         if not len(self._run.claims):
             return
-        to_m = self._replay.claimed_to_m(moment.time_s)
-        agvs = np.flatnonzero(to_m > moment.odometer_m + 0.5)
-        paths = self._paths(agvs, moment.odometer_m[agvs], to_m[agvs])
+        nose_m = self._replay.claimed_to_m(moment.time_s) + self._run.terminal.vehicle.length_m / 2
+        to_m = np.minimum(nose_m, self._trip_ends_m[moment.state_rows[: len(moment.agvs)]])
+        agvs = np.flatnonzero(to_m > moment.odometer_m + self._run.terminal.vehicle.length_m / 2 + 0.2)
+        paths = self._ways.between(agvs, moment.odometer_m[agvs], to_m[agvs])
         colours = [claim_colour(canvas.theme, state) for state in State]
         width_px = max(1.0, self._run.terminal.vehicle.width_m * canvas.camera.px_per_m)
         canvas.lines(paths, [colours[moment.agvs[agv].state] for agv in agvs.tolist()], width_px)
@@ -67,34 +68,16 @@ class Tracks:
         else:
             agvs = agvs[agvs == only]
             colours, width = [theme.accent] * len(agvs), 2.8
-        canvas.lines(self._paths(agvs, moment.odometer_m[agvs], to_m[agvs]), colours, width * canvas.ui)
+        if len(agvs):
+            canvas.lines(self._ways.between(agvs, moment.odometer_m[agvs], to_m[agvs]), colours, width * canvas.ui)
 
     def _by_load(self, moment: Moment, agvs: Indices, hauls: list[Colour], empty: Colour) -> list[Colour]:
         cranes, boxes = self._run.boxes["quay_crane"], [moment.agvs[agv].box for agv in agvs.tolist()]
         return [empty if box == NOBODY else hauls[cranes[box] % len(hauls)] for box in boxes]
 
-    def _paths(self, agvs: Indices, from_m: Floats, to_m: Floats) -> Floats:
-        """[AGV, point, axis], with a point wherever the path bends, and the last repeated."""
-        lookup, knots_m, points = self._knots
-        first, last = lookup(agvs, from_m), lookup(agvs, to_m) + 1
-        knots = np.minimum(first[:, None] + np.arange((last - first).max(initial=0) + 1), last[:, None])
-        ends = np.stack(self._replay.path(agvs[:, None], np.stack([from_m, to_m], 1))[:2], -1)
-        paths = np.where((knots == last[:, None])[..., None], ends[:, 1:], points[np.minimum(knots, len(knots_m) - 1)])
-        paths[:, 0] = ends[:, 0]
-        return paths
-
     @cached_property
-    def _knots(self) -> tuple[Lookup, Floats, Floats]:
-        motion, replay = self._run.motion, self._replay
-        agv, bend = motion["agv"], motion["curvature_per_m"]
-        swerves = np.abs(np.diff(motion["course_rad"])) > 1e-6
-        starts = motion[np.append(True, (np.diff(agv) != 0) | (np.diff(bend) != 0) | (swerves & (bend[1:] == 0)))]
-        length_m = np.maximum(np.diff(starts["odometer_m"], append=0), 0)
-        counts = np.maximum(1, np.ceil(length_m * np.abs(starts["curvature_per_m"]) / _KNOT_RAD - 1e-6)).astype(np.intp)
-        row = np.repeat(np.arange(len(starts)), counts)
-        step = np.arange(len(row)) - np.repeat(counts.cumsum() - counts, counts)
-        owners, knots_m = starts["agv"][row], starts["odometer_m"][row] + step * (length_m / counts)[row]
-        return Lookup(owners, knots_m), knots_m, np.stack(replay.path(owners, knots_m)[:2], -1)
+    def _ways(self) -> "Ways":
+        return Ways(self._replay)
 
     @cached_property
     def _trip_ends_m(self) -> Floats:
@@ -104,6 +87,48 @@ class Tracks:
         ends = np.append(np.any([np.diff(rows[name]) != 0 for name in ("unit", "task", "box")], axis=0), True)
         last = rows[ends]
         return self._replay.poses(last["end_s"], last["unit"]).odometer_m[np.cumsum(ends) - ends]
+
+
+class Ways:
+    """Every AGV's whole path as a line with a knot wherever it bends, laid end to end along one scale."""
+
+    def __init__(self, replay: Replay) -> None:
+        motion, agvs = replay.run.motion, replay.agvs
+        driven_m = replay.poses(replay.run.makespan_s).odometer_m
+        self._origins_m = np.cumsum(driven_m + 1) - driven_m - 1
+        bend, swerves = motion["curvature_per_m"], np.abs(np.diff(motion["course_rad"])) > 1e-6
+        changes = (np.diff(motion["agv"]) != 0) | (np.diff(bend) != 0) | (swerves & (bend[1:] == 0))
+        starts = motion[np.append(True, changes)]
+        owner = starts["agv"]
+        last = np.append(np.diff(owner) != 0, True)
+        length_m = np.where(last, driven_m[owner], np.roll(starts["odometer_m"], -1)) - starts["odometer_m"]
+        counts = np.maximum(1, np.ceil(length_m * np.abs(starts["curvature_per_m"]) / _KNOT_RAD - 1e-6)).astype(np.intp)
+        row = np.repeat(np.arange(len(starts)), counts)
+        step = np.arange(len(row)) - np.repeat(counts.cumsum() - counts, counts)
+        owners = np.append(owner[row], agvs)
+        odometer_m = np.append(starts["odometer_m"][row] + step * (length_m / counts)[row], driven_m)
+        self._knots_m, kept = np.unique(self._origins_m[owners] + odometer_m, return_index=True)
+        x, y, _ = replay.path(owners[kept], odometer_m[kept])
+        self._points, self._driven_m = x + 1j * y, driven_m
+
+    def at(self, agvs: Indices, odometer_m: Floats) -> Floats:
+        """[AGV, point, axis] from readings [AGV, point]."""
+        along_m = self._origins_m[agvs, None] + np.minimum(odometer_m, self._driven_m[agvs, None])
+        after = self._knots_m.searchsorted(along_m).clip(1, len(self._knots_m) - 1)
+        to_m, to = self._knots_m[after], self._points[after]
+        back = (to_m - along_m) / np.maximum(to_m - self._knots_m[after - 1], 1e-9)
+        return np.asarray((to + back * (self._points[after - 1] - to))[..., None].view(float))
+
+    def between(self, agvs: Indices, from_m: Floats, to_m: Floats) -> Floats:
+        """[AGV, point, axis], with a point at every knot on the way, and the last repeated."""
+        origins_m = self._origins_m[agvs]
+        first, last = (
+            self._knots_m.searchsorted(origins_m + from_m, "right"),
+            self._knots_m.searchsorted(origins_m + to_m),
+        )
+        knots = first[:, None] + np.arange(-1, (last - first).max(initial=0) + 1)
+        odometer_m = self._knots_m.take(knots, mode="clip") - origins_m[:, None]
+        return self.at(agvs, odometer_m.clip(from_m[:, None], to_m[:, None]))
 
 
 def _in_view(canvas: Canvas, moment: Moment, reach_m: float) -> Indices:
