@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+import shapely
+
 from layouts.terminal import Vehicle
 
 MARGIN_M = 0.2
@@ -22,13 +25,17 @@ def half_body_m(vehicle: Vehicle) -> tuple[float, float]:
     return vehicle.length_m / 2 + MARGIN_M, vehicle.width_m / 2 + MARGIN_M
 
 
+def _half_turning_body_m(vehicle: Vehicle) -> tuple[float, float]:
+    """A claim covers a whole piece of a turn, over which the body moves on and turns a little."""
+    half_length, half_width = half_body_m(vehicle)
+    angle = TURN_PIECE_M / (2 * vehicle.turning_radius_m)
+    return half_length + TURN_PIECE_M / 2 + half_width * angle, half_width + (half_length + TURN_PIECE_M / 4) * angle
+
+
 def swing_m(vehicle: Vehicle) -> float:
     """How far the outer corners of a turning body, with its margin, swing from the path of its centre."""
-    radius, half_length, half_width = vehicle.turning_radius_m, *half_body_m(vehicle)
-    # A claim covers a whole piece of the turn, over which the body turns through this angle either way.
-    angle = TURN_PIECE_M / (2 * radius)
-    outer = radius + half_width + (half_length + TURN_PIECE_M / 4) * angle
-    return math.hypot(outer, half_length + TURN_PIECE_M / 2 + half_width * angle) - radius
+    long, wide = _half_turning_body_m(vehicle)
+    return math.hypot(vehicle.turning_radius_m + wide, long) - vehicle.turning_radius_m
 
 
 def pull_out_m(vehicle: Vehicle, pitch_m: float) -> float:
@@ -45,15 +52,33 @@ def sideways_m(vehicle: Vehicle, offset_m: float) -> float:
 
 
 def fan_m(vehicle: Vehicle, handover_lanes: int) -> float:
-    """The depth over which a block's handover lanes fan out from its one gate."""
-    if handover_lanes == 1:
-        return vehicle.length_m / 2 + MARGIN_M
+    """The depth over which a block's handover lanes fan out from its one gate.
+
+    A body on its way into one lane must have swung clear of the AGVs in the others before it draws level with them.
+    """
     radius, pitch = vehicle.turning_radius_m, vehicle.width_m + HANDOVER_GAP_M
-    # The nose must have swung clear of the AGV in the next lane in before it draws level with it.
-    inner = (handover_lanes // 2 - 1) * pitch + vehicle.width_m / 2 + MARGIN_M
-    nose = math.sqrt((radius + swing_m(vehicle)) ** 2 - max(0.0, radius - inner) ** 2)
-    widest = sideways_m(vehicle, min(2 * radius, handover_lanes // 2 * pitch))
-    return max(nose, widest if handover_lanes > 3 else 0) + vehicle.length_m / 2 + MARGIN_M + 0.5
+    half_length, half_width = half_body_m(vehicle)
+    long, wide = _half_turning_body_m(vehicle)
+    depth = 2 * half_length if handover_lanes > 1 else half_length
+    outermost = handover_lanes // 2
+    for lane in range(1, outermost + 1):
+        offset = min(lane * pitch, 2 * radius)
+        ahead, angles = sideways_m(vehicle, offset), np.linspace(0, math.acos(1 - offset / (2 * radius)), 100)
+        x, y = radius * (1 - np.cos(angles)), radius * np.sin(angles)
+        middles, angles = np.r_[np.c_[x, y], np.c_[offset - x, ahead - y]], np.r_[angles, angles]
+        along, across = long * np.c_[np.sin(angles), np.cos(angles)], wide * np.c_[np.cos(angles), -np.sin(angles)]
+        corners = [
+            middles + along + across,
+            middles + along - across,
+            middles - along - across,
+            middles - along + across,
+        ]
+        bodies = shapely.polygons(np.stack(corners, axis=1))
+        for other in set(range(-outermost, outermost + 1)) - {lane}:
+            strip = shapely.box(other * pitch - half_width, -1e3, other * pitch + half_width, 1e3)
+            reach = np.nan_to_num(shapely.bounds(shapely.intersection(bodies, strip))[:, 3]).max()
+            depth = max(depth, ahead, float(reach) + half_length + MARGIN_M)
+    return depth
 
 
 def stop_corridor_m(vehicle: Vehicle) -> float:

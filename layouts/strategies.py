@@ -37,7 +37,9 @@ def split_terminal(scenario: Scenario, terminal: Terminal, cargo: Cargo) -> Spli
     fleets = _share_fleet(scenario, terminal, np.bincount(box_group, minlength=count).tolist())
     borders = [_border(terminal, cargo, *pair) for pair in pairwise(zip(cranes, blocks, strict=True))]
     slots_x = [slot.x_m for slot in terminal.slots]
-    slots = runs([bisect(slots_x, buffer) for _, buffer, _ in borders], fleets, len(slots_x))
+    slots = runs([bisect(slots_x, (quay + yard) / 2) for quay, yard in borders], fleets, len(slots_x))
+    if strategy == "grouped":
+        slots = _clear_of_dividers(terminal, slots, borders, fleets)
     agvs = runs([0] * (count - 1), fleets, len(terminal.agvs))
     names = {
         "random": ["all"],
@@ -50,8 +52,8 @@ def split_terminal(scenario: Scenario, terminal: Terminal, cargo: Cargo) -> Spli
     crossing = np.array(
         [block not in blocks[group] for block, group in zip(cargo.block.tolist(), box_group, strict=True)]
     )
-    dividers = [_divider(terminal, border, east.start) for border, east in zip(borders, slots[1:], strict=True)]
-    return Split(groups, box_group, crossing, tuple(dividers) if strategy == "grouped" else ())
+    dividers = tuple(_divider(terminal, *border) for border in borders if strategy == "grouped")
+    return Split(groups, box_group, crossing, dividers)
 
 
 def _group_boxes(cargo: Cargo, cranes: list[range], blocks: list[range]) -> NDArray[np.int64]:
@@ -85,14 +87,14 @@ def _share_fleet(scenario: Scenario, terminal: Terminal, work: list[int]) -> lis
 
 def _border(
     terminal: Terminal, cargo: Cargo, west: tuple[range, range], east: tuple[range, range]
-) -> tuple[float, float, float]:
-    """Where two groups meet at the quay, in the buffer and at the yard: in one line, if their gates leave room."""
+) -> tuple[float, float]:
+    """Where two groups meet at the quay and at the yard: in one line, if their gates leave room."""
     reach = terminal.vehicle.turning_radius_m + STOP_APPROACH_M
     last, first = max(_stops_x_m(terminal, cargo, west[0][-1])), min(_stops_x_m(terminal, cargo, east[0][0]))
     west_block, east_block = terminal.blocks[west[1][-1]].x_m, terminal.blocks[east[1][0]].x_m
     low, high = max(last + reach, west_block), min(first - reach, east_block)
     middle = (low + high) / 2
-    return (middle, middle, middle) if low <= high else ((last + first) / 2, middle, (west_block + east_block) / 2)
+    return (middle, middle) if low <= high else ((last + first) / 2, (west_block + east_block) / 2)
 
 
 def _stops_x_m(terminal: Terminal, cargo: Cargo, crane: int) -> list[float]:
@@ -100,17 +102,22 @@ def _stops_x_m(terminal: Terminal, cargo: Cargo, crane: int) -> list[float]:
     return bays or [terminal.quay_cranes[crane].x_m]
 
 
-def _divider(terminal: Terminal, border: tuple[float, float, float], first_east_slot: int) -> tuple[Point, ...]:
-    quay, _, yard = border
-    buffer = terminal.slots[0].x_m + (first_east_slot - 0.5) * terminal.slot_pitch_m
-    radius = terminal.vehicle.turning_radius_m
-    seaward, inland = terminal.lanes_of("pass")[0].y_m - radius, terminal.lanes_of("highway")[-1].y_m + radius
-    end = terminal.blocks[0].stacks_y_m
-    return (
-        (quay, terminal.rails_y_m[1]),
-        (quay, seaward),
-        (buffer, seaward),
-        (buffer, inland),
-        (yard, inland),
-        (yard, end),
-    )
+def _clear_of_dividers(
+    terminal: Terminal, slots: list[range], borders: list[tuple[float, float]], fleets: list[int]
+) -> list[range]:
+    """A route through a slot that lies on a divider's bend would cross it, so no group has one that it can do without."""
+    half_width, slots = terminal.vehicle.width_m / 2, list(slots)
+    for west, border in enumerate(borders):
+        east = west + 1
+        while len(slots[west]) > max(1, fleets[west]) and terminal.slots[slots[west][-1]].x_m + half_width > min(
+            border
+        ):
+            slots[west] = slots[west][:-1]
+        while len(slots[east]) > max(1, fleets[east]) and terminal.slots[slots[east][0]].x_m - half_width < max(border):
+            slots[east] = slots[east][1:]
+    return slots
+
+
+def _divider(terminal: Terminal, quay_x_m: float, yard_x_m: float) -> tuple[Point, ...]:
+    bend_y_m, end_y_m = terminal.slots[0].y_m, terminal.blocks[0].stacks_y_m
+    return (quay_x_m, terminal.rails_y_m[1]), (quay_x_m, bend_y_m), (yard_x_m, bend_y_m), (yard_x_m, end_y_m)
