@@ -11,11 +11,11 @@ _MAX_POPULATION = 10_000
 class AgaSettings:
     """A rate is the chance that a pair is crossed, or that a chromosome mutates, in one generation."""
 
-    population: int = 20
-    elite: int = 8
-    crossover_rate: float = 0.3
-    mutation_rate: float = 0.5  # At the start.
-    mutation_cap: float = 0.9
+    population: int = 6
+    elite: int = 2
+    crossover_rate: float = 0.2
+    mutation_rate: float = 0.2  # At the start.
+    mutation_cap: float = 0.6
 
     def __post_init__(self) -> None:
         if not (0 <= self.elite < self.population and 2 <= self.population <= _MAX_POPULATION):

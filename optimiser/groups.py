@@ -61,7 +61,8 @@ def share_of(schedule: Schedule, part: Instance) -> Schedule:
 
 def merge(instance: Instance, parts: Sequence[Instance], schedules: Sequence[Schedule], handover: str) -> Schedule:
     """One order by the planned end of each drop, in which every machine keeps the order that its group gave it."""
-    lines, keys = [], []
+    lines = []
+    keys: list[float] = []
     follows: list[list[int]] = []
     for part, schedule in zip(parts, schedules, strict=True):
         follows += _machine_order(part, schedule, len(keys))
@@ -73,7 +74,8 @@ def merge(instance: Instance, parts: Sequence[Instance], schedules: Sequence[Sch
 def _machine_order(part: Instance, schedule: Schedule, offset: int) -> list[list[int]]:
     """For each row, the rows that must stay before it, counted from `offset`."""
     latest: dict[tuple[str, int], int] = {}
-    row_of, follows, blocks = {}, [], part.block.tolist()
+    row_of: dict[int, int] = {}
+    follows, blocks = [], part.block.tolist()
     for row, line in enumerate(plan_of(part, schedule).tolist(), offset):
         box = line[BOX]
         # All gantries share one rail, so their work stays in its order.

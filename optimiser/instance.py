@@ -226,8 +226,8 @@ def _check_durations(field: str, times_s: Floats, *axes: tuple[str, ...]) -> Non
         raise InputError(f"{field} of {place} is {times_s[cell]:g}. Give a time from 0 to {MAX_TIME_S:g} s.")
 
 
-def _same_fields(one: Any, other: object) -> bool:
-    if type(one) is not type(other):
+def _same_fields(one: Any, other: Any) -> bool:
+    if one.__class__ is not other.__class__:
         return False
     pairs = ((getattr(one, field.name), getattr(other, field.name)) for field in fields(one))
     return all(

@@ -218,7 +218,7 @@ def _required(entry: Entry, key: str, place: str) -> Any:
 
 
 def _wrong(value: Any, place: str, wanted: str) -> InputError:
-    shown = {dict: "an object", list: "a list"}.get(type(value)) or json.dumps(value)
+    shown = "an object" if isinstance(value, dict) else "a list" if isinstance(value, list) else json.dumps(value)
     return InputError(f"{place} is {shown[:40]}. Give {wanted}.")
 
 

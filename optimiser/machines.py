@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimiser.instance import SAME_PLACE_M, Floats, Instance, Ints
-from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, Plan, Records, Tables, lean_kernel
+from optimiser.prefetching import prefetch_row
+from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
 
 TIMES = (
     "yard_ready_s",
@@ -19,6 +20,9 @@ TIMES = (
     "done_s",
 )
 LOG = np.dtype([*((time, np.float64) for time in TIMES), ("agv", np.int64)])
+
+_BOXES_IN_THE_CACHE = 2000
+_LOOK_AHEAD = 16
 
 _CRANE = np.dtype(
     [
@@ -123,6 +127,10 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
     restricted, travelling = len(tables.allowed_agvs) > 0, tables.gantry_speed_m_s > 0
     tie_break = 1e-3 if choice.prefers_slack else -1e-3
     for place in range(np.uint64(first), np.uint64(last)):
+        if len(plan) > _BOXES_IN_THE_CACHE:
+            coming = plan[min(np.int64(place) + _LOOK_AHEAD, len(plan) - 1), BOX]
+            prefetch_row(tables.boxes, coming)
+            prefetch_row(tables.haul_s, coming)
         # Unsigned numbers spare each look-up the test for a negative index.
         number, quay = np.uint32(plan[place, BOX]), np.uint32(plan[place, CRANE])
         box, crane, haul_s = tables.boxes[number], machines.cranes[quay], tables.haul_s[number, quay]
@@ -132,7 +140,7 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
         crane_ready = max(crane.portal_free_s, machines.slot_free_s[quay, slot])
         if travelling:
             if abs(box.x_m - machines.gantries[quay].x_m) > SAME_PLACE_M:
-                _travel(tables, machines, np.int64(quay), box.x_m)
+                _travel(tables, machines, plan[place, CRANE], box.x_m)
             crane_ready = max(crane_ready, machines.gantries[quay].arrive_s)
 
         agv = np.uint64(plan[place, AGV])
@@ -145,7 +153,7 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
                 cost = max(there_s, needed_s) + choice.trip_weight * trip_s + tie_break * there_s
                 if restricted and not tables.allowed_agvs[number, other]:
                     cost = np.inf
-                agv = other if cost < least else agv
+                agv = np.uint64(other) if cost < least else agv
                 least = min(least, cost)
 
         empty_s = tables.empty_s[block, np.uint64(machines.agv_origin[agv])]
@@ -185,5 +193,5 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
 def makespan_of(tables: Tables, machines: Machines, plan: Plan, choice: AgvChoice) -> float:
     """Times a whole plan."""
     copy_state(machines.at_start, machines.state)
-    load_boxes(tables, machines, plan, np.int64(0), len(plan), choice)
+    load_boxes(tables, machines, plan, FRONT, len(plan), choice)
     return machines.totals[0].makespan_s

@@ -17,6 +17,8 @@ Records = NDArray[Any]
 Plan = NDArray[np.int32]
 BOX, AGV, CRANE = range(3)
 ANY_AGV = -1  # The timing kernel gives such a box the AGV that reaches it best.
+# The first place of a plan. For a plain 0, numba would compile each kernel that is passed it a second time.
+FRONT = cast(int, np.int64(0))
 
 _BOX = np.dtype([*((field, np.float64) for field in HANDLING_TIMES), ("x_m", np.float64), ("block", np.int64)])
 
@@ -33,9 +35,7 @@ class Tables(NamedTuple):
 
     boxes: Records
     haul_s: Floats
-    empty_s: (
-        Floats  # [blocks, origins]. The origins are the AGVs' starts, then the cranes or, with a gantry, the boxes.
-    )
+    empty_s: Floats  # [blocks, origins]: the AGVs' starts, then the cranes or, with a gantry, the boxes.
     allowed_agvs: NDArray[np.bool_]  # With no rows if any AGV may take any box.
     buffered: bool
     gantry_speed_m_s: float  # 0 where cranes stand still.

@@ -10,7 +10,7 @@ from optimiser.solvers.chain import Chain, Rules, copy_lines
 from optimiser.solvers.chance import Stream, below, uniform
 from optimiser.solvers.encoding import judge, mutate, random_plan, repair, start_plan
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, Plan, Records, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
 
 RATE_STEP = 0.01
 _UNKNOWN = -1.0  # The fitness of a chromosome that has changed since it was timed.
@@ -121,7 +121,7 @@ def set_elite_aside(population: Population) -> None:
     """The population becomes the parents, and the fittest of them the elite."""
     fitness = population.fitness
     for member in range(len(fitness)):
-        copy_lines(population.chromosomes[member], population.parents[member], np.int64(0), population.places.shape[1])
+        copy_lines(population.chromosomes[member], population.parents[member], FRONT, population.places.shape[1])
         population.parent_fitness[member] = fitness[member]
     for rank in range(len(population.elite)):
         fittest = 0
@@ -132,7 +132,7 @@ def set_elite_aside(population: Population) -> None:
 
 @lean_kernel
 def _inherit(population: Population, parent: int, member: int) -> None:
-    copy_lines(population.parents[parent], population.chromosomes[member], np.int64(0), population.places.shape[1])
+    copy_lines(population.parents[parent], population.chromosomes[member], FRONT, population.places.shape[1])
     population.fitness[member] = population.parent_fitness[parent]
 
 

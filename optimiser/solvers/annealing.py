@@ -6,11 +6,11 @@ from optimiser.solvers.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.chance import tolerated
 from optimiser.solvers.encoding import judge, mutate, start_plan
 from optimiser.solvers.search import CHAINS, Search, default_evaluations
-from optimiser.tables import Tables, lean_kernel
+from optimiser.tables import FRONT, Tables, lean_kernel
 
 # Temperatures, as shares of the best makespan for each box.
-_HOT = 0.5
-_COLD = 0.02
+_HOT = 0.2
+_COLD = 0.07
 
 
 def search_annealing(search: Search) -> None:
@@ -28,13 +28,13 @@ def search_annealing(search: Search) -> None:
 
 @lean_kernel
 def _anneal(tables: Tables, rules: Rules, chain: Chain, evaluations: int, temperature_s: float) -> None:
-    boxes, none = len(chain.plan), np.int64(0)
+    boxes = len(chain.plan)
     makespan_s = judge(tables, chain, chain.plan)
     for _ in range(evaluations - 1):
-        copy_lines(chain.plan, chain.trial, none, boxes)
+        copy_lines(chain.plan, chain.trial, FRONT, boxes)
         mutate(tables, rules, chain.stream, chain.trial)
-        restore_after(rules, chain.scratch, chain.trial, none, boxes)
+        restore_after(rules, chain.scratch, chain.trial, FRONT, boxes)
         trial_s = judge(tables, chain, chain.trial)
         if trial_s <= makespan_s + tolerated(chain.stream, temperature_s):
-            copy_lines(chain.trial, chain.plan, none, boxes)
+            copy_lines(chain.trial, chain.plan, FRONT, boxes)
             makespan_s = trial_s

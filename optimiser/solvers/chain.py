@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from optimiser.instance import Instance, Ints
 from optimiser.machines import AgvChoice, Machines, machines_for
 from optimiser.solvers.chance import Stream, below, stream_from
-from optimiser.tables import AGV, BOX, CRANE, Plan, Records, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
 
 # Sums of the same times in another order differ in their last digits; that is no improvement.
 SAME_SHARE = 1e-11
@@ -74,7 +74,7 @@ def keep_if_best(chain: Chain, plan: Plan) -> None:
     as_short = totals.makespan_s <= score.makespan_s * (1 + SAME_SHARE)
     if shorter or (as_short and totals.travel_s < score.travel_s * (1 - SAME_SHARE)):
         score.makespan_s, score.travel_s = min(score.makespan_s, totals.makespan_s), totals.travel_s
-        copy_lines(plan, chain.best, np.int64(0), len(plan))
+        copy_lines(plan, chain.best, FRONT, len(plan))
 
 
 @lean_kernel
@@ -91,7 +91,7 @@ def may_carry(tables: Tables, agv: int, box: int) -> bool:
 def draw_agv(tables: Tables, stream: Stream, box: int) -> int:
     while True:
         agv = below(stream, tables.allowed_agvs.shape[1])
-        if may_carry(tables, np.int32(agv), box):
+        if may_carry(tables, agv, box):
             return agv
 
 

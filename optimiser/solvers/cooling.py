@@ -9,7 +9,7 @@ from optimiser.machines import copy_state, load_boxes
 from optimiser.solvers.chain import Chain, Rules, copy_lines, keep_if_best, restore_after
 from optimiser.solvers.chance import tolerated, uniform
 from optimiser.solvers.moves import make_move
-from optimiser.tables import BOX, CRANE, Plan, Tables, lean_kernel
+from optimiser.tables import BOX, CRANE, FRONT, Plan, Tables, lean_kernel
 
 _MOST_CHECKPOINTS = 256
 
@@ -97,15 +97,15 @@ def _cost(tables: Tables, chain: Chain, marks: Checkpoints, aim: Aim, first: int
 @lean_kernel
 def cool(tables: Tables, rules: Rules, chain: Chain, evaluations: int, marks: Checkpoints, aim: Aim) -> None:
     """Anneals at one temperature. The plan that the chain stands on is timed first, which counts as an evaluation."""
-    plan, trial, boxes, none = chain.plan, chain.trial, len(chain.plan), np.int64(0)
-    copy_lines(plan, trial, none, boxes)
+    plan, trial, boxes = chain.plan, chain.trial, len(chain.plan)
+    copy_lines(plan, trial, FRONT, boxes)
     for crane in range(len(marks.work_s)):
         marks.work_s[crane] = 0.0
-    _add_work(tables, plan, none, boxes, 1.0, marks.work_s)
-    cost, travel_s, first, last = np.inf, 0.0, none, boxes
+    _add_work(tables, plan, FRONT, boxes, 1.0, marks.work_s)
+    cost, travel_s, first, last = np.inf, 0.0, FRONT, boxes
     for evaluation in range(evaluations):
         if evaluation:
-            first, last = boxes, none
+            first, last = boxes, FRONT
             # Some gains take two or three changes at once, of which none helps alone.
             while first >= last or uniform(chain.stream) < 0.15:
                 begin, end = make_move(tables, rules, chain.stream, trial, aim.odds, aim.reach)
@@ -116,7 +116,7 @@ def cool(tables: Tables, rules: Rules, chain: Chain, evaluations: int, marks: Ch
         _add_work(tables, trial, first, last, 1.0, marks.work_s)
         limit = cost + tolerated(chain.stream, aim.temperature_s)
         # A gantry's earlier moves are not in the checkpoints, so with one every trial is timed from the start.
-        start = none if tables.gantry_speed_m_s > 0 or cost == np.inf else first
+        start = FRONT if tables.gantry_speed_m_s > 0 or cost == np.inf else first
         trial_cost = _cost(tables, chain, marks, aim, start, limit - aim.travel_weight * travel_s)
         if trial_cost <= limit and trial_cost < np.inf:
             cost, travel_s = trial_cost, chain.machines.totals[0].travel_s

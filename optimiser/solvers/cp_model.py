@@ -59,7 +59,8 @@ class LoadingModel:
 
     def start_from(self, plan: Plan) -> None:
         self.model.clear_hints()
-        arcs, latest = [], {}
+        arcs = []
+        latest: dict[int, int] = {}
         for rank, line in enumerate(plan.tolist()):
             box, agv = line[BOX], line[AGV]
             self.model.add_hint(self.rank[box], rank)
@@ -215,7 +216,8 @@ class LoadingModel:
 
     def _empty_trip(self, box: int) -> Any:
         """The length of the trip after a box, from one literal for each crane and next block."""
-        cranes, next_in = self.cranes_of[box], {}  # type: tuple[list[int], dict[int, list[Literal]]]
+        cranes = self.cranes_of[box]
+        next_in: dict[int, list[Literal]] = {}
         for later in self.boxes:
             if later != box:
                 next_in.setdefault(self.block[later], []).append(self.then[box, later])

@@ -1,7 +1,5 @@
 """What `aga`, `tabu` and `annealing` share: random plans that name every AGV, and three moves on them."""
 
-import numpy as np
-
 from optimiser.machines import makespan_of
 from optimiser.solvers.chain import (
     Chain,
@@ -15,7 +13,7 @@ from optimiser.solvers.chain import (
 )
 from optimiser.solvers.chance import Stream, below, uniform
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, Plan, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables, lean_kernel
 
 
 def start_plan(search: Search, chain: Chain, plan: Plan) -> None:
@@ -30,7 +28,7 @@ def start_plan(search: Search, chain: Chain, plan: Plan) -> None:
 def repair(tables: Tables, rules: Rules, chain: Chain, plan: Plan) -> None:
     """Mends what breaks a pin or an `after`."""
     restore_pins(tables, rules, chain.stream, plan)
-    restore_after(rules, chain.scratch, plan, np.int64(0), len(plan))
+    restore_after(rules, chain.scratch, plan, FRONT, len(plan))
 
 
 @lean_kernel
@@ -40,7 +38,7 @@ def random_plan(tables: Tables, rules: Rules, chain: Chain, plan: Plan) -> None:
         plan[box, AGV] = draw_agv(tables, chain.stream, plan[box, BOX])
         plan[box, CRANE] = draw_crane(rules, chain.stream, plan[box, BOX])
         swap_lines(plan, box, below(chain.stream, box + 1))
-    restore_after(rules, chain.scratch, plan, np.int64(0), len(plan))
+    restore_after(rules, chain.scratch, plan, FRONT, len(plan))
 
 
 @lean_kernel

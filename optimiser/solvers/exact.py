@@ -29,7 +29,7 @@ def search_exact(search: Search) -> None:
     _check_fit(search)
     with search.limited_to(_FIRST_SHARE, default_evaluations(search.instance)):
         search_auto(search)
-    if not search.proven:
+    if not search.proven and search.evaluations_left() > 0 and search.seconds_left() > 0:
         run_cp_sat(search)
 
 

@@ -84,8 +84,8 @@ def _trade(tables: Tables, plan: Plan, entry: int, one: int, other: int, first: 
     """Two cranes, or two AGVs, take each other's boxes within a stretch, where they may."""
     for place in range(first, last):
         machine, box = plan[place, entry], plan[place, BOX]
-        if machine == one or machine == other:
-            traded = np.int32(one + other - machine)
+        if machine in (one, other):
+            traded = other if machine == one else one
             if tables.haul_s[box, traded] < np.inf if entry == CRANE else may_carry(tables, traded, box):
                 plan[place, entry] = traded
 
@@ -155,7 +155,7 @@ def make_move(tables: Tables, rules: Rules, stream: Stream, plan: Plan, odds: Fl
         plan[one, CRANE] = _near_crane(rules, stream, box, plan[one, CRANE])
     if move == _SHIFT_BOX:
         _shift(plan, one, other)
-    elif move == _SWAP_BOXES or move == _SWAP_WITHIN_BLOCK:
+    elif move in (_SWAP_BOXES, _SWAP_WITHIN_BLOCK):
         _swap_boxes(tables, plan, one, other)
     elif move == _SWAP_LINES:
         swap_lines(plan, one, other)
@@ -163,7 +163,7 @@ def make_move(tables: Tables, rules: Rules, stream: Stream, plan: Plan, odds: Fl
         _swap_runs(plan, first, first + 1 + below(stream, last - first - 1), last)
     elif move == _REVERSE_RUN:
         _reverse(plan, first, last)
-    elif move == _TRADE_CRANES or move == _TRADE_AGVS:
+    elif move in (_TRADE_CRANES, _TRADE_AGVS):
         entry = CRANE if move == _TRADE_CRANES else AGV
         if plan[one, entry] == plan[other, entry]:
             return one, one

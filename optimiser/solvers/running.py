@@ -21,6 +21,7 @@ from optimiser.result import Result
 from optimiser.schedule import Schedule
 from optimiser.solvers.chain import SAME_SHARE
 from optimiser.solvers.search import CHAINS, Search, default_evaluations
+from optimiser.solvers.tours import suits_a_tour
 from optimiser.stop import Stop
 from optimiser.tables import plan_of, schedule_of
 from optimiser.timing import evaluate
@@ -49,13 +50,11 @@ class Job:
     _fraction: float = 0.0
 
     def run(self) -> Result:
-        search_with = _compiled(self.solver)
+        parts = groups.split(self.instance)
+        search_with = _compiled(self.solver, any(map(suits_a_tour, parts)))
         if self.solver == "aga":
             search_with = functools.partial(search_with, settings=self.aga)
         began_s = time.perf_counter()
-        if self.stop == Stop() and self.solver != "exact":
-            self.stop = Stop(iterations=default_evaluations(self.instance))
-        parts = groups.split(self.instance)
         with self._pool() as pool:
             for number, part in enumerate(parts):
                 stop = self._stop_for(parts[number:], time.perf_counter() - began_s)
@@ -75,6 +74,8 @@ class Job:
         """The next group's share, by its boxes, of the budget that is left."""
         if self.interrupted:
             return _ONE_PLAN
+        if self.stop == Stop() and self.solver != "exact":
+            return Stop(default_evaluations(parts_left[0], len(self.instance.containers)))
         share = len(parts_left[0].containers) / sum(len(part.containers) for part in parts_left)
         iterations, limit_s = self.stop.iterations, self.stop.time_limit_s
         spent = sum(search.evaluations for search in self._searches)
@@ -152,19 +153,19 @@ def _cores() -> int:
 
 
 @functools.cache
-def _compiled(name: str) -> Solver:
-    """A solver that has run once on three boxes, so that no budget is spent on compiling it."""
+def _compiled(name: str, with_tours: bool) -> Solver:
+    """A solver that has run once on four boxes, so that no budget is spent on compiling it."""
     solver: Solver = getattr(importlib.import_module(f"optimiser.solvers.{name}"), f"search_{name}")
     sample = Instance(
-        containers=("C1", "C2", "C3"),
-        blocks=("B1",),
+        containers=("C1", "C2", "C3", "C4"),
+        blocks=("B1", "B2"),
         agvs=("AGV1",),
         quay_cranes=("QC1",),
-        block=np.zeros(3, np.int64),
-        **dict.fromkeys(HANDLING_TIMES, np.ones(3)),  # type: ignore[arg-type]
-        haul_s=np.ones((3, 1)),
-        empty_s=np.ones((1, 1)),
-        start_s=np.ones((1, 1)),
+        block=np.arange(4) % 2,
+        **dict.fromkeys(HANDLING_TIMES, np.ones(4)),  # type: ignore[arg-type]
+        haul_s=np.ones((4, 1)),
+        empty_s=np.array([[0.0, with_tours]]),
+        start_s=np.ones((1, 2)),
     )
     search = Search(sample, "direct", Stop(iterations=1000), np.random.default_rng(0))
     search.bound_s = 0.0  # Or it would stop before it has called every kernel.

@@ -24,14 +24,16 @@ _REPORT_EVERY_S = 0.05
 
 
 def work_of_an_evaluation(instance: Instance) -> int:
-    """In proportion to the time that it takes."""
-    return len(instance.containers) * (len(instance.agvs) + 20)
+    """In proportion to the time that it takes. With a gantry, `auto` cannot time only a part of a plan."""
+    return len(instance.containers) * (len(instance.agvs) + 20) * (3 if instance.gantry else 1)
 
 
-def default_evaluations(instance: Instance) -> int:
+def default_evaluations(instance: Instance, all_boxes: int | None = None) -> int:
+    """About a second's work at 40 boxes, growing to some seconds. A group gets its share of that for `all_boxes`."""
     boxes = len(instance.containers)
-    work = min(2e9 * math.sqrt(boxes / 40), 1.5e10)
-    return int(min(work / work_of_an_evaluation(instance), 2500 * boxes**2))
+    all_boxes = all_boxes or boxes
+    work = min(2e9 * math.sqrt(all_boxes / 40), 1.5e10) * boxes / all_boxes
+    return math.ceil(min(work / work_of_an_evaluation(instance), 2500 * boxes**2))
 
 
 class Search:
@@ -58,7 +60,7 @@ class Search:
         self.history: list[tuple[int, float]] = []
         self.makespan_s = self.travel_s = math.inf
         self.best: Plan | None = None  # It names every AGV.
-        self._longest_slice = max(CHAINS, _WORK_IN_A_SLICE // work_of_an_evaluation(instance))
+        self._longest_slice = max(4 * CHAINS, _WORK_IN_A_SLICE // work_of_an_evaluation(instance))
 
     def new_chains(self) -> list[Chain]:
         return [new_chain(self.instance, self.random) for _ in range(CHAINS)]

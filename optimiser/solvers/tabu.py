@@ -9,7 +9,7 @@ from optimiser.solvers.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.chance import below
 from optimiser.solvers.encoding import judge, mutate, start_plan
 from optimiser.solvers.search import Search
-from optimiser.tables import Plan, Records, Tables, lean_kernel
+from optimiser.tables import FRONT, Plan, Records, Tables, lean_kernel
 
 # Both for each box: the neighbours that a step chooses from, and the steps for which a change stays tabu.
 _NEIGHBOURS = 2.0
@@ -44,21 +44,21 @@ def search_tabu(search: Search) -> None:
 @lean_kernel
 def _walk(tables: Tables, rules: Rules, chain: Chain, evaluations: int, memory: _Memory) -> None:
     """Steps to the best of a sample of neighbours, even if it is worse. A tabu move must beat the best plan so far."""
-    boxes, none, step = len(chain.plan), np.int64(0), memory.step[0]
+    boxes, step = len(chain.plan), memory.step[0]
     for _ in range(evaluations):
-        copy_lines(chain.plan, chain.trial, none, boxes)
+        copy_lines(chain.plan, chain.trial, FRONT, boxes)
         box, entry = mutate(tables, rules, chain.stream, chain.trial)
-        restore_after(rules, chain.scratch, chain.trial, none, boxes)
+        restore_after(rules, chain.scratch, chain.trial, FRONT, boxes)
         best_s = chain.score[0].makespan_s
         trial_s = judge(tables, chain, chain.trial)
         if trial_s < step.makespan_s and (memory.tabu_until[box, entry] <= step.number or trial_s < best_s):
             step.makespan_s, step.box, step.entry = trial_s, box, entry
-            copy_lines(chain.trial, memory.neighbour, none, boxes)
+            copy_lines(chain.trial, memory.neighbour, FRONT, boxes)
         step.seen += 1
         if step.seen == memory.neighbours:
             step.number += 1
             if step.makespan_s < np.inf:
-                copy_lines(memory.neighbour, chain.plan, none, boxes)
+                copy_lines(memory.neighbour, chain.plan, FRONT, boxes)
                 tenure = memory.tenure + below(chain.stream, memory.tenure)
                 memory.tabu_until[step.box, step.entry] = step.number + tenure
             step.seen, step.makespan_s = 0, np.inf

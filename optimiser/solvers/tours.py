@@ -1,4 +1,4 @@
-"""Where travel dominates, a schedule is a tour. Its length changes by a few links a move, so it is searched by itself."""
+"""Where travel dominates, a schedule is a tour. A move changes only a few links, so tours are searched apart."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from optimiser.precedence import order_by
 from optimiser.solvers.chain import Chain, Rules
 from optimiser.solvers.chance import below, tolerated
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, Plan, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables, lean_kernel
 
 _MOST_BOXES = 1500
 _NEIGHBOURS = 10
@@ -58,7 +58,16 @@ class TourSearch:
         nearest = np.argsort(link_s, axis=1, kind="stable")[:, : min(_NEIGHBOURS, boxes)].copy()
         stops = np.append(start[:, BOX], boxes).astype(np.int64)
         self.tours = [
-            _Tour(self.link_s, nearest, *(stops.copy() for _ in range(5)), np.zeros(8 * len(stops), np.int64))
+            _Tour(
+                link_s=self.link_s,
+                nearest=nearest,
+                stops=stops.copy(),
+                place=np.argsort(stops),
+                accepted=stops.copy(),
+                best=stops.copy(),
+                spare=np.zeros_like(stops),
+                to_check=np.zeros(8 * len(stops), np.int64),
+            )
             for _ in self.chains
         ]
 
@@ -146,7 +155,7 @@ def _iterate(tables: Tables, rules: Rules, chain: Chain, evaluations: int, tour:
         # Two swaps make three runs change their order, which no single swap undoes.
         longest, stop = min(_LONGEST_KICK, (count - 1) // 3), below(stream, count)
         one, two, three = 1 + below(stream, longest), 1 + below(stream, longest), 1 + below(stream, longest)
-        waiting = _swap_runs(tour, stop, 1 + one, 1 + one + two, np.int64(0))
+        waiting = _swap_runs(tour, stop, 1 + one, 1 + one + two, FRONT)
         waiting = _swap_runs(tour, stop, 1 + one + two, 1 + one + two + three, waiting)
         evaluations -= 1
         while waiting > 0 and evaluations > 0:

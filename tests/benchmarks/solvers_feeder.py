@@ -9,16 +9,20 @@ import numpy as np
 
 from layouts import load_scenario
 from optimiser import Stop, build_instance, solve
+from optimiser.machines import AgvChoice
 from optimiser.solvers.exact import run_cp_sat
 from optimiser.solvers.search import Search
+from optimiser.tables import plan_of
 
 SEARCHES = ("auto", "aga", "tabu", "annealing")
 
 
-def cp_sat_alone(instance, seconds, seed):
-    """The makespan and the bound of the `exact` solver's model, with no first schedule and no bound from us."""
+def cp_sat(instance, seconds, seed, hint=None):
+    """The makespan and the bound of the `exact` solver's model, which gets nothing from us but `hint`."""
     search = Search(instance, "direct", Stop(time_limit_s=seconds), np.random.default_rng(seed), threads=os.cpu_count())
     search.bound_s = 0.0
+    if hint:
+        search.offer(plan_of(instance, hint), AgvChoice())
     run_cp_sat(search)
     return search.makespan_s, search.bound_s
 
@@ -30,6 +34,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=1.0)
     parser.add_argument("--cp-sat-seconds", type=float, default=30.0)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--hint", action="store_true", help="start CP-SAT from auto's schedule, to see if it gains")
     options = parser.parse_args()
 
     print(f"Makespans in seconds: the searches in {options.seconds:g} s, CP-SAT in {options.cp_sat_seconds:g} s.\n")
@@ -40,7 +45,8 @@ def main():
         instance = build_instance(load_scenario("feeder", containers=containers, agvs=agvs, cargo_seed=1))
         stop = Stop(time_limit_s=options.seconds)
         results = [solve(instance, solver, stop=stop, seed=options.seed) for solver in SEARCHES]
-        peer_s, peer_bound_s = cp_sat_alone(instance, options.cp_sat_seconds, options.seed)
+        hint = results[0].schedule if options.hint else None
+        peer_s, peer_bound_s = cp_sat(instance, options.cp_sat_seconds, options.seed, hint)
         as_short.append(results[0].makespan_s <= peer_s + 1e-6)
         cells = [f"{time_s:.1f}" for time_s in (results[0].lower_bound_s, *(result.makespan_s for result in results))]
         if peer_s < math.inf:

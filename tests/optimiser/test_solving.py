@@ -2,16 +2,21 @@
 
 import _thread
 import dataclasses
+import itertools
+import sys
 import threading
 
 import numpy as np
 import pytest
+from numba.extending import is_jitted
 
 from layouts.errors import InputError
 from optimiser import InvalidSchedule, Schedule, Stop, evaluate, read_instance, solve
+from optimiser.solvers.search import Search
 from optimiser.solving import SOLVERS
 from tests.optimiser.by_hand import is_valid, makespan_by_hand, optimum_by_brute_force, rows_of
-from tests.optimiser.instances import CASES, odd, plain, stowed, terminal
+from tests.optimiser.classics import tour_distances
+from tests.optimiser.instances import CASES, odd, plain, stowed, terminal, tour
 
 SEARCHES = [solver for solver in SOLVERS if solver != "exact"]
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
@@ -153,6 +158,20 @@ def test_ctrl_c_keeps_the_best_schedule_so_far(solver):
     result = solve(terminal(14, 4), solver, stop=Stop(time_limit_s=600), progress=press_soon)
     check(terminal(14, 4), result)
     assert result.interrupted and result.makespan_s <= bests_s[-1] + 1e-9
+
+
+def test_no_kernel_is_compiled_once_the_clock_runs(monkeypatch):
+    def compiled_forms():
+        modules = [module for name, module in sys.modules.items() if name.startswith("optimiser.")]
+        kernels = [value for module in modules for value in vars(module).values() if is_jitted(value)]
+        return sum(len(kernel.signatures) for kernel in kernels)
+
+    counts, start = [], Search.__init__
+    monkeypatch.setattr(Search, "__init__", lambda *args: (counts.append(compiled_forms()), start(*args))[1])
+    instances = [terminal(12, 3), stowed(20, bays=6), tour(tour_distances("plane", 9, 0)), odd(5, 9), plain(1)]
+    for solver, instance in itertools.product(SEARCHES, instances):
+        solve(instance, solver, stop=Stop(2000))
+        assert compiled_forms() == counts[-1] > 0
 
 
 def in_groups(boxes, blocks, **given):

@@ -139,7 +139,7 @@ def test_repair_mends_pins_and_after_and_leaves_a_valid_plan_alone():
 
 def test_the_settings_reach_the_search():
     results = [
-        solve(terminal(10, 3), "aga", stop=Stop(2000), aga=AgaSettings(mutation_rate=rate)) for rate in (0.1, 0.9)
+        solve(terminal(10, 3), "aga", stop=Stop(2000), aga=AgaSettings(mutation_rate=rate)) for rate in (0.1, 0.5)
     ]
     assert results[0].history != results[1].history
 

@@ -1,0 +1,27 @@
+"""A hint to the processor for kernels that jump about in tables too large for its cache."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+@intrinsic
+def prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:
+    """In a kernel, `prefetch_row(table, row)` starts to load the two ends of that row, and does not wait for them."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(table)(context, builder, arguments[0])
+        row_bytes = builder.extract_value(array.strides, 0)
+        offset = builder.mul(context.cast(builder, arguments[1], row, types.intp), row_bytes)
+        word, address = ir.IntType(32), cgutils.voidptr_t
+        kind = ir.FunctionType(ir.VoidType(), [address, word, word, word])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
+        for end in (offset, builder.add(offset, builder.sub(row_bytes, cgutils.intp_t(1)))):
+            # For reading, to be kept in every level of the cache, and as data.
+            builder.call(prefetch, [cgutils.pointer_add(builder, array.data, end, address), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(table, row), generate
