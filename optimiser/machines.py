@@ -127,8 +127,8 @@ def load_boxes(tables: Tables, machines: Machines, plan: Plan, first: int, last:
     restricted, travelling = len(tables.allowed_agvs) > 0, tables.gantry_speed_m_s > 0
     tie_break = 1e-3 if choice.prefers_slack else -1e-3
     for place in range(np.uint64(first), np.uint64(last)):
-        if len(plan) > _BOXES_IN_THE_CACHE:
-            coming = plan[min(np.int64(place) + _LOOK_AHEAD, len(plan) - 1), BOX]
+        if len(plan) > _BOXES_IN_THE_CACHE and place < len(plan) - _LOOK_AHEAD:
+            coming = plan[np.int64(place) + _LOOK_AHEAD, BOX]
             prefetch_row(tables.boxes, coming)
             prefetch_row(tables.haul_s, coming)
         # Unsigned numbers spare each look-up the test for a negative index.

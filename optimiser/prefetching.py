@@ -1,6 +1,7 @@
 """A hint to the processor for kernels that jump about in tables too large for its cache."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
@@ -8,8 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 
-@intrinsic
-def prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:
+def _prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:
     """In a kernel, `prefetch_row(table, row)` starts to load the two ends of that row, and does not wait for them."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -25,3 +25,6 @@ def prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(table, row), generate
+
+
+prefetch_row: Callable[[Any, int], None] = cast(Any, intrinsic)(_prefetch_row)
