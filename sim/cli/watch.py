@@ -1,6 +1,7 @@
 """`quaysim watch`."""
 
 import math
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -8,7 +9,6 @@ import typer
 from layouts.errors import InputError
 from layouts.limits import MAX_FRAME_PX
 from sim.cli.options import RUN_FLAGS, with_settings
-from sim.cli.record import _size
 from sim.cli.sources import for_scenario, is_saved_run, obtain_run
 from sim.settings import Settings
 
@@ -60,8 +60,10 @@ def watch(
 def _window_size(text: str) -> tuple[int, int]:
     from sim.viewer.window.screen import LEAST_SIZE
 
-    size = _size(text)
-    if not all(least <= side <= most for least, side, most in zip(LEAST_SIZE, size, MAX_FRAME_PX, strict=True)):
-        limits = "from {}x{} to {}x{}".format(*LEAST_SIZE, *MAX_FRAME_PX)
-        raise InputError(f"--size is {text}. The window's limits are {limits}; choose a size between them.")
-    return size
+    width, _, height = text.lower().replace("×", "x").partition("x")
+    with suppress(ValueError):
+        size = int(width), int(height)
+        if all(least <= side <= most for least, side, most in zip(LEAST_SIZE, size, MAX_FRAME_PX, strict=True)):
+            return size
+    limits = "from {}x{} to {}x{}".format(*LEAST_SIZE, *MAX_FRAME_PX)
+    raise InputError(f'--size is "{text}". Give the width and the height of the window, {limits}.')

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
 import pygame
@@ -38,18 +39,16 @@ def watch(
     theme: str = "dark",
 ) -> None:
     """Opens the window on a scenario, or on up to three runs, and returns when it is closed."""
-    window = Window(Desk(source, theme, speed, at_s), size)
-    try:
-        while not window.desk.closing:
+    with closing(Desk(source, theme, speed, at_s)) as desk, closing(Screen(size)) as screen:
+        window = Window(desk, screen)
+        while not desk.closing:
             window.step()
             window.rest()
-    finally:
-        window.close()
 
 
 class Window:
-    def __init__(self, desk: Desk, size: Size | None) -> None:
-        self.desk, self.screen, self.face = desk, Screen(size), Face(desk)
+    def __init__(self, desk: Desk, screen: Screen) -> None:
+        self.desk, self.screen, self.face = desk, screen, Face(desk)
         self.screen.window.set_icon(icon("crane", 64, load_theme("dark").accent))
         self._mouse, self._keyboard = Mouse(desk, self.face.pen), Keyboard(desk, self.face.pen)
         self._stepped_s = self._touched_s = time.monotonic()
@@ -68,7 +67,7 @@ class Window:
             changed, self._stale = True, self._stale or event.type in _DEEDS
         now_s, before_s = time.monotonic(), self._stepped_s
         self._stepped_s = now_s
-        changed |= self.desk.advance(min(now_s - before_s, _LONGEST_STEP_S))
+        changed |= self.desk.advance(min(now_s - before_s, _LONGEST_STEP_S), self._mouse.scrubbing)
         if changed or (self._tip_is_due and before_s <= self._touched_s + _TIP_AFTER_S < now_s):
             self.draw()
 
@@ -86,12 +85,8 @@ class Window:
         self.screen.show(surface)
         self.screen.point_with(control.cursor if control else "arrow")
         self._stale = False
-        if (title := f"{title_of(self.desk)} – quaysim") != self._title:
+        if (title := f"{title_of(self.desk)} - quaysim") != self._title:
             self.screen.window.title = self._title = title
-
-    def close(self) -> None:
-        self.screen.close()
-        self.desk.close()
 
     def _take(self, event: pygame.Event) -> None:
         self._touched_s, self._tip_is_due = time.monotonic(), event.type == pygame.MOUSEMOTION

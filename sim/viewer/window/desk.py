@@ -74,16 +74,18 @@ class Desk:
         """The selected unit, or the one that has the selected box."""
         return self.pane.handler(self.subject, self.playback.time_s) if self.subject else None
 
-    def advance(self, real_s: float) -> bool:
+    def advance(self, real_s: float, clock_is_held: bool = False) -> bool:
         """Lets time pass and takes in finished work. Returns whether the picture may have changed."""
         busy = self.playback.playing or self.view.gliding or self.runs.job is not None or self.recording is not None
         if self.runs.poll():
             self._greet_runs()
-        else:
+        elif not clock_is_held:
             self.playback.advance(real_s)
         self.playback.end_s = max((pane.run.makespan_s for pane in self.runs.panes), default=0)
         self.playback.seek(self.playback.time_s)
         self.view.advance(real_s)
+        if not self.runs.panes and self.view.bounds_m != self.runs.bare.bounds_m:
+            self.view.bounds_m, self.view.aim = self.runs.bare.bounds_m, None
         self._poll_recording()
         return self.messages.expire() or busy
 
@@ -186,7 +188,8 @@ class Desk:
     def _go_to(self, unit: int, time_s: float) -> None:
         self.playback.stop_at(time_s)
         self.select(Subject("unit", unit))
-        self.view.look_at(*self.pane.renderer.locate(Subject("unit", unit), time_s))
+        chain = why_waiting(self.pane.replay, unit, time_s).units
+        self.view.frame([self.pane.renderer.locate(Subject("unit", link), time_s) for link in chain])
 
     def _greet_runs(self) -> None:
         """A run in the same terminal keeps the time and the view, so that the difference shows."""
@@ -194,7 +197,7 @@ class Desk:
         self.visited = None
         if not self._has_run:
             playback.time_s, playback.playing = self._opening_at_s or 0, self._opening_at_s is None
-        elif bounds_m != view.bounds_m:
+        if bounds_m != view.bounds_m:
             playback.time_s, view.aim = 0, None
             view.select(None)
         if self._has_run:

@@ -23,14 +23,18 @@ class Face:
         window = pen.begin(surface, scale, load_theme(desk.view.theme))
         tools = Rect(0, 0, window.width, bars.TOOLS_HEIGHT)
         transport = Rect(0, window.height - bars.TRANSPORT_HEIGHT, window.width, bars.TRANSPORT_HEIGHT)
-        stage = Rect(0, tools.bottom, window.width - sidebar.WIDTH * desk.panel_shown, transport.top - tools.bottom)
+        rail = Rect(0, tools.bottom, bars.RAIL_WIDTH, transport.top - tools.bottom)
+        stage = Rect(rail.topright, (window.width - rail.width - sidebar.WIDTH * desk.panel_shown, rail.height))
         gantt_height = round(desk.gantt.share * window.height) if desk.gantt.shown and desk.runs.panes else 0
         maps = self.maps.draw(pen, desk, Rect(stage.topleft, (stage.width, stage.height - gantt_height)))
         if gantt_height:
-            draw_gantt(pen, desk, Rect(0, maps.bottom, stage.width, gantt_height), window.height)
+            draw_gantt(
+                pen, desk, Rect(stage.left, stage.bottom - gantt_height, stage.width, gantt_height), window.height
+            )
         if desk.panel_shown:
             sidebar.draw_sidebar(pen, desk, Rect(stage.topright, (sidebar.WIDTH, stage.height)))
         bars.draw_tools(pen, desk, tools)
+        bars.draw_rail(pen, desk, rail)
         bars.draw_transport(pen, desk, transport)
         draw_cards(pen, desk, maps)
         if desk.dialog or desk.help_shown:

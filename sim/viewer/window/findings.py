@@ -21,11 +21,17 @@ class Findings:
         self.charted_units = _charted_units(run)
         self.figures = self.measures.rows()
         self.place_names = Places(run.terminal)
+        turns_s = sorted({0.0, *(time_s for one in self.blockings for time_s in (one.start_s, one.end_s))})
+        self._blocked_curve = np.array(turns_s), np.array([self.live.at(time_s).blocked_s for time_s in turns_s])
         self._events_s = np.unique(np.append(run.states["start_s"], run.makespan_s))
         self._first_rows = np.searchsorted(run.states["unit"], np.arange(len(run.units) + 1))
 
     def states_of(self, unit: int) -> Table:
         return self.run.states[self._first_rows[unit] : self._first_rows[unit + 1]]
+
+    def blocked_by_s(self, times_s: Floats) -> Floats:
+        """The time that AGVs have spent blocked, up to each of some times."""
+        return np.interp(times_s, *self._blocked_curve)
 
     def events_s(self, subject: Subject | None) -> Floats:
         """When a machine changes its state, or a box its holder; with no subject, when any machine does."""

@@ -17,6 +17,10 @@ class Mouse:
         self._last: Point = (0, 0)
         self._dragging = False
 
+    @property
+    def scrubbing(self) -> bool:
+        return self.held is not None and self.held.name in ("timeline", "gantt axis")
+
     def move(self, pointer: Point) -> None:
         self._pen.pointer, held = pointer, self.held
         if held and held.slide:

@@ -81,7 +81,7 @@ class Runs:
     def choose_scenario(self, scenario: str) -> None:
         """Another terminal has other machines and cargo, so only the choice of solver is carried over."""
         before = self.form
-        self._fill_form_from(Settings(scenario, solver=before.solver.value or "auto"))
+        self.bare = Renderer(self._fill_form_from(Settings(scenario, solver=before.solver.value or "auto")))
         self.form.scenario = before.scenario  # It may have the keyboard's focus.
         self.form.scenario.value = scenario
 

@@ -23,6 +23,7 @@ class View:
     aim: Camera | None = None  # None is the overview, which follows the size of the window
     camera: Camera = field(default_factory=lambda: Camera(0, 0, 1, (1, 1)))  # as last drawn
     bounds_m: Bounds = (0, 0, 1, 1)
+    covered_px: float = 0  # at the right, by cards
     _glide: tuple[Camera, float] | None = None  # where it set out from, and the share of the way that is gone
     _why_is_lent: bool = False
 
@@ -60,6 +61,15 @@ class View:
         """Goes to a place, and comes closer if it is far off."""
         scale = max(self.camera.px_per_m, self.camera.size[1] / CLOSE_UP_M)
         self._glide_to(Camera(float(x_m), float(y_m), scale, self.camera.size))
+
+    def frame(self, places_m: list[Point]) -> None:
+        """Shows some places together, clear of the cards and of the sentence that explains them."""
+        (xs_m, ys_m), size = zip(*places_m, strict=True), self.camera.size
+        bounds_m = min(xs_m) - 30, min(ys_m) - 20, max(xs_m) + 30, max(ys_m) + 20
+        fitted = Camera.fit(bounds_m, size, (0, size[1] * 0.18, self.covered_px, 0))
+        middle_px = (size[0] - self.covered_px) / 2, size[1] * 0.59
+        self.following = False
+        self._glide_to(fitted.zoomed(min(1, size[1] / CLOSE_UP_M / fitted.px_per_m), middle_px))
 
     def centre_on(self, x_m: float, y_m: float) -> None:
         self.following, self._glide = False, None

@@ -1,4 +1,4 @@
-"""The tool bar along the top, and the bar along the bottom that moves through time."""
+"""The tool bar along the top, the maps' tools down the side, and the bar that moves through time."""
 
 from pygame import Rect
 
@@ -11,6 +11,8 @@ from sim.words import clock
 
 TOOLS_HEIGHT = 48
 TRANSPORT_HEIGHT = 66
+RAIL_WIDTH = 44
+_RAIL = (("zoom_in", "zoom_out", "fit"), ("pan_up", "pan_left", "pan_right", "pan_down"), ("legend", "section"))
 _TOOLS = (
     {"theme": "", "panel": "", "help": ""},
     {"still": "Picture", "record": "Record", "storyboard": "Storyboard"},
@@ -33,8 +35,21 @@ def draw_tools(pen: Pen, desk: Desk, area: Rect) -> None:
         if left < area.right:
             pen.rule(left, area.top + 14, 0, area.height - 28)
         left = button_row(pen, desk, group, left - 8, area.centery, leftwards=True) - 8
-    pen.icon("crane", (area.left + 26, area.centery - 1), pen.theme.accent, 24)
-    pen.text(title_of(desk), area.left + 48, area.centery, 17, bold=True, within=left - area.left - 48)
+    pen.icon("crane", (area.left + 22, area.centery - 1), pen.theme.accent, 24)
+    pen.text(title_of(desk), RAIL_WIDTH + 16, area.centery, 17, bold=True, within=left - RAIL_WIDTH - 16)
+
+
+def draw_rail(pen: Pen, desk: Desk, area: Rect) -> None:
+    pen.fill(area, pen.theme.panel)
+    pen.rule(area.right - 1, area.top, 0, area.height)
+    top = area.top + 8
+    for names in _RAIL:
+        if names is not _RAIL[0]:
+            pen.rule(area.left + 12, top - 7, area.width - 25, 0)
+        for name in names:
+            button(pen, desk, name, Rect(area.left + 5, top, SIDE, SIDE))
+            top += SIDE + 2
+        top += 12
 
 
 def draw_transport(pen: Pen, desk: Desk, area: Rect) -> None:

@@ -1,4 +1,4 @@
-"""The Gantt chart: what every machine did, over when it was planned to hand each box on."""
+"""The Gantt chart: what every machine did, and under that when it was planned to move each box."""
 
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from pygame import Rect, Surface
 
 from agents.records import State
 from sim.replay import Floats
+from sim.trace import Run
 from sim.viewer.options import Subject
 from sim.viewer.theme import Colour, mix
 from sim.viewer.window.desk import Desk
@@ -23,15 +24,15 @@ ROW = 22
 _NAMES_WIDTH = 148
 _HEADER = 54
 _BAR = (2, 11)
-"""The top and the height of the bar in its row. The plan's marks lie under it."""
+"""The top and the height of the bar in its row. The plan lies under it."""
 
-_HANDOVERS = {
-    "armg": ("drop_end_s", "block"),
-    "agv": ("at_quay_s", "agv"),
-    "portal": ("on_platform_s", "quay_crane"),
-    "main": ("done_s", "quay_crane"),
+_TURNS = {
+    "armg": ("drop_end_s", "drop_end_s", "block"),
+    "agv": ("drop_end_s", "at_quay_s", "agv"),
+    "portal": ("pick_start_s", "on_platform_s", "quay_crane"),
+    "main": ("main_start_s", "done_s", "quay_crane"),
 }
-"""For each kind of unit, the time at which it is done with a box, and the column of `run.boxes` that names it."""
+"""For each kind of unit, the model's times between which it moves a box, and its column of `run.boxes`."""
 
 
 class Span(NamedTuple):
@@ -105,8 +106,8 @@ def _draw_header(pen: Pen, desk: Desk, area: Rect, span: Span, window_height: in
     for state, colour in zip(State, state_colours(pen), strict=True):
         pen.plate(Rect(x, middle - 5, 12, 10), colour, radius=2)
         x += 29 + pen.faint(state.name.capitalize(), x + 17, middle)
-    pen.put(pen.kept("plan's mark", partial(_sample_mark, pen)), x, middle)
-    pen.faint("Planned handover, joined to the actual", x + 23, middle, within=area.right - x - 170)
+    pen.rule(x, middle - 1, 12, 3, pen.theme.accent)
+    pen.faint("Planned move of a box", x + 17, middle, within=area.right - x - 165)
     tools = dict.fromkeys(("gantt_out", "gantt_in", "gantt_up", "gantt_down"), "")
     button_row(pen, desk, tools, area.right - 8, middle, leftwards=True)
     for tick_s in ticks_s(span.from_s, span.from_s + span.length_s, span.width):
@@ -133,7 +134,7 @@ def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
 
     bar = Control(f"gantt bar {unit}", bars, slide=slide)
     if pen.add(bar):
-        row = pane.run.states[pane.replay.state_rows(pointed_s(), unit)]
+        row = pane.run.states[int(pane.replay.state_rows(pointed_s(), unit))]
         bar.tip = f"{clock(row['start_s'])} to {clock(row['end_s'])}: {state_words(pane.run, row)}"
     chosen = desk.subject == subject
     if pen.add(Control(f"gantt name {unit}", names, partial(desk.inspect, subject))) or chosen:
@@ -141,10 +142,11 @@ def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
     pen.text(pane.run.units[unit].name, line.left + 16, line.centery, SMALL, bold=chosen, within=_NAMES_WIDTH - 20)
     place = pen.px(bars)
     drawn = Span(span.from_s, span.length_s, 0, place.width)
-    pen.surface.blit(pen.kept((pane.key, unit, drawn), partial(_row_picture, pen, pane, unit, drawn)), place)
+    picture = pen.kept((pane.key, unit, drawn, chosen), partial(_row_picture, pen, pane, unit, drawn, chosen))
+    pen.surface.blit(picture, place)
 
 
-def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span) -> Surface:
+def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span, chosen: bool) -> Surface:
     width, states = int(span.width), pane.findings.states_of(unit)
     picture = Surface((width, round(ROW * pen.scale)), pygame.SRCALPHA, 32)
     times_s = span.from_s + (np.arange(width) + 0.5) * span.length_s / width
@@ -158,24 +160,21 @@ def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span) -> Surface:
     if len(shown):
         strip = pygame.surfarray.make_surface(np.array(state_colours(pen), np.uint8)[shown][:, None])
         picture.blit(pygame.transform.scale(strip, (len(shown), height)), (0, top))
-    if (kind := pane.run.units[unit].kind) in _HANDOVERS:
-        time, column = _HANDOVERS[kind]
-        boxes = pane.run.boxes[column] == pane.run.units[unit].index
-        planned, actual = span.x(pane.run.planned[time][boxes]), span.x(pane.run.actual[time][boxes])
-        actual = np.where(np.isnan(actual), planned, actual)
-        seen = (np.maximum(planned, actual) >= 0) & (np.minimum(planned, actual) < width)
-        _draw_marks(pen, picture, planned[seen][:width].tolist(), actual[seen][:width].tolist(), top + height)
+    if pane.run.units[unit].kind in _TURNS:
+        _draw_plan(pen, picture, pane.run, unit, span, chosen)
     return picture
 
 
-def _draw_marks(pen: Pen, picture: Surface, planned_px: list[float], actual_px: list[float], top: int) -> None:
-    side, foot = max(3, round(3 * pen.scale)), top + round(6 * pen.scale)
-    for planned, actual in zip(planned_px, actual_px, strict=True):
-        pygame.draw.aaline(picture, pen.tint(pen.theme.accent, 0.6), (planned, foot), (actual, top))
-        picture.fill(pen.theme.accent, Rect(planned - side // 2, foot - side // 2, side, side).clip(picture.get_rect()))
-
-
-def _sample_mark(pen: Pen) -> Surface:
-    picture = Surface((round(18 * pen.scale), round(10 * pen.scale)), pygame.SRCALPHA, 32)
-    _draw_marks(pen, picture, [2 * pen.scale], [17 * pen.scale], 0)
-    return picture
+def _draw_plan(pen: Pen, picture: Surface, run: Run, unit: int, span: Span, joined: bool) -> None:
+    """If `joined`, a line leads from the end of each planned move to when it really ended."""
+    start, end, column = _TURNS[run.units[unit].kind]
+    boxes = run.boxes[column] == run.units[unit].index
+    starts, ends, actual = (span.x(times[boxes]) for times in (run.planned[start], run.planned[end], run.actual[end]))
+    seen = (np.fmax(ends, actual) >= 0) & (np.fmin(starts, actual) < span.width)
+    foot, top, thick = (round(edge * pen.scale) for edge in (sum(_BAR), sum(_BAR) + 3, 3))
+    every = 1 + int(seen.sum() // span.width)  # There may be more boxes than pixels.
+    for left, right, done in np.stack([starts, ends, actual], 1)[seen][::every].tolist():
+        bar = Rect(min(left, right - thick), top, max(right - left, thick), thick)
+        picture.fill(pen.tint(pen.theme.accent, 0.8), bar.clip(picture.get_rect()))
+        if joined and np.isfinite(done):
+            pygame.draw.aaline(picture, pen.theme.text, (right, top + thick), (done, foot))

@@ -11,18 +11,19 @@ from sim.viewer.options import Options
 from sim.viewer.renderer import Drawn
 from sim.viewer.window.desk import Desk
 from sim.viewer.window.pane import Pane, differences
-from sim.viewer.window.parts.buttons import SIDE, button
+from sim.viewer.window.parts.buttons import button
+from sim.viewer.window.parts.legend import LegendStrip
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.words import clock
 
 _CARD_SCALE = 0.8
 _WHEEL_ZOOM = 1.2
-_TOOLS = (("zoom_in", "zoom_out", "fit", "follow"), ("legend", "section"))
 
 
 class Maps:
     def __init__(self) -> None:
         self.areas_px: list[Rect] = []
+        self._legend = LegendStrip()
         self._overview: tuple[object, Camera] | None = None
 
     def draw(self, pen: Pen, desk: Desk, area: Rect) -> Rect:
@@ -30,6 +31,8 @@ class Maps:
         panes: list[Pane | None] = [*desk.runs.panes] or [None]
         strip = 48 if len(panes) == 1 else 76
         below = Rect(area.left, area.top + strip, area.width, area.height - strip)
+        if desk.view.legend and _is_cramped(desk):
+            below.height -= self._legend.draw(pen, desk, below)
         whole_px, width = pen.px(below), area.width // len(panes)
         pitch_px = whole_px.width // len(panes)
         pen.fill(Rect(area.topleft, (area.width, strip)), pen.theme.panel)
@@ -45,11 +48,11 @@ class Maps:
                 pen.surface.subsurface(area_px), desk.playback.time_s, camera, _options(pen, desk, pane)
             )
             left = area.left + index * width
+            desk.view.covered_px = _covered_px(drawn, area_px)
             _answer_mouse(pen, desk, index, Rect(left, below.top, width, below.height), area_px, drawn)
             _draw_strip(pen, desk, index, Rect(left, area.top, width, strip))
             if index:
                 pen.rule(left - 1, area.top, 2, area.height)
-        _draw_tools(pen, desk, below)
         return below
 
     def _camera(self, pen: Pen, desk: Desk) -> Camera:
@@ -64,9 +67,21 @@ class Maps:
         )
 
 
+def _is_cramped(desk: Desk) -> bool:
+    return len(desk.runs.panes) > 1 or desk.gantt.shown
+
+
 def _options(pen: Pen, desk: Desk, pane: Pane | None) -> Options:
     """The window has a clock and measures of its own."""
-    return replace(desk.options(pane), ui_scale=_CARD_SCALE * pen.scale, clock=False, progress=False, measures=False)
+    legend = desk.view.legend and not _is_cramped(desk)
+    scale = (_CARD_SCALE if len(desk.runs.panes) < 2 else _CARD_SCALE * 0.85) * pen.scale
+    return replace(desk.options(pane), ui_scale=scale, clock=False, progress=False, measures=False, legend=legend)
+
+
+def _covered_px(drawn: Drawn, area_px: Rect) -> float:
+    """How far the cards in the top right corner reach in."""
+    corner = [card for card in drawn.cards if card.left > area_px.width * 0.6 and card.top < area_px.height / 2]
+    return max((area_px.width - card.left for card in corner), default=0)
 
 
 def _answer_mouse(pen: Pen, desk: Desk, index: int, area: Rect, area_px: Rect, drawn: Drawn) -> None:
@@ -135,7 +150,7 @@ def _draw_strip(pen: Pen, desk: Desk, index: int, area: Rect) -> None:
         left, within = tiles.left + place * pitch + 30 * bool(place), pitch - 4 + 30 * (not place)
         pen.text(value, left, tiles.top + 13, 15, bold=True, within=within)
         pen.faint(label, left, tiles.top + 31, within=within)
-    pen.rule(area.left, area.bottom - 2, area.width * live.containers_loaded / total or 0.01, 2, pen.theme.accent)
+    pen.fill(Rect(area.left, area.bottom - 2, area.width * live.containers_loaded / total, 2), pen.theme.accent)
 
 
 def _draw_heading(pen: Pen, desk: Desk, index: int, area: Rect) -> None:
@@ -149,25 +164,3 @@ def _draw_heading(pen: Pen, desk: Desk, index: int, area: Rect) -> None:
     if active:
         button(pen, desk, "next_pane", Rect(line.right - 54, line.top, 26, 26))
         button(pen, desk, "close_pane", Rect(line.right - 27, line.top, 26, 26))
-
-
-def _draw_tools(pen: Pen, desk: Desk, area: Rect) -> None:
-    left, top = area.left + 12, area.top + 12
-    with pen.clipped(area):
-        for names in _TOOLS:
-            plate = Rect(left, top, SIDE + 4, SIDE * len(names) + 4)
-            pen.plate(plate, pen.theme.panel, pen.theme.panel_edge, 8)
-            pen.shield("map tools", plate)
-            for place, name in enumerate(names):
-                button(pen, desk, name, Rect(left + 2, top + 2 + place * SIDE, SIDE, SIDE))
-            top = plate.bottom + 8
-        if desk.view.aim:
-            _draw_pan_buttons(pen, desk, Rect(left, top, SIDE + 4, 58))
-
-
-def _draw_pan_buttons(pen: Pen, desk: Desk, plate: Rect) -> None:
-    pen.plate(plate, pen.theme.panel, pen.theme.panel_edge, 8)
-    pen.shield("map tools", plate)
-    places = {"pan_up": (2, 2, 32), "pan_left": (2, 20, 16), "pan_right": (18, 20, 16), "pan_down": (2, 38, 32)}
-    for name, (right, down, width) in places.items():
-        button(pen, desk, name, Rect(plate.left + right, plate.top + down, width, 18))

@@ -15,7 +15,7 @@ from sim.viewer.window.widgets.inputs import HEIGHT, draw_field
 from sim.viewer.window.widgets.pen import SMALL, Control, Pen
 from sim.viewer.window.widgets.scroll import Scroll
 
-_KEY_COLUMNS = (("Time", "Gantt chart"), ("View", "Overlays"), ("Debugger", "Files"), ("Runs", "Window", "Mouse"))
+_KEY_COLUMNS = (("Time", "Gantt chart"), ("View", "Overlays"), ("Debugger", "Files"), ("Runs", "Mouse", "Window"))
 _MOUSE = {"Select": "Click", "Pan": "Drag", "Zoom, or scroll": "Wheel", "Next field of a form": "Tab"}
 _LABELS_WIDTH = 90
 
@@ -30,7 +30,7 @@ def _draw_sheet(pen: Pen, window: Rect, size: tuple[int, int], title: str) -> Re
 
 
 def draw_help(pen: Pen, desk: Desk, window: Rect) -> None:
-    area = _draw_sheet(pen, window, (1220, 590), "Keys")
+    area = _draw_sheet(pen, window, (1220, 580), "Keys")
     pen.add(Control("close keys", window, partial(setattr, desk, "help_shown", False), cursor="arrow"))
     pen.icon("close", (area.right - 30, area.top + 32), pen.theme.faint_text)
     pitch = (area.width - 16) // len(_KEY_COLUMNS)
@@ -45,7 +45,7 @@ def draw_help(pen: Pen, desk: Desk, window: Rect) -> None:
                 pen.plate(cap, pen.tone(0.08), pen.theme.panel_edge, 5)
                 pen.text(key, *cap.center, SMALL, align=0.5)
                 pen.text(label, line.left, line.centery, colour=pen.tone(0.8), within=line.width - width - 6)
-    button(pen, desk, "quit", Rect(area.right - 134, area.bottom - 52, 110, 32), "Quit quaysim", "raised")
+    button(pen, desk, "quit", Rect(area.right - 170, area.top + 17, 110, 30), "Quit quaysim", "raised")
 
 
 def draw_dialog(pen: Pen, desk: Desk, dialog: FileDialog, window: Rect) -> None:

@@ -59,10 +59,10 @@ def _marks(pen: Pen, findings: Findings, size: tuple[int, int], end_s: float) ->
     """A red mark is the taller the more AGVs are blocked then. Breakdowns lie along the top."""
     (width, height), states = size, pen.theme.states
     marks = Surface(size, SRCALPHA, 32)
-    edges_s = np.linspace(0, end_s, width + 1).tolist()
-    blocked_s = np.diff([findings.live.at(time_s).blocked_s for time_s in edges_s])
+    blocked_s = np.diff(findings.blocked_by_s(np.linspace(0, end_s, width + 1)))
+    most_s = blocked_s.max()
     for x in np.flatnonzero(blocked_s > 1e-6).tolist():
-        tall = max(2, round(height * (0.12 + 0.73 * blocked_s[x] / blocked_s.max())))
+        tall = max(2, round(height * (0.12 + 0.73 * blocked_s[x] / most_s)))
         marks.fill(states[State.BLOCKED], (x, height - tall, 1, tall))
     for start_s, stop_s in findings.breakdowns[["start_s", "end_s"]].tolist():
         span = (width * start_s / end_s, 0, max(2, width * (stop_s - start_s) / end_s), max(2, height // 7))

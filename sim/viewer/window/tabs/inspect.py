@@ -39,10 +39,7 @@ def write_inspection(column: Column, desk: Desk) -> None:
         _write_held(column, desk)
         return
     pane, time_s, unit = desk.pane, desk.playback.time_s, desk.handler
-    line = column.take(50).move(0, 6)
-    column.pen.text(pane.name(subject), line.left, line.centery, 20, bold=True, within=line.width - 140)
-    for place, name in enumerate(("deselect", "break_down", "root")):
-        button(column.pen, desk, name, Rect(line.right - 32 - 34 * place, line.centery - 16, 32, 32))
+    _write_name(column, desk, subject)
     if subject.kind == "box":
         column.paragraph(_WHERE[Holder(pane.replay.holders(time_s)[subject.index])], gap=0)
     if unit is not None:
@@ -52,6 +49,20 @@ def write_inspection(column: Column, desk: Desk) -> None:
         _write_times(column, desk, box)
     if subject.kind == "unit":
         _write_time_use(column, desk, subject.index)
+
+
+def _write_name(column: Column, desk: Desk, subject: Subject) -> None:
+    pen, line = column.pen, column.take(48).move(0, 4)
+    pen.text(desk.pane.name(subject), line.left, line.centery, 20, bold=True, within=line.width - 40)
+    button(pen, desk, "deselect", Rect(line.right - 32, line.centery - 16, 32, 32))
+    place = column.take(30, 10)
+    for name, words, width in (
+        ("follow", "Follow", 92),
+        ("root", "Root cause", 120),
+        ("break_down", "Break down", 124),
+    ):
+        button(pen, desk, name, Rect(place.topleft, (width, place.height)), words, "raised")
+        place.left += width + 6
 
 
 def _write_held(column: Column, desk: Desk) -> None:

@@ -27,7 +27,7 @@ def write_jams(column: Column, desk: Desk) -> None:
         return
     column.note(
         f"{counted(len(findings.blockings), 'blocking')} at {counted(len(findings.places), 'place')}, "
-        f"{duration(findings.measures.blocked_s)} in all. Click one to go there."
+        f"{duration(findings.measures.blocked_s)} in all."
     )
     _write_switch(column, desk, desk.jams)
     if desk.jams.value == "blockings":
@@ -76,10 +76,15 @@ def _write_list(column: Column, desk: Desk) -> None:
     run, listed = desk.pane.run, desk.listed()
     for index, line in column.rows(len(listed), _LINE):
         if isinstance(one := listed[index], Blocking):
-            words = f"{one.agv} blocked by {', then '.join(one.blockers)}", f"{clock(one.start_s)}, {one.place}"
+            words = f"{one.agv} blocked by {_blockers(one)}", f"{clock(one.start_s)}, {one.place}"
         else:
             words = run.units[one.unit].name, f"{clock(one.start_s)}, {state_words(run, run.states[one.row])}"
         _write_row(column, desk, index, line, one, *words, one.duration_s)
+
+
+def _blockers(blocking: Blocking) -> str:
+    first, *others = dict.fromkeys(blocking.blockers) or ["another AGV"]
+    return f"{first} and {len(others)} more" if len(others) > 1 else ", then ".join([first, *others])
 
 
 def _write_row(
