@@ -10,14 +10,14 @@ import mesa
 
 from agents import driving
 from agents.clock import Process, Signal, first_of
-from agents.dispatch import Dispatch
+from agents.dispatch import Dispatch, Way
 from agents.jobs import CustodyBook, Job, Meeting
 from agents.records import NOBODY, Holder, State, Task
 from agents.stations import Station, Turn
 from agents.traffic import Notice, Traffic
 from agents.worker import Worker
 from layouts.layout import Layout
-from layouts.routes import Handover, Legs, Place
+from layouts.routes import Handover, Legs, Place, Stop
 from layouts.sweep import Footprint
 
 
@@ -41,11 +41,11 @@ class Agv(mesa.Agent):
         self.worker, self.jobs, self.apron = worker, jobs, apron
         self.index, self.clock, self.routes = worker.unit, worker.clock, apron.layout.routes
         self.group = apron.layout.group_of_agv[self.index]
-        self.slot = apron.layout.start_slots[self.index]
+        self.way = Way(apron.layout.start_slots[self.index])
         self.place: tuple[Station, Turn] | None = None  # None while it is in its first slot
         self.errand = (Task.NONE, NOBODY)
         self.arrived = Signal()
-        self.to_release: deque[Callable[[], None]] = deque()  # one for each place that its body has yet to clear
+        self.to_release: deque[Callable[[], None] | None] = deque()  # for each place that it has yet to clear
         for start_s, end_s in worker.outages:
             self.clock.call_at(start_s, partial(apron.traffic.halt, self.index, start_s, True))
             self.clock.call_at(end_s, partial(apron.traffic.halt, self.index, end_s, False))
@@ -70,76 +70,80 @@ class Agv(mesa.Agent):
         yield meeting.done
 
     def drive_to(self, station: Station, turn: Turn) -> Process:
-        dispatch, lane = self.apron.dispatch, None
         self.errand = (turn.task, turn.job.box)
         station.ask(turn)
+        rolls_through = False
         if self.place:
-            origin, hoped_for = self.place[1].place, turn.place
-            self.slot = dispatch.choose_slot(self.group, origin, turn.place, rolls_through=turn.granted.fired)
-            first_lane, lane = dispatch.nominal_lanes(self.group, origin, turn.place, self.slot)
-            self.leave_place(*self.place, first_lane)
+            self.way = self.apron.dispatch.choose_way(self.group, self.place[1].place, turn.place)
+            self.leave_place(*self.place)
             yield first_of(turn.granted, self.arrived)
-            lane = lane if turn.place == hoped_for else None
-        rolls_through = self.place and not self.arrived.fired and self.leave_slot(turn.place, lane)
-        if not rolls_through:
-            if self.place:
+            rolls_through = not self.arrived.fired and self.leave_slot(turn.place, self.way.second_lane)
+            if not rolls_through:
                 yield self.arrived
+        if not rolls_through:
             station.stand_waiting(turn)
             yield turn.granted
-            self.set_out(partial(self.leave_slot, turn.place, None))
+            self.set_out()
+            self.leave_slot(turn.place, None)
         yield self.arrived
         self.place = station, turn
 
     def park(self) -> Process:
         if self.place:
             self.errand = (Task.PARK, NOBODY)
-            self.slot = self.apron.dispatch.choose_parking(self.group, self.place[1].place)
-            self.leave_place(*self.place, None)
+            self.way = self.apron.dispatch.choose_parking(self.group, self.place[1].place)
+            self.leave_place(*self.place)
             yield self.arrived
         self.worker.enter(State.IDLE)
 
-    def leave_place(self, station: Station, turn: Turn, lane: int | None) -> None:
-        legs, release = self.routes.leaving(turn.place), partial(station.release, turn)
-        self.set_out(
-            partial(self.drive, legs, lane, self.ground_of(turn.place), release, isinstance(turn.place, Handover))
-        )
-
-    def leave_slot(self, goal: Place, lane: int | None) -> bool:
-        slot = self.apron.layout.terminal.slots[self.slot]
-        ground = self.apron.traffic.body_at((slot.x_m, slot.y_m, math.pi / 2))
-        return self.drive(self.routes.reaching(goal), lane, ground, partial(self.apron.dispatch.release, self.slot))
-
-    def set_out(self, first_leg: Callable[[], bool]) -> None:
-        """No route touches a reserved place, so nobody must pass after an AGV in one, and its leg is never refused.
+    def set_out(self) -> None:
+        """No route touches an occupied place, so nobody must pass after an AGV in one, and its leg is never refused.
 
         If it were, the AGV would never arrive, and the run would report that it stalled.
         """
         self.arrived = Signal()
         self.worker.enter(State.TRAVELLING, *self.errand)
-        first_leg()
+
+    def leave_place(self, station: Station, turn: Turn) -> None:
+        place, layout = turn.place, self.apron.layout
+        legs, ground = self.routes.leaving(place), self.apron.traffic.body_at(self.routes.departure(place))
+        release = partial(station.release, turn)
+        self.set_out()
+        if isinstance(place, Handover):
+            self.drive(legs, self.way.first_lane, ground, release, reverse=True)
+        elif layout.cargo.cells is not None:
+            self.drive(legs, self.way.first_lane, self.ground_near(place), release)
+        else:
+            # The next AGV comes in behind this one, whose claims keep it out until the stop is clear.
+            self.drive(legs, self.way.first_lane, ground, None)
+            release()
+
+    def leave_slot(self, goal: Place, lane: int | None) -> bool:
+        slot = self.apron.layout.terminal.slots[self.way.slot]
+        ground = self.apron.traffic.body_at((slot.x_m, slot.y_m, math.pi / 2))
+        return self.drive(self.routes.reaching(goal), lane, ground, partial(self.apron.dispatch.release, self.way.slot))
 
     def drive(
-        self, legs: Legs, lane: int | None, ground: Footprint, release: Callable[[], None], reverse: bool = False
+        self, legs: Legs, lane: int | None, ground: Footprint, release: Callable[[], None] | None, reverse: bool = False
     ) -> bool:
-        path = self.routes.path(legs, self.slot, self.apron.dispatch.choose_lane(self.index, legs, self.slot, lane))
+        """Asks for a leg to or from its slot. `release` is called once its body has left `ground`."""
+        path = self.routes.path(legs, self.way.slot, lane)
         granted = self.apron.traffic.drive(self.index, self.clock.now_s, path, legs.limits, ground, reverse)
         if granted:
             self.to_release.append(release)
         return granted
 
-    def ground_of(self, place: Place) -> Footprint:
-        """What the AGV must have left before the place is free."""
-        x, y, cos, sin, long, wide = self.apron.traffic.body_at(self.routes.departure(place))
-        if isinstance(place, Handover) or self.apron.layout.cargo.cells is None:
-            return x, y, cos, sin, long, wide
-        # The next stop may lie anywhere near, in any work lane.
+    def ground_near(self, stop: Stop) -> Footprint:
+        """Where cranes travel, the next stop may lie anywhere near this one, in any work lane."""
         terminal = self.apron.layout.terminal
+        x, y, cos, sin, _, wide = self.apron.traffic.body_at(self.routes.departure(stop))
         across = max(abs(lane.y_m - y) for lane in terminal.lanes_of("work"))
         return x, y, cos, sin, 2 * terminal.quay_cranes[0].width_m, wide + across
 
     def hear(self, notice: Notice) -> None:
         if notice.kind == driving.CLEARED:
-            self.to_release.popleft()()
+            if release := self.to_release.popleft():
+                release()
         elif notice.kind == driving.ARRIVED:
             self.arrived.fire()
         else:

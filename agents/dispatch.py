@@ -1,21 +1,28 @@
-"""Chooses an AGV's buffer slot and lanes, and keeps the slots' reservations."""
+"""Chooses an AGV's buffer slot, and keeps the slots' reservations."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from layouts.layout import Layout
-from layouts.routes import Legs, Place, Stop
-
-FIRST_LEG_WEIGHT = 0.5
-"""For an AGV that must wait in the buffer anyway, the way there matters less than the way on."""
+from layouts.paths import Floats
+from layouts.routes import Place, Stop
 
 OUT_OF_THE_WAY_M = 25.0
 """A parked AGV is in nobody's way this far along the quay from every gate."""
 
 
+class Way(NamedTuple):
+    """A reserved slot, and the lanes to and from it. None leaves a leg to its own fastest lane."""
+
+    slot: int
+    first_lane: int | None = None
+    second_lane: int | None = None
+
+
 class Dispatch:
     def __init__(self, layout: Layout, in_traffic: bool) -> None:
         self._layout, self._routes, self._in_traffic = layout, layout.routes, in_traffic
-        self._set_routes = layout.scenario.routes.strategy == "fixed" or not in_traffic
         self._taken_s = np.zeros(len(layout.terminal.slots))  # inf for a reserved slot, so that it adds to a cost
         self._taken_s[layout.start_slots] = np.inf if in_traffic else 0
         terminal = layout.terminal
@@ -24,33 +31,22 @@ class Dispatch:
         gates += [block.x_m for block in terminal.blocks]
         self._remoteness_m = np.abs(self._routes.slots_x_m[:, None] - gates).min(axis=1).clip(max=OUT_OF_THE_WAY_M)
 
-    def choose_slot(self, group: int, origin: Place, goal: Place, rolls_through: bool) -> int:
-        """Reserves the slot of the nominal route, or else the best free one of the group."""
-        slots = self._layout.slots[group]
-        slot = self._routes.nominal(origin, goal, slots).slot
-        if self._taken_s[slot] or not (rolls_through or self._set_routes):
-            weight = 1.0 if rolls_through else FIRST_LEG_WEIGHT
-            cost = weight * self._routes.leaving(origin).best_s + self._routes.reaching(goal).best_s
-            slot = self._best_free(group, cost)
-        return self._reserve(slot)
+    def choose_way(self, group: int, origin: Place, goal: Place) -> Way:
+        """Reserves the slot of the nominal route or, if that is taken, the free one with the least detour."""
+        nominal = self._routes.nominal(origin, goal, self._layout.slots[group])
+        if not self._taken_s[nominal.slot]:
+            return Way(self._reserve(nominal.slot), nominal.first_lane, nominal.second_lane)
+        return self._best_free(group, self._routes.leaving(origin).best_s + self._routes.reaching(goal).best_s)
 
-    def choose_parking(self, group: int, origin: Place) -> int:
-        return self._reserve(self._best_free(group, self._routes.leaving(origin).best_s - self._remoteness_m))
-
-    def choose_lane(self, agv: int, legs: Legs, slot: int, nominal: int | None) -> int:
-        """`nominal` is the lane of the nominal route, if the AGV is on it."""
-        return int(legs.times_s[slot].argmin()) if nominal is None else nominal
-
-    def nominal_lanes(self, group: int, origin: Place, goal: Place, slot: int) -> tuple[int | None, int | None]:
-        route = self._routes.nominal(origin, goal, self._layout.slots[group])
-        return (route.first_lane, route.second_lane) if route.slot == slot else (None, None)
+    def choose_parking(self, group: int, origin: Place) -> Way:
+        return self._best_free(group, self._routes.leaving(origin).best_s - self._remoteness_m)
 
     def release(self, slot: int) -> None:
         self._taken_s[slot] = 0
 
-    def _best_free(self, group: int, cost: np.ndarray) -> int:
+    def _best_free(self, group: int, cost: Floats) -> Way:
         slots = self._layout.slots[group]
-        return int(slots[(cost + self._taken_s)[slots].argmin()])
+        return Way(self._reserve(int(slots[(cost + self._taken_s)[slots].argmin()])))
 
     def _reserve(self, slot: int) -> int:
         self._taken_s[slot] = np.inf if self._in_traffic else 0

@@ -20,9 +20,6 @@ from layouts.sweep import Footprint, Pose, footprint, pose_after, touch
 CLEARED, ARRIVED, BLOCKED = 0, 1, 2
 MOTION_ROWS, CLAIM_ROWS, NOTICE_ROWS = 0, 1, 2
 
-RESTART_M = 8.0
-"""An AGV at rest starts only once it can claim this far, so that a queue does not creep a metre at a time."""
-
 STRIDE_M = 4.0
 """Claimed beyond need, so that a turn is not claimed a metre at a time."""
 
@@ -190,8 +187,6 @@ def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
         on += 1
     reach = driver.speed_m_s**2 + 2 * rate * (route[on].end_m - driver.odometer_m)
     need_m = route[on].end_m + min(route[on].exit_m_s ** 2, reach) / (2 * rate)
-    least_m = min(driver.odometer_m + RESTART_M, route[count - 1].end_m) if driver.speed_m_s == 0 else 0.0
-    need_m = max(need_m, least_m)
     driver.refused = False
     if front == count or (route[front - 1].end_m >= need_m and front < count - 1):
         return NOBODY
@@ -205,7 +200,7 @@ def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
         driver.refused = True
         for other in range(len(roads.found)):
             fleet.watches[agv, other] = roads.found[other]
-    if end > front and route[end - 1].end_m >= least_m:
+    if end > front:
         # The last piece is the AGV at rest, which lies within the one before it.
         roads.front[agv] = count if end == count - 1 else end
         row = fleet.claims[fleet.rows[CLAIM_ROWS]]

@@ -81,7 +81,9 @@ class Routes:
             self._nominal[key] = Route(*found)
         return self._nominal[key]
 
-    def path(self, legs: Legs, slot: int, lane: int) -> Floats:
+    def path(self, legs: Legs, slot: int, lane: int | None) -> Floats:
+        """With no lane given, by the fastest."""
+        lane = int(legs.times_s[slot].argmin()) if lane is None else lane
         path = np.empty((LEG_ROWS, 2))
         fill_leg(path, legs.end, self.slots_x_m[slot], lane)
         return path

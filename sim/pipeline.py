@@ -12,6 +12,7 @@ from optimiser.instance import Instance
 from optimiser.problem import instance_of
 from optimiser.result import Result
 from optimiser.schedule import Schedule
+from optimiser.stop import Stop
 from optimiser.timing import evaluate
 from sim.disturbances import check_variability, parse_breakdowns
 from sim.settings import Settings
@@ -74,16 +75,20 @@ def prepare(settings: Settings, scenario: Scenario | None = None) -> Problem:
     return Problem(settings, layout, instance_of(layout))
 
 
+def stop_of(settings: Settings) -> Stop:
+    return Stop(iterations=settings.iterations, time_limit_s=settings.time_limit, stall=settings.stall)
+
+
 def solve_instance(
     instance: Instance, settings: Settings, progress: Progress = _silent, threads: int | None = None
 ) -> Result:
     progress("Solving", 0)
-    from optimiser import Stop, solve
+    from optimiser import solve
 
     return solve(
         instance,
         settings.solver,
-        stop=Stop(iterations=settings.iterations, time_limit_s=settings.time_limit, stall=settings.stall),
+        stop=stop_of(settings),
         seed=settings.seed,
         handover=settings.handover,
         progress=lambda done, best_s: progress("Solving", done),
