@@ -23,6 +23,7 @@ _FLAGS = {
 }
 _MOST_FAILURES_SHOWN = 5
 _LOG_EVERY_S = 10
+_RUNS_TO_JUDGE_BY = 4
 
 
 def _option(flag: str, value: str | None, text: str) -> Any:
@@ -33,7 +34,7 @@ def _option(flag: str, value: str | None, text: str) -> Any:
 def study(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Write, or resume, the study here.")],
     scenario: ScenarioArgument = "feeder",
-    quick: Annotated[bool, _option("--quick", None, "A few cases, two seeds and a tenth of the budget.")] = False,
+    quick: Annotated[bool, _option("--quick", None, "A few cases, two seeds and a small budget.")] = False,
     experiment: Annotated[
         list[str] | None, _option("--experiment", "NAMES", "Only these of solvers, fleet, speed and strategies.")
     ] = None,
@@ -112,7 +113,8 @@ class _Tally:
         self._show(stage if done < total else "Drawing the figures", done / total)
         # The later half sets the pace, since the first runs wait for imports and compiling.
         recent = self._counted_s[len(self._counted_s) // 2 :]
-        if not sys.stderr.isatty() and len(recent) > 1 and now_s - self._logged_s >= _LOG_EVERY_S:
-            left_s = (total - done) * (now_s - recent[0]) / (len(recent) - 1)
-            print(f"{stage}, about {duration(left_s)} left", file=sys.stderr)
+        if not sys.stderr.isatty() and now_s - self._logged_s >= _LOG_EVERY_S:
+            if len(recent) > _RUNS_TO_JUDGE_BY:
+                stage += f", about {duration((total - done) * (now_s - recent[0]) / (len(recent) - 1))} left"
+            print(stage, file=sys.stderr)
             self._logged_s = now_s

@@ -75,7 +75,8 @@ def draw_line(axes: Axes, points: Sequence[tuple[float, Estimate]], style: dict[
     """A line through the means, and the intervals of the points that are `barred`."""
     axes.plot([x for x, _ in points], [point.mean for _, point in points], clip_on=False, **style)
     if bars := [(x, point.mean, point.margin) for x, point in points[barred] if point.margin]:
-        axes.errorbar(*zip(*bars, strict=True), fmt="none", ecolor=style["color"], **_BAR)
+        xs, means, margins = zip(*bars, strict=True)
+        axes.errorbar(xs, means, margins, fmt="none", ecolor=style["color"], **_BAR)
 
 
 def name_places(axes: Axes, names: Sequence[str]) -> None:
@@ -90,5 +91,8 @@ def with_legend(figure: Figure) -> Figure:
     lines = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
     if named := [line for label, line in lines.items() if label in _LOOK_OF]:
         legend_above(figure, named)
+    for axes in figure.axes:
+        for label in axes.get_yticklabels():
+            label.set_verticalalignment("center")  # The default sets our font below its tick.
     figure.align_ylabels()
     return figure

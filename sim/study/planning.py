@@ -87,8 +87,7 @@ class _Planner:
             basis=self.basis(),
             entries=[entry for entry, _ in runs],
         )
-        # The keys are hashes, so this shuffles: time left is easy to judge, and a busy spell favours no solver.
-        return outline, [jobs[key] for key in sorted(jobs)]
+        return outline, _in_order_of_work(jobs)
 
     def cases(self, experiment: str) -> Iterator[_Case]:
         design, base = self.design, self.base
@@ -209,6 +208,16 @@ class _Planner:
             "the version of quaysim": version("quaysim"),
         }
         return dict(json.loads(json.dumps(basis)))
+
+
+def _in_order_of_work(jobs: dict[str, Job]) -> list[Job]:
+    # The keys are hashes, so this shuffles: time left is easy to judge, and a busy spell favours no solver.
+    shuffled = [jobs[key] for key in sorted(jobs)]
+    # One run of each solver leads, so that on first use the workers compile different ones, the slowest first.
+    leaders = {job.settings.solver: job.key for job in shuffled}
+    return sorted(
+        shuffled, key=lambda job: (0 if job.settings.solver == "auto" else 1) if job.key in leaders.values() else 2
+    )
 
 
 def _lay_out(settings: Settings) -> _Site:

@@ -27,14 +27,18 @@ class Summary:
     failures: dict[str, str]  # what went wrong, by the command of the run
 
 
+def _silent(*news: object) -> None:
+    pass
+
+
 def run_study(
     design: Design,
     path: FilePath,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-    notify: Callable[[str], None] = lambda notice: None,
+    progress: Callable[[int, int], None] = _silent,
+    notify: Callable[[str], None] = _silent,
 ) -> Summary:
     """Makes the runs that the folder lacks, then writes `runs.csv`, `index.html` and `figures/` there.
 
@@ -53,8 +57,8 @@ def make_runs(
     folder: StudyFolder,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-    notify: Callable[[str], None] = lambda notice: None,
+    progress: Callable[[int, int], None] = _silent,
+    notify: Callable[[str], None] = _silent,
 ) -> tuple[Outline, list[Row]]:
     """All of a study but its page. A run that raised an error is tried again, since its cause may have passed."""
     if workers is not None and scheduler is not None:

@@ -58,7 +58,7 @@ def strategy_findings(rows: Rows) -> list[str]:
     if not makespans:
         return ["No other strategy could be run beside random, so there is nothing to compare."]
     measures = {"makespan": makespans, "solver time": times, "blockings in a run": blockings}
-    return [f"In {measure}, against random: {'; '.join(parts)}." for measure, parts in measures.items()]
+    return [f"In {measure} over all cases, against random: {'; '.join(parts)}." for measure, parts in measures.items()]
 
 
 def gain_percent(random: Rows, other: Rows, column: str) -> Estimate | None:

@@ -54,7 +54,7 @@ def test_budgets_are_equal_and_only_strategies_stop_on_a_stall(full):
     outline, jobs = full
     settings = {job.key: job.settings for job in jobs}
     stops = {(one.experiment, settings[one.key].iterations, settings[one.key].stall) for one in outline.entries}
-    assert stops == {*product(("solvers", "fleet", "speed"), [300_000], [None]), ("strategies", 3_000_000, 60_000)}
+    assert stops == {*product(("solvers", "fleet", "speed"), [500_000], [None]), ("strategies", 5_000_000, 100_000)}
 
 
 def test_run_that_two_experiments_need_is_made_once(full):

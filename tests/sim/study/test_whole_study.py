@@ -4,10 +4,12 @@ import html
 import json
 import runpy
 import shlex
+import sys
 from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
 from statistics import fmean
+from types import SimpleNamespace
 
 import pytest
 
@@ -101,3 +103,12 @@ def test_findings_page_is_made_from_the_studys_folder(study, tmp_path):
     text = " ".join((tmp_path / "findings.md").read_text(encoding="utf-8").split())
     assert all(finding in text for findings in study[1]["findings"].values() for finding in findings)
     assert {path.stem for path in (tmp_path / "pictures").iterdir()} == {f"findings-{name}" for name in FIGURES}
+
+
+def test_log_gives_the_time_left_at_the_pace_since_compiling(monkeypatch, capsys):
+    times_s = iter([0, 0, *range(60, 200, 2)])  # The first run takes a minute, and each other two seconds.
+    monkeypatch.setattr(sys.modules["sim.cli.study"], "time", SimpleNamespace(monotonic=lambda: next(times_s)))
+    tally = sys.modules["sim.cli.study"]._Tally(lambda stage, share: None)
+    for done in range(12):
+        tally(done, 50)
+    assert capsys.readouterr().err.splitlines() == ["1 of 50 runs", "6 of 50 runs", "11 of 50 runs, about 78 s left"]
