@@ -164,9 +164,8 @@ class Renderer:
         """Returns what they point at, which must be named at any zoom."""
         subjects, theme = self._subjects, canvas.theme
         chain = [Subject("unit", unit) for unit in why.units] if why and len(why.units) > 1 else []
-        if why and chain:
-            states = self.replay.run.states["state"][list(why.rows)].tolist()
-            self._arrows.draw(canvas, [subjects.footprint(link, moment) for link in chain], states)
+        if chain:
+            self._arrows.draw(canvas, [subjects.footprint(link, moment) for link in chain])
         if selection is None:
             return chain
         if selection.kind == "box":

@@ -18,7 +18,7 @@ from sim.viewer.recording.cuts import Cuts
 from sim.viewer.recording.film import Film, SideBySide, labels_for
 from sim.viewer.recording.shots import RecordOptions, Shot
 from sim.viewer.recording.tour import tour
-from sim.viewer.recording.writers import Write, gif_writer, mp4_writer, write_png
+from sim.viewer.recording.writers import MOVING_CAMERA, STILL_CAMERA, Write, gif_writer, mp4_writer, write_png
 from sim.words import clock, counted
 
 _PALETTE_PIXELS = 6_000_000
@@ -70,7 +70,8 @@ def record(
             with gif_writer(draft, form.size, form.fps, samples) as write:
                 _play(film, write, progress)
         else:
-            with mp4_writer(draft, form.size, form.fps) as write:
+            moves = len(cuts.all) > 1 or cuts.all[0].shot.follow is not None
+            with mp4_writer(draft, form.size, form.fps, MOVING_CAMERA if moves else STILL_CAMERA) as write:
                 _play(film, write, progress)
     duration_s = 0 if form.suffix == ".png" else cuts.frames / form.fps
     return Recorded(

@@ -8,41 +8,33 @@ from pathlib import Path
 import av
 import numpy as np
 import pygame
-from av.video.reformatter import ColorRange, VideoReformatter
 from numpy.typing import NDArray
 from PIL import Image
 from pygame import Surface
 
 from sim.viewer.camera import Size
+from sim.viewer.recording.yuv import BT709, YuvFrames
 
 Write = Callable[[Surface], None]
 
-_BT709 = 1  # in FFmpeg's codes for primaries, transfer and matrix alike
+STILL_CAMERA = {"preset": "ultrafast", "qp": "18"}
+MOVING_CAMERA = {"preset": "veryfast", "crf": "18"}
+"""x264's settings. Under a still camera the file is small anyway; under a moving one, a search for motion pays."""
+
 _GIF_INKS = 255  # The last of the 256 marks a pixel that is as it was in the frame before.
 
 
 @contextmanager
-def mp4_writer(path: Path, size: Size, fps: float) -> Iterator[Write]:
+def mp4_writer(path: Path, size: Size, fps: float, settings: dict[str, str]) -> Iterator[Write]:
     """H.264 in yuv420p, with the index at the front: what slides and browsers play."""
     with _container(path, "mp4", {"movflags": "+faststart"}) as container:
-        stream = container.add_stream("libx264", _rate(fps), {"preset": "veryfast", "crf": "18", "profile": "high"})
+        stream = container.add_stream("libx264", _rate(fps), dict(settings))
         (stream.width, stream.height), stream.pix_fmt = size, "yuv420p"
-        codec = stream.codec_context
+        codec, frames = stream.codec_context, YuvFrames(size)
         codec.thread_type = "FRAME"
         # Players guess the colour matrix from the size unless they are told, and then colours shift.
-        codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
-        converter = VideoReformatter()
-
-        def write(surface: Surface) -> None:
-            pixels = _pixels(surface).view(np.uint8).reshape(size[1], size[0], 4)
-            frame = av.VideoFrame.from_numpy_buffer(pixels, format="bgra")
-            container.mux(
-                stream.encode(
-                    converter.reformat(frame, format="yuv420p", dst_colorspace=_BT709, dst_color_range=ColorRange.MPEG)
-                )
-            )
-
-        yield write
+        codec.colorspace = codec.color_primaries = codec.color_trc = BT709
+        yield lambda surface: container.mux(stream.encode(frames.of(_pixels(surface))))
         container.mux(stream.encode(None))
 
 

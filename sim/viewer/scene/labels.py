@@ -98,7 +98,10 @@ class Labels:
         back_m = terminal.lanes_of("work")[-1].y_m + 4.5
         size = 14 if canvas.zoom >= _NUMBERS_ZOOM else 11
         for index, (crane, main) in enumerate(zip(terminal.quay_cranes, moment.mains, strict=True)):
-            spots = [(main.x_m, y, 0, way) for y, way in ((-crane.outreach_m, -1), (terminal.rails_y_m[0] + 2, 1), (back_m, 1))]
+            spots = [
+                (main.x_m, y, 0, way)
+                for y, way in ((-crane.outreach_m, -1), (terminal.rails_y_m[0] + 2, 1), (back_m, 1))
+            ]
             yield self._badges.plate(canvas, crane.name, theme.crane(index), size), spots
         for block in (block for block in terminal.blocks if canvas.camera.sees(block.x_m, canvas.camera.y_m, 20)):
             name = canvas.lettering.line(block.name, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)

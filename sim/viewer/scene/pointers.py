@@ -40,26 +40,23 @@ class Arrows:
     def __init__(self) -> None:
         self._heads: dict[Colour, Stamp] = {}
 
-    def draw(self, canvas: Canvas, chain: list[Footprint], states: list[int]) -> None:
-        """Each arrow has the colour of the state of the machine that it leaves."""
-        theme = canvas.theme
-        for (start, end), state in zip(pairwise(chain), states, strict=False):
-            self._draw_one(canvas, start, end, theme.states[state])
-        draw_ring(canvas, chain[-1], theme.states[State.BROKEN] if states[-1] == State.BROKEN else theme.text, 2)
+    def draw(self, canvas: Canvas, chain: list[Footprint]) -> None:
+        """In the colour of text: that of a state would be lost on the machines that are in it."""
+        draw_ring(canvas, chain[-1], canvas.theme.text, 2)
+        for start, end in pairwise(chain):
+            self._draw_one(canvas, complex(*start[:2]), complex(*end[:2]))
 
-    def _draw_one(self, canvas: Canvas, start: Footprint, end: Footprint, colour: Colour) -> None:
-        ui, scale = canvas.ui, canvas.camera.px_per_m
-        one, other = complex(start.x_m, start.y_m), complex(end.x_m, end.y_m)
-        span_m = abs(other - one)
+    def _draw_one(self, canvas: Canvas, one: complex, other: complex) -> None:
+        ui, scale, span_m = canvas.ui, canvas.camera.px_per_m, abs(other - one)
         if span_m * scale < 4 * ui:
             return
         # A bow keeps the arrow clear of the lane on which both machines may stand.
-        bow = (one + other) / 2 + (other - one) / span_m * 1j * min(max(0.28 * span_m, 30 * ui / scale), 60)
-        shares = np.linspace(0, 1 - min(0.35, 15 * ui / scale / span_m), 28)
+        bow = (one + other) / 2 + (other - one) / span_m * 1j * min(max(0.3 * span_m, 16, 50 * ui / scale), 60)
+        shares = np.linspace(0, 1 - min(0.3, (1.5 + 11 * ui / scale) / (2 * abs(other - bow))), 28)
         curve = (1 - shares) ** 2 * one + 2 * shares * (1 - shares) * bow + shares**2 * other
         path = np.stack([curve.real, curve.imag], -1)
         angle, (x_px, y_px) = float(np.angle(curve[-1] - curve[-2])), canvas.pixels(path[-1]).tolist()
-        for ink, width, head in ((canvas.theme.panel, 6.5, 16.5), (colour, 3.2, 11.5)):
+        for ink, width, head in ((canvas.theme.panel, 6.5, 17), (canvas.theme.text, 3.2, 12)):
             canvas.lines([path], [ink], width * ui)
             if ink not in self._heads:
                 self._heads[ink] = Stamp([Part(_HEAD, ink)])

@@ -1,0 +1,76 @@
+"""Turns pictures into the encoder's colours. That costs more than encoding, so only what has changed is turned."""
+
+import math
+
+import av
+import numpy as np
+from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
+from numpy.typing import NDArray
+
+from sim.viewer.camera import Size
+
+BT709 = 1  # in FFmpeg's codes for primaries, transfer and matrix alike
+
+_TILE_PX = 16
+_BATCH = 256
+"""Tiles go to FFmpeg in pictures of this many, since it starts afresh for every new size."""
+
+
+class YuvFrames:
+    """For pictures of one size, in order. A frame is good only until the next is asked for."""
+
+    def __init__(self, size: Size) -> None:
+        width, height = self._size = size
+        self._whole, self._batches = VideoReformatter(), VideoReformatter()
+        self._rows = math.gcd(height, 8)
+        self._before: NDArray[np.uint32] | None = None
+        self._differs = np.empty((height, width // 2), bool)
+        self._yuv = np.empty((height * 3 // 2, width), np.uint8)
+
+    def of(self, pixels: NDArray[np.uint32]) -> av.VideoFrame:
+        if self._size[0] % _TILE_PX:
+            return _converted(self._whole, pixels)
+        changed = None if self._before is None else self._changed(pixels, self._before)
+        if self._before is None or changed is None:
+            self._yuv[:], self._before = _converted(self._whole, pixels).to_ndarray(), pixels.copy()
+        else:
+            for first in range(0, len(changed[0]), _BATCH):
+                self._convert_tiles(pixels, self._before, *(axis[first : first + _BATCH] for axis in changed))
+        return av.VideoFrame.from_numpy_buffer(self._yuv, format="yuv420p")
+
+    def _changed(self, pixels: NDArray[np.uint32], before: NDArray[np.uint32]) -> tuple[NDArray[np.intp], ...] | None:
+        """The rows and columns of the tiles that differ; None if so many do that it is quicker to turn them all."""
+        np.not_equal(pixels.view(np.uint64), before.view(np.uint64), out=self._differs)
+        tiles = self._differs.view(np.uint64).reshape(-1, self._rows, self._size[0] // _TILE_PX).max(axis=1)
+        return tiles.nonzero() if np.count_nonzero(tiles) < tiles.size / 3 else None
+
+    def _convert_tiles(
+        self, pixels: NDArray[np.uint32], before: NDArray[np.uint32], down: NDArray[np.intp], across: NDArray[np.intp]
+    ) -> None:
+        rows, count = self._rows, len(down)
+        batch = np.zeros((rows, _BATCH, _TILE_PX), np.uint32)
+        _tiled(before, rows, _TILE_PX)[:, down, across] = batch[:, :count] = _tiled(pixels, rows, _TILE_PX)[
+            :, down, across
+        ]
+        turned = _converted(self._batches, batch.reshape(rows, -1)).to_ndarray()
+        for plane, part, shrink in zip(_planes(self._yuv), _planes(turned), (1, 2, 2), strict=True):
+            tiles = _tiled(part, rows // shrink, _TILE_PX // shrink)[:, 0, :count]
+            _tiled(plane, rows // shrink, _TILE_PX // shrink)[:, down, across] = tiles
+
+
+def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32]) -> av.VideoFrame:
+    frame = av.VideoFrame.from_numpy_buffer(pixels.view(np.uint8).reshape(*pixels.shape, 4), format="bgra")
+    # With AREA, each sample of colour is the mean of its own four pixels, so a tile needs none of its neighbours.
+    return converter.reformat(
+        frame, format="yuv420p", dst_colorspace=BT709, dst_color_range=ColorRange.MPEG, interpolation=Interpolation.AREA
+    )
+
+
+def _tiled(plane: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    """A view as [row in the tile, tile down, tile across, column in the tile]."""
+    return plane.reshape(-1, rows, plane.shape[1] // columns, columns).swapaxes(0, 1)
+
+
+def _planes(yuv: np.ndarray) -> tuple[np.ndarray, ...]:
+    height = len(yuv) * 2 // 3
+    return yuv[:height], *yuv[height:].reshape(2, height // 2, -1)
