@@ -19,6 +19,7 @@ import numpy as np
 from optimiser.instance import Floats, Instance
 from optimiser.result import Result
 from optimiser.schedule import Schedule
+from optimiser.solvers.search import default_evaluations
 from optimiser.solving import solve
 from optimiser.stop import Stop
 from optimiser.timing import evaluate
@@ -112,8 +113,6 @@ def solve_with_feedback(
 
 def _plain_stop(instance: Instance, stop: Stop) -> Stop:
     """The plain plan is the one that no time limit would give, unless that takes more than half of the limit."""
-    from optimiser.solvers.search import default_evaluations
-
     if stop.time_limit_s is None:
         return stop
     iterations = stop.iterations or (None if stop.stall else default_evaluations(instance))
@@ -143,7 +142,7 @@ class _Search:
         )
         self.started_s = time.perf_counter() - plain.solve_time_s
         self.limit_s = stop.time_limit_s or math.inf
-        self.budget = stop.iterations or max(plain.evaluations // 8, 1000)
+        self.budget = stop.iterations or default_evaluations(instance) // DIV
         self.cancelled = Event()
         self.evaluations, self.simulation_s = 0, 0.0
         self.tried: list[_Tried] = []
@@ -175,7 +174,7 @@ class _Search:
     def next_recipes(self, rng: np.random.Generator) -> list[_Recipe]:
         seeds = rng.integers(2**31, size=ROUND).tolist()
         if len(self.tried) == 1:
-            return [_Recipe(padding, False, seed) for padding, seed in zip((1.0, 2.0, 4.0, 8.0), seeds, strict=True)]
+            return [_Recipe(padding, False, seed) for padding, seed in zip((0.7, 1.0, 1.5, 2.5), seeds, strict=True)]
         # The simulation is chaotic, so the best few tell more about the right padding than the best one.
         leaders = sorted((one for one in self.tried if one.padding), key=lambda one: one.trial.makespan_s)[:3]
         paddings = np.mean([one.padding for one in leaders]) * rng.lognormal(0, 0.35, ROUND)
@@ -219,4 +218,4 @@ class _Search:
         return replace(instance, haul_s=haul_s, empty_s=padded(instance.empty_s), gantry=gantry)
 
 
-FRESH, REPAIR, OWN = 2, 0.25, 1.0
+FRESH, REPAIR, OWN, DIV = 2, 0.25, 1.0, 4

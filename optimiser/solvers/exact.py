@@ -104,4 +104,10 @@ def _solver(search: Search, seconds: float) -> cp_model.CpSolver:
     settings.max_time_in_seconds = max(search.seconds_left(), 0.0)
     # Workers that race each other do not repeat their result, which only a time limit may give up.
     settings.num_workers = search.threads if search.stop.time_limit_s else 1
+    if 1 < settings.num_workers < 4:
+        # Left to itself, a small team has only a worker with the linear relaxation, which is slow to find a schedule.
+        settings.subsolvers.extend(["no_lp", "default_lp"])
+        settings.num_full_subsolvers = 2
+        settings.num_workers = 3
+    settings.cp_model_probing_level = 0  # It takes seconds here, and fixes next to nothing.
     return solver
