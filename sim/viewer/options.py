@@ -47,7 +47,9 @@ class Options:
 
     def scale_for(self, size: tuple[int, int]) -> float:
         """The size of text and lines, relative to that at 1920 × 1080."""
-        return self.ui_scale or max(0.4, min(size[0] / 1500, size[1] / 1080) ** (0.75 if size[1] < 1080 else 1))
+        room = min(size[0] / (1500 if size[0] > size[1] else 900), size[1] / 1080)
+        # In a small picture text shrinks more slowly, or it could not be read.
+        return self.ui_scale or max(0.4, room, room**0.75)
 
 
 def check_overlays(names: frozenset[str], place: str) -> frozenset[str]:

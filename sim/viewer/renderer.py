@@ -1,5 +1,6 @@
 """The one renderer of the window, the video and the stills."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,7 +62,9 @@ class Renderer:
     that draws should have its own.
     """
 
-    def __init__(self, shown: Run | Terminal) -> None:
+    def __init__(self, shown: Run | Terminal, beside: Sequence[Run] = ()) -> None:
+        """Heat maps share their scale with those of the runs in `beside`, so that their colours can be compared."""
+        self._peers = [run for run in beside if run is not shown]
         self.run = shown if isinstance(shown, Run) else None
         self.terminal = shown.terminal if isinstance(shown, Run) else shown
         west, seaward, east, inland = self.terminal.bounds_m
@@ -188,7 +191,7 @@ class Renderer:
                     canvas, self.replay.run.states["state"][moment.state_rows[subject.index]], name
                 )
             wanted.append((plate, labels.round_about(body, max(1.2, 6 / canvas.zoom))))
-        return [*wanted, *self._labels.wanted(canvas, moment, [one.index for one in named if one.kind == "unit"])]
+        return [*wanted, *self._labels.wanted(canvas, moment, named)]
 
     def _board(
         self, canvas: Canvas, moment: Moment, options: Options, why: Why | None
@@ -221,7 +224,10 @@ class Renderer:
     def _look(self, theme: Theme) -> tuple[Figures, Backdrop]:
         if theme not in self._looks:
             figures = Figures(self.terminal, theme)
-            self._looks[theme] = figures, Backdrop(self.terminal, self.run, self._yard, self._holds, figures)
+            self._looks[theme] = (
+                figures,
+                Backdrop(self.terminal, self.run, self._yard, self._holds, figures, self._peers),
+            )
         return self._looks[theme]
 
     @cached_property

@@ -94,7 +94,8 @@ class Lettering:
 
     def _set(self, text: str, size_px: float, colour: Colour, bold: bool, within_px: int) -> Surface:
         text, (size, fine) = _plain(text), _large(size_px)
-        while len(text) > 1 and (width := self.width(text, size_px, bold)) > within_px:
+        # No letter is twice as wide as it is high, so most lines need no measuring.
+        while len(text) > max(1, within_px / size_px / 2) and (width := self.width(text, size_px, bold)) > within_px:
             text = text[: max(0, min(len(text) - 2, len(text) * within_px // width))].rstrip() + "…"
         fonts = [(self._font(script, size, bold), words) for script, words in _stretches(text)]
         pieces = [(font.render(words, True, colour), font.get_ascent()) for font, words in fonts if font.size(words)[0]]

@@ -61,9 +61,8 @@ def _blend_rows(rows: Palette, cells: NDArray[np.intp], weights: NDArray[np.uint
     total = rows.take(cells[0], axis=0)
     total *= weights[0][:, None]
     for tap, weight in zip(cells[1:], weights[1:], strict=True):
-        used: NDArray[np.intp] | slice = weight.nonzero()[0]
-        if 3 * np.size(used) > len(weight):
-            used = slice(None)
+        some = weight.nonzero()[0]
+        used: NDArray[np.intp] | slice = some if 3 * len(some) <= len(weight) else slice(None)
         more = rows.take(tap[used], axis=0)
         more *= weight[used, None]
         total[used] += more

@@ -100,14 +100,14 @@ def heat_scale(canvas: Canvas, shown: HeatMap) -> Surface:
     sheet, heat, ui = Sheet(canvas, WIDTH), shown.heat, canvas.ui
     sheet.y = -6
     sheet.paragraph(f"{heat.title}, whole run", 14, canvas.theme.faint_text, bold=True)
-    if not heat.peak:
+    if not shown.peak:
         sheet.paragraph("None", _SIZE)
         return sheet.finish()
     strip = pygame.surfarray.make_surface(ramp(shown.colours, np.linspace(0, 1, round(sheet.width * ui)) ** 2)[:, None])
     sheet.put(pygame.transform.scale(strip, (strip.width, max(1, round(12 * ui)))), down=7)
     sheet.y += 23
     for share in (0, 0.5, 1):
-        value = heat.peak * share**2
+        value = shown.peak * share**2
         text = f"{value:,.{int(0 < value < 10)}f}{heat.unit if heat.unit == '%' else ' ' + heat.unit}"
         sheet.put(sheet.line(text, 14), sheet.width * share, align=share)
     sheet.y += 13

@@ -57,7 +57,7 @@ class SideBySide:
             progress=False,
         )
         self.panes = [
-            Pane(run, cuts, (width, height), fps, replace(each, title=label))
+            Pane(run, cuts, (width, height), fps, replace(each, title=label), runs)
             for run, label in zip(runs, labels, strict=True)
         ]
 
@@ -89,7 +89,8 @@ class SideBySide:
     def _draw_footer(self, canvas: Canvas, options: Options) -> None:
         width, middle = self.size[0] / canvas.ui - 28, self.size[0] // 2
         if self._picture.legend:
-            parts = legend.sections(canvas, self._badges, self._runs[0].terminal, self._runs, options.overlays)
+            terminal = max((run.terminal for run in self._runs), key=lambda one: len(one.quay_cranes))
+            parts = legend.sections(canvas, self._badges, terminal, self._runs, options.overlays)
             key = self._cards.get(options.overlays) or self._cards.put(
                 options.overlays, legend.legend_band(canvas, parts, width)
             )

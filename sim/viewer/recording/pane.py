@@ -1,6 +1,7 @@
 """One run's part of a film: its camera and its options in every frame."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -40,8 +41,10 @@ def between(one: Camera, other: Camera, share: float) -> Camera:
 
 
 class Pane:
-    def __init__(self, run: Run, cuts: Cuts, size: Size, fps: float, picture: Options) -> None:
-        self.renderer = renderer = Renderer(run)
+    def __init__(
+        self, run: Run, cuts: Cuts, size: Size, fps: float, picture: Options, beside: Sequence[Run] = ()
+    ) -> None:
+        self.renderer = renderer = Renderer(run, beside)
         self._run, self._cuts, self._fps = run, cuts, fps
         self._options = [self._options_of(cut, picture) for cut in cuts.all]
         self._followed = [None if cut.shot.follow is None else renderer.find(cut.shot.follow) for cut in cuts.all]

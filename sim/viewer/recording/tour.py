@@ -7,7 +7,7 @@ import numpy as np
 from agents.records import Holder
 from sim.blockings import blockings
 from sim.trace import Run
-from sim.viewer.recording.shots import Shot
+from sim.viewer.recording.shots import MOVE_S, Shot
 from sim.words import counted, duration
 
 _LEAD_S = 12.0
@@ -25,7 +25,7 @@ def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
     if worst:
         from_s, to_s = max(0, worst.start_s - _LEAD_S), min(run.makespan_s, worst.end_s + _LEAD_S)
         now_s = shots[-1].to_s or 0
-        shots.append(Shot(now_s, max(now_s, from_s), duration_s=3, caption=""))
+        shots += _skip(now_s, max(now_s, from_s), 2)
         shots.append(
             Shot(
                 from_s,
@@ -37,8 +37,15 @@ def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
                 caption=f"The worst jam: {worst.agv} is blocked for {duration(worst.duration_s)}",
             )
         )
-    shots.append(Shot(shots[-1].to_s or 0, end_s, duration_s=6, caption=""))
+    shots += _skip(shots[-1].to_s or 0, end_s, 5)
     return (*shots, Shot(end_s, end_s, duration_s=4, results=True, caption=""))
+
+
+def _skip(from_s: float, to_s: float, duration_s: float) -> list[Shot]:
+    """Back to the overview, and only then fast forward: close up, the machines would flicker."""
+    risen_s = min(from_s + 20 * MOVE_S, to_s)
+    rise = Shot(from_s, risen_s, duration_s=MOVE_S, caption="")
+    return [rise, Shot(risen_s, to_s, duration_s=duration_s, caption="")] if risen_s < to_s else [rise]
 
 
 def _journey(run: Run, by_s: float) -> Iterator[Shot]:

@@ -1,6 +1,7 @@
 """All that lies under the machines. It is drawn again only when the camera moves or a pile changes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,10 @@ HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
 class Backdrop:
     """A terminal's scenery in one theme."""
 
-    def __init__(self, terminal: Terminal, run: Run | None, yard: Piles, holds: Piles, figures: Figures) -> None:
+    def __init__(
+        self, terminal: Terminal, run: Run | None, yard: Piles, holds: Piles, figures: Figures, peers: Sequence[Run]
+    ) -> None:
+        self._peers = peers
         theme = figures.theme
         self._run, self._yard, self._holds, self._figures = run, yard, holds, figures
         self._ground, self._markings = Ground(terminal, theme, yard), Markings(terminal, run, theme)
@@ -60,7 +64,12 @@ class Backdrop:
         if self._run and names and names not in self._heat:
             theme = self._figures.theme
             colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
-            self._heat[names] = HeatLayer([HeatMap(HEAT_MAPS[name](self._run), colours[name]) for name in names])
+            maps = []
+            for name in names:
+                heat = HEAT_MAPS[name](self._run)
+                peak = max([heat.peak, *(HEAT_MAPS[name](peer).peak for peer in self._peers)])
+                maps.append(HeatMap(heat, colours[name], peak))
+            self._heat[names] = HeatLayer(maps)
         return self._heat.get(names)
 
     def paint(self, canvas: Canvas, time_s: float, overlays: frozenset[str]) -> None:

@@ -19,7 +19,7 @@ def _sign(state: int, ink: Colour) -> Stamp:
     """In a square of side 1."""
     arm = ((-0.46, 0.29), (-0.29, 0.46), (0.46, -0.29), (0.29, -0.46))
     parts = {
-        State.IDLE: [bar(0, 0, 0.8, 0.22, ink)],
+        State.IDLE: [bar(0, 0, 0.68, 0.68, ink)],
         State.WORKING: [Part(((-0.42, 0.1 * way), (0.42, 0.1 * way), (0, 0.55 * way)), ink) for way in (1, -1)],
         State.TRAVELLING: [Part(((-0.3, 0.45), (0.48, 0), (-0.3, -0.45)), ink)],
         State.WAITING: [bar(x, 0, 0.26, 0.86, ink) for x in (-0.23, 0.23)],

@@ -27,11 +27,12 @@ def ramp(colours: tuple[Colour, ...], shares: ArrayLike) -> NDArray[np.uint8]:
 class HeatMap(NamedTuple):
     heat: Heat
     colours: tuple[Colour, ...]
+    peak: float  # the top of the scale
 
 
-def _sheet(heat: Heat, colours: tuple[Colour, ...], fine: int) -> pygame.Surface:
+def _sheet(heat: Heat, colours: tuple[Colour, ...], peak: float, fine: int) -> pygame.Surface:
     """Premultiplied, with `fine` texels each way for a cell."""
-    level = np.rint(255 * np.sqrt(heat.values[::-1] / (heat.peak or 1))).astype(np.uint8)
+    level = np.rint(255 * np.sqrt(heat.values[::-1] / (peak or 1))).astype(np.uint8)
     coarse = pygame.image.frombytes(np.repeat(level, 4).tobytes(), level.shape[::-1], "RGBA")
     # Smooth scaling would shift the cells by half of one, so they are made as squares and then softened.
     squares = pygame.transform.scale_by(coarse, fine)

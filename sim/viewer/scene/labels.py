@@ -11,6 +11,7 @@ from agents.records import NOBODY, State
 from layouts.terminal import Terminal
 from sim.trace import Run
 from sim.viewer.canvas import Canvas
+from sim.viewer.options import Subject
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.figures import BOOM_M, PORTAL_M
 from sim.viewer.scene.ground import FENCE_M
@@ -75,8 +76,9 @@ class Labels:
         numbers = [re.search(r"\d*$", name)[0] or name for name in terminal.agvs]  # type: ignore[index]
         self._numbers = numbers if len(set(numbers)) == len(numbers) else list(terminal.agvs)
 
-    def wanted(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
-        """In order of importance. The units in `named` have their labels already."""
+    def wanted(self, canvas: Canvas, moment: Moment, labelled: Sequence[Subject]) -> Iterator[Label]:
+        """In order of importance, and none for what is `labelled` already."""
+        named = [subject.index for subject in labelled if subject.kind == "unit"]
         agvs = [agv for agv in moment.agvs if agv.unit not in named and canvas.camera.sees(agv.x_m, agv.y_m)]
         yield from (self._agv(canvas, agv) for agv in agvs if agv.state in _ALARMS)
         yield from self._cranes_and_blocks(canvas, moment)
@@ -85,7 +87,7 @@ class Labels:
         yield from self._hoists(canvas, moment, named)
         yield from self._places(canvas)
         if canvas.zoom >= _SMALL_PRINT_ZOOM:
-            yield from self._small_print(canvas, moment)
+            yield from self._small_print(canvas, moment, labelled)
 
     def _agv(self, canvas: Canvas, agv: Machine) -> Label:
         vehicle = self._terminal.vehicle
@@ -142,12 +144,12 @@ class Labels:
             )
         for area in terminal.closed_areas:
             x, y = (sum(axis) / len(axis) for axis in zip(*area.corners_m, strict=True))
-            yield self._badges.plate(canvas, area.name, theme.closed, 12), ((x, y, 0, 0),)
+            yield self._badges.plate(canvas, area.name, theme.panel, 13, ink=theme.closed), ((x, y, 0, 0),)
         if canvas.zoom < _NUMBERS_ZOOM:
             return
         for text, y in self._zones():
             zone = self._badges.plate(canvas, text, theme.outside, 13, ink=theme.faint_text)
-            yield zone, ((-2, y, -1, 0), (terminal.quay_length_m + 2, y, 1, 0))
+            yield zone, ((-2, y, -1, 0) if canvas.camera.bounds_m[0] < 0 else (terminal.quay_length_m + 2, y, 1, 0),)
         if self._run and self._run.dividers:
             for group in self._run.groups:
                 slots = [terminal.slots[slot] for slot in group.slots]
@@ -164,12 +166,12 @@ class Labels:
         yield "Handover", block.handover_y_m
         yield "Yard", (block.stacks_y_m + block.end_y_m) / 2
 
-    def _small_print(self, canvas: Canvas, moment: Moment) -> Iterator[Label]:
+    def _small_print(self, canvas: Canvas, moment: Moment, labelled: Sequence[Subject]) -> Iterator[Label]:
         terminal, theme, ui, sees = self._terminal, canvas.theme, canvas.ui, canvas.camera.sees
         if self._run:
             holders: list[Machine | Parked] = [*moment.machines, *moment.platforms]
             for holder in holders:
-                if holder.box != NOBODY and sees(holder.x_m, holder.y_m):
+                if holder.box != NOBODY and sees(holder.x_m, holder.y_m) and Subject("box", holder.box) not in labelled:
                     name = self._badges.plate(canvas, self._run.containers[holder.box], theme.panel, 11)
                     yield name, ((holder.x_m, holder.y_m, 0, 0),)
         faint = mix(theme.apron, theme.faint_text, 0.6)

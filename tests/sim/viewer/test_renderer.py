@@ -128,12 +128,14 @@ def test_a_blocked_agv_has_the_colour_of_its_state_and_an_arrow_to_its_blocker(f
     assert count_of(picture(renderer, 0, camera), red) == 0
 
 
-def test_heat_is_hottest_where_most_time_was_blocked(feeder_run, renderer):
+def test_heat_is_hottest_where_most_time_was_blocked_and_pales_beside_a_worse_run(feeder_run, rush_run, renderer):
     heat = blocked_heat(feeder_run)
     row, column = np.unravel_index(heat.values.argmax(), heat.values.shape)
     camera = close_up(heat.extent_m[0] + (column + 0.5) * heat.cell_m, heat.extent_m[2] + (row + 0.5) * heat.cell_m)
     hottest = picture(renderer, feeder_run.makespan_s, camera, overlay("blocked"))[100, 100]
     assert nearest(hottest, [DARK.apron, *DARK.heat_blocked]) >= 4
+    beside = picture(Renderer(feeder_run, [rush_run]), feeder_run.makespan_s, camera, overlay("blocked"))[100, 100]
+    assert beside.sum() < hottest.sum() - 100
 
 
 @pytest.mark.parametrize("name", ["claims", "routes"])
