@@ -52,23 +52,25 @@ class Window:
         self.screen.window.set_icon(icon("crane", 64, load_theme("dark").accent))
         self._mouse, self._keyboard = Mouse(desk, self.face.pen), Keyboard(desk, self.face.pen)
         self._stepped_s = self._touched_s = time.monotonic()
-        self._tip_is_due = self._stale = False
+        self._tip_is_due = self._stale = self._was_in_motion = False
         self._title = ""
         self.draw()
         desk.runs.begin()
 
     def step(self) -> None:
         """One frame. Nothing is drawn if nothing has changed."""
-        changed = self._stale = False
-        for event in pygame.event.get():
+        events = self._keyboard.sift(pygame.event.get())
+        for event in events:
             if self._stale and event.type in (*_DEEDS, pygame.MOUSEBUTTONDOWN):
                 self.draw()  # This one may be meant for a control that the one before has just brought up.
             self._take(event)
-            changed, self._stale = True, self._stale or event.type in _DEEDS
+            self._stale |= event.type in _DEEDS
         now_s, before_s = time.monotonic(), self._stepped_s
         self._stepped_s = now_s
-        changed |= self.desk.advance(min(now_s - before_s, _LONGEST_STEP_S), self._mouse.scrubbing)
-        if changed or (self._tip_is_due and before_s <= self._touched_s + _TIP_AFTER_S < now_s):
+        busy = self.desk.advance(min(now_s - before_s, _LONGEST_STEP_S), self._mouse.scrubbing)
+        if busy or events:
+            self.draw(in_motion=not self._stale)
+        elif self._was_in_motion or (self._tip_is_due and before_s <= self._touched_s + _TIP_AFTER_S < now_s):
             self.draw()
 
     def rest(self) -> None:
@@ -76,15 +78,15 @@ class Window:
         lively = desk.playback.playing or desk.view.gliding or time.monotonic() - self._touched_s < 1
         time.sleep(max(0, self._stepped_s + (FRAME_S if lively else _WAITING_FRAME_S) - time.monotonic()))
 
-    def draw(self) -> None:
+    def draw(self, in_motion: bool = False) -> None:
         surface, pen = self.screen.surface(), self.face.pen
         control = self._mouse.held or pen.under_pointer()
         pen.hovered = control.name if control else ""
         with_tip = self._tip_is_due and time.monotonic() - self._touched_s >= _TIP_AFTER_S
-        self.face.draw(surface, scale_for(surface.size, self.screen.density), with_tip)
+        self.face.draw(surface, scale_for(surface.size, self.screen.density), with_tip, in_motion)
         self.screen.show(surface)
         self.screen.point_with(control.cursor if control else "arrow")
-        self._stale = False
+        self._stale, self._was_in_motion = False, in_motion
         if (title := f"{title_of(self.desk)} - quaysim") != self._title:
             self.screen.window.title = self._title = title
 

@@ -59,6 +59,8 @@ class FileDialog:
         elif os.path.isdir(typed):
             self.enter(typed)
             self.name.put("")
+        elif not os.path.isdir(path.parent):
+            self.problem = f"There is no folder {path.parent}."
         elif self._replaces and os.path.lexists(path) and self._warned_of != path:
             self._warned_of, self.problem = path, f"{path.name} is already there. Replace it, or change the name."
         else:

@@ -28,6 +28,24 @@ class Keyboard:
         self._down: set[int] = set()
         self._typing = True
 
+    def sift(self, events: list[pygame.Event]) -> list[pygame.Event]:
+        """pygame repeats a key by a timer, which runs on through a slow frame even if the key has been let go.
+
+        So a key repeats at most once in a frame, and not at all in the frame of its release.
+        """
+        spent = {event.scancode for event in events if event.type == pygame.KEYUP}
+        down, kept = set(self._down), []
+        for event in events:
+            if event.type == pygame.KEYUP:
+                down.discard(event.scancode)
+            elif event.type == pygame.KEYDOWN:
+                if event.scancode in down & spent:
+                    continue
+                down.add(event.scancode)
+                spent.add(event.scancode)
+            kept.append(event)
+        return kept
+
     def press(self, event: pygame.Event) -> None:
         desk, key, repeated = self._desk, key_name(event), event.scancode in self._down
         self._down.add(event.scancode)

@@ -28,7 +28,7 @@ class Runs:
         self.panes: list[Pane] = []
         self.previous: Pane | None = None
         self.job: Job | None = None
-        self.has_solved = False
+        self._has_solved = False
         self._active = 0
         self._messages, self._worker, self._opener = messages, Worker(), ThreadPoolExecutor(1)
         self._wanted: list[Settings] = []
@@ -58,6 +58,10 @@ class Runs:
     @property
     def renderer(self) -> Renderer:
         return self.active.renderer if self.active else self.bare
+
+    @property
+    def is_first_solve(self) -> bool:
+        return bool(self._wanted) and not self._has_solved
 
     def activate(self, index: int) -> None:
         if index % len(self.panes) != self._active:
@@ -121,7 +125,7 @@ class Runs:
             outcomes = job.outcome.result()
         except (InputError, WorkerError) as error:
             outcomes = [error]
-        self.has_solved |= bool(self._wanted)
+        self._has_solved |= bool(self._wanted)
         self._messages.drop_errors()
         for refusal in (one for one in outcomes if isinstance(one, Exception)):
             if job is self._from_the_command_line and isinstance(refusal, InputError):

@@ -38,6 +38,9 @@ class Screen:
             pygame.display.init()
             if pygame.display.get_driver() in _UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
                 raise pygame.error("no display answers")
+            if pygame.display.get_driver() == "x11":
+                # Else SDL sends each frame through OpenGL, which with no graphics card is slow and large.
+                os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
             self.window = pygame.Window("quaysim", size or _opening_size(), resizable=True, allow_high_dpi=True)
         except pygame.error as error:
             pygame.display.quit()

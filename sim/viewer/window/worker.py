@@ -103,6 +103,8 @@ class Worker:
 
 def _serve(pipe: Any, stop: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the window's to answer.
+    if hasattr(os, "nice"):
+        os.nice(5)  # A search takes every core, and the window must stay smooth.
     threading.Thread(target=_end_with_the_window, daemon=True).start()
     told, telling = ("", 0.0), threading.Lock()
 

@@ -23,7 +23,7 @@ def draw_cards(pen: Pen, desk: Desk, over: Rect) -> None:
     place.centerx = over.centerx
     jobs = [job for job in (desk.recording, desk.runs.job) if job]
     for job in jobs:
-        remark = _FIRST_START if job is desk.runs.job and not desk.runs.has_solved and job.stage[:4] != "Open" else ""
+        remark = _FIRST_START if job is desk.runs.job and desk.runs.is_first_solve else ""
         place.top = _draw_job(pen, desk, job, place, remark, can_cancel=job is jobs[0]) - 8
     for number, message in enumerate(reversed(desk.messages.shown), 1):
         place.top = _draw_message(pen, desk, message, place, f"message {number}") - 8

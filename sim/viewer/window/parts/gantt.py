@@ -56,7 +56,7 @@ def state_colours(pen: Pen) -> list[Colour]:
     return [mix(pen.theme.panel, pen.theme.states[state], shares.get(state, 1)) for state in State]
 
 
-def draw_gantt(pen: Pen, desk: Desk, area: Rect, window_height: int) -> None:
+def draw_gantt(pen: Pen, desk: Desk, area: Rect) -> None:
     gantt, scroll, units = desk.gantt, desk.scrolls["gantt"], desk.pane.findings.charted_units
     rows = Rect(area.left, area.top + _HEADER, area.width, area.height - _HEADER)
     bars = Rect(rows.left + _NAMES_WIDTH, rows.top, rows.width - _NAMES_WIDTH - 18, rows.height)
@@ -65,7 +65,7 @@ def draw_gantt(pen: Pen, desk: Desk, area: Rect, window_height: int) -> None:
     span = Span(gantt.from_s, desk.playback.end_s / gantt.magnified or 1, bars.left, bars.width)
     pen.fill(area, pen.theme.panel)
     pen.add(Control("gantt page", area, wheel=lambda steps: scroll.move(-steps * 2 * ROW), cursor="arrow"))
-    _draw_header(pen, desk, area, span, window_height)
+    _draw_header(pen, desk, area, span)
     with pen.clipped(rows):
         first = int(scroll.offset // ROW)
         for index in range(first, min(len(units), first + rows.height // ROW + 2)):
@@ -89,16 +89,18 @@ def _keep_up(desk: Desk) -> None:
     gantt.from_s = max(0, min(gantt.from_s, playback.end_s - length_s))
     if subject != gantt.revealed and desk.handler in units:
         top = units.index(desk.handler) * ROW
+        if not scroll.offset - ROW < top < scroll.offset + scroll.page:
+            scroll.offset = top - scroll.page // (2 * ROW) * ROW
         scroll.reveal(top, top + ROW)
     gantt.revealed = subject
     scroll.move(0)
 
 
-def _draw_header(pen: Pen, desk: Desk, area: Rect, span: Span, window_height: int) -> None:
+def _draw_header(pen: Pen, desk: Desk, area: Rect, span: Span) -> None:
     gantt, playback, middle = desk.gantt, desk.playback, area.top + 20
 
     def resize(right: float, down: float) -> None:
-        gantt.share = min(max(gantt.share - down / window_height, 0.18), 0.55)
+        gantt.share = min(max(gantt.share - down * pen.scale / pen.surface.height, 0.18), 0.55)
 
     pen.rule(area.left, area.top, area.width, 0)
     pen.text("Machines", area.left + 16, middle, 14, bold=True)
@@ -117,8 +119,8 @@ def _draw_header(pen: Pen, desk: Desk, area: Rect, span: Span, window_height: in
     axis.slide = lambda: playback.seek(min(max(span.time_s(pen.pointer[0]), span.from_s), span.from_s + span.length_s))
     axis.wheel = lambda steps: gantt.zoom(1.3**steps, playback.time_s, playback.end_s)
     pen.add(axis)
-    edge = Control("gantt edge", Rect(area.left, area.top - 3, area.width, 7), drag=resize, cursor="rows")
-    pen.plate(Rect(area.centerx - 20, area.top - 1, 40, 4), pen.tone(0.6 if pen.add(edge) else 0.3), radius=2)
+    edge = Control("gantt edge", Rect(area.left, area.top - 2, area.width, 8), drag=resize, cursor="rows")
+    pen.plate(Rect(area.centerx - 20, area.top + 2, 40, 4), pen.tone(0.6 if pen.add(edge) else 0.3), radius=2)
 
 
 def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
@@ -133,12 +135,12 @@ def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
         desk.inspect(subject)
 
     bar = Control(f"gantt bar {unit}", bars, slide=slide)
-    if pen.add(bar):
+    if pen.add(bar) and not desk.playback.playing:
         row = pane.run.states[int(pane.replay.state_rows(pointed_s(), unit))]
         bar.tip = f"{clock(row['start_s'])} to {clock(row['end_s'])}: {state_words(pane.run, row)}"
     chosen = desk.subject == subject
     if pen.add(Control(f"gantt name {unit}", names, partial(desk.inspect, subject))) or chosen:
-        pen.fill(line, pen.tint(pen.theme.accent) if chosen else pen.tone(0.07))
+        pen.fill(names, pen.tint(pen.theme.accent) if chosen else pen.tone(0.07))
     pen.text(pane.run.units[unit].name, line.left + 16, line.centery, SMALL, bold=chosen, within=_NAMES_WIDTH - 20)
     place = pen.px(bars)
     drawn = Span(span.from_s, span.length_s, 0, place.width)
@@ -148,7 +150,8 @@ def _draw_row(pen: Pen, desk: Desk, unit: int, line: Rect, span: Span) -> None:
 
 def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span, chosen: bool) -> Surface:
     width, states = int(span.width), pane.findings.states_of(unit)
-    picture = Surface((width, round(ROW * pen.scale)), pygame.SRCALPHA, 32)
+    picture = Surface((width, int(ROW * pen.scale)), 0, 32)
+    picture.fill(pen.tint(pen.theme.accent) if chosen else pen.theme.panel)
     times_s = span.from_s + (np.arange(width) + 0.5) * span.length_s / width
     times_s = times_s[times_s <= pane.run.makespan_s]
     shown = states["state"][np.searchsorted(states["start_s"], times_s, side="right") - 1]

@@ -20,7 +20,7 @@ class LegendStrip:
         """Returns how much it took from the bottom of `within`."""
         placed, x, line = [], 0, 0
         for sample, word in self._entries_for(pen, desk):
-            width = round(sample.width / pen.scale) + 17 + pen.width(word, SMALL)
+            width = round(sample.width / pen.scale) + 14 + pen.width(word, SMALL)
             if x and x + width > within.width - 8:
                 x, line = 0, line + 1
             placed.append((sample, word, within.left + 14 + x, line))
@@ -37,7 +37,7 @@ class LegendStrip:
         view, panes, renderer = desk.view, desk.runs.panes, desk.runs.renderer
         suits = (pen.scale, view.theme, view.overlays, [pane.key for pane in panes])
         if suits != self._made_for:
-            canvas = renderer.canvas(pen.surface, view.camera, Options(view.theme, 0.75 * pen.scale))
+            canvas = renderer.canvas(pen.surface, view.camera, Options(view.theme, 0.7 * pen.scale))
             parts = sections(canvas, Badges(), renderer.terminal, [pane.run for pane in panes], view.overlays)
             self._entries, self._made_for = [entry for _, entries in parts for entry in entries], suits
         return self._entries

@@ -52,7 +52,7 @@ class Maps:
             _answer_mouse(pen, desk, index, Rect(left, below.top, width, below.height), area_px, drawn)
             _draw_strip(pen, desk, index, Rect(left, area.top, width, strip))
             if index:
-                pen.rule(left - 1, area.top, 2, area.height)
+                pen.rule(left - 1, area.top, 2, below.bottom - area.top)
         return below
 
     def _camera(self, pen: Pen, desk: Desk) -> Camera:
@@ -74,8 +74,16 @@ def _is_cramped(desk: Desk) -> bool:
 def _options(pen: Pen, desk: Desk, pane: Pane | None) -> Options:
     """The window has a clock and measures of its own."""
     legend = desk.view.legend and not _is_cramped(desk)
-    scale = (_CARD_SCALE if len(desk.runs.panes) < 2 else _CARD_SCALE * 0.85) * pen.scale
-    return replace(desk.options(pane), ui_scale=scale, clock=False, progress=False, measures=False, legend=legend)
+    panes = desk.runs.panes
+    return replace(
+        desk.options(pane),
+        ui_scale=_CARD_SCALE * pen.scale * (0.85 if len(panes) > 1 else 1),
+        clock=False,
+        progress=False,
+        measures=False,
+        legend=legend,
+        minimap=not panes or pane is panes[-1],  # One camera needs only one.
+    )
 
 
 def _covered_px(drawn: Drawn, area_px: Rect) -> float:

@@ -30,8 +30,9 @@ def write_change(column: Column, desk: Desk) -> None:
     _write_fields(column, desk, form.traffic_aware, form.time_limit, form.seed)
     _write_fields(column, desk, form.breakdown, form.variability)
     column.y += 8
+    as_shown = runs.active and form.settings == runs.active.run.settings and not form.changed
     again, compare = column.halves(34, 8)
-    button(pen, desk, "run", again, "Run again", "main" if form.changed or not runs.panes else "raised")
+    button(pen, desk, "run", again, "Run again", "raised" if as_shown else "main")
     button(pen, desk, "compare", compare, "All three strategies", "raised")
     if form.cargo_file:
         column.note(f"The boxes come from {Path(form.cargo_file).name}.")

@@ -10,6 +10,7 @@ from sim.viewer.window.widgets.pen import SMALL
 from sim.words import clock, duration
 
 _CELL = 58
+_WIDE_CELL = 92
 
 
 def write_figures(column: Column, desk: Desk) -> None:
@@ -41,11 +42,12 @@ def _write_verdict(column: Column, desk: Desk, before: Pane) -> None:
 
 def _write_table(column: Column, panes: list[Pane], headers: list[str], with_change: bool) -> None:
     pen, headers = column.pen, headers + ["change"] * with_change
-    rights = [column.right - _CELL * place for place in range(max(1, len(headers)))][::-1]
+    cell = _CELL if len(headers) > 2 else _WIDE_CELL
+    rights = [column.right - cell * place for place in range(max(1, len(headers)))][::-1]
     if headers:
         line = column.take(22)
         for words, right in zip(headers, rights, strict=True):
-            pen.text(words, right, line.centery, SMALL, pen.theme.faint_text, True, 1, _CELL - 2)
+            pen.text(words, right, line.centery, SMALL, pen.theme.faint_text, True, 1, cell - 2)
     for rows in zip(*(pane.findings.figures for pane in panes), strict=True):
         line, unit = column.take(23), rows[0].unit
         pen.rule(line.left, line.top, line.width, 0, pen.tone(0.08))

@@ -1,5 +1,6 @@
 """Each action is done in the real window by each of its keys and by its button."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -148,6 +149,18 @@ WAYS = [(name, way) for name, action in ACTIONS.items() for way in (*action.keys
 def test_every_action_has_a_case_and_keys_of_its_own():
     assert CASES.keys() == ACTIONS.keys()
     assert len(BY_KEY) == len(WAYS) - len(ACTIONS)
+
+
+def test_a_held_key_repeats_but_a_slow_frame_does_not_repeat_a_key(user):
+    playback = user.desk.playback
+    user.xdotool("keydown", "shift+Right")
+    user.until(lambda: playback.time_s >= NOW_S + 20)
+    user.xdotool("keyup", "shift+Right")
+    reached_s = playback.time_s
+    time.sleep(0.2)  # the slow frame
+    user.press("T")
+    user.until(lambda: user.desk.view.theme == "light")
+    assert playback.time_s == reached_s
 
 
 @pytest.mark.parametrize(("name", "way"), WAYS)

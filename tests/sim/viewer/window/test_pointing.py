@@ -1,5 +1,6 @@
 """The mouse on the map, the timeline, the Gantt chart and the lists, in the real window."""
 
+import pygame
 import pytest
 
 from agents.records import State
@@ -174,7 +175,8 @@ def test_the_picture_is_the_same_after_playing_rewinding_and_jumping(open_window
     user.press("Space")
     user.until(lambda: user.desk.playback.time_s > 190)
     user.desk.playback.playing, user.desk.playback.speed = False, 20
-    time_s, played = user.desk.playback.time_s, user.picture()
+    user.window.step()
+    time_s, played = user.desk.playback.time_s, pygame.image.tobytes(user.window.screen.surface(), "RGB")
     for later_s in (small_run.makespan_s, time_s + 60, time_s + 1):
         user.desk.playback.seek(later_s)
         assert user.picture() != played

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import av
+import pygame
 import pytest
 from PIL import Image
 
@@ -63,7 +64,7 @@ def test_traffic_aware_and_its_time_limit_reach_the_settings(user):
 def test_another_scenario_fills_the_form_and_its_solve_does_not_freeze_the_window(user):
     desk = user.desk
     user.press("E", "Tab", "Right")
-    user.until(lambda: desk.runs.form.containers.value == "180")
+    user.until(lambda: desk.runs.form.containers.value == str(Settings("rush").load_scenario().cargo.containers))
     user.click("Solver: aga")
     fill(user, "Time limit, s", "300")
     user.press("Enter")
@@ -151,6 +152,15 @@ def test_a_dialog_goes_into_folders_reports_a_missing_file_and_can_be_left(user,
     assert user.desk.dialog.folder == tmp_path / "runs"
     user.click("dialog cancel")
     user.until(lambda: not user.desk.dialog)
+
+
+def test_a_name_can_be_pasted_and_a_file_dropped_on_the_window(user, small_run, tmp_path):
+    pygame.scrap.put_text("箱区")
+    user.press("Ctrl+S", "Ctrl+V", "Enter")
+    user.until(lambda: os.path.exists("箱区.qsrun"))
+    pygame.event.post(pygame.Event(pygame.DROPFILE, file=str(tmp_path / "箱区.qsrun")))
+    user.until(lambda: user.desk.runs.previous)
+    assert user.desk.pane.run.containers == small_run.containers
 
 
 def test_a_still_and_a_clip_are_written(user, small_run):
