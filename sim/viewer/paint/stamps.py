@@ -74,8 +74,9 @@ class Press:
         if area_px > _HUGE_PX and stamp.upright and not angle_rad:
             _draw_bars(surface, stamp, x_px, y_px, px_per_m)
             return
-        # Scale and angle go in steps that move the furthest corner by a third of a pixel, so that prints are reused.
+        # Scale and angle go in steps that move the furthest corner by under a pixel, so that prints are reused.
         size = int(stamp.reach_m * px_per_m * 3 + 0.5) or 1
+        size -= size % 2 if size > 48 else 0
         turn = round(angle_rad * size * _TURNS_PER_RAD) % (16 * size) if angle_rad else 0
         large = area_px > _LARGE_PX
         fine = 4 if area_px < 800 else 3 if area_px < (8 * _LARGE_PX if stamp.upright else _LARGE_PX) else 2

@@ -101,8 +101,9 @@ def yard_piles(terminal: Terminal, run: Run | None) -> Piles:
     blocks = terminal.blocks
     places = np.array([one.stack_at(bay, row) for one in blocks for bay in range(one.bays) for row in range(one.rows)])
     tiles: list[Tile] = []
+    halves_m = (_HALF_M, BOX_LENGTH_M[20] / 2 if _has_short_boxes(run) else _HALF_M)
     for x, y in places.tolist():
-        for half in (_HALF_M, BOX_LENGTH_M[20] / 2):
+        for half in halves_m:
             tiles.append((x - BOX_WIDTH_M / 2, y - half, x + BOX_WIDTH_M / 2, y + half, len(tiles) + 1))
     tiers = max(block.tiers for block in blocks)
     if run is None:
@@ -137,10 +138,11 @@ def _stacks_of(run: Run) -> Indices:
 def ship_piles(terminal: Terminal, run: Run | None) -> Piles:
     """A bay's row has three tiles: the after 20 ft place, the gap, and the forward one."""
     tiles: list[Tile] = []
+    gap_m = 0.14 if _has_short_boxes(run) else _HALF_M
     for ship in terminal.ships:
         for x in ship.bays_x_m:
             for y in map(ship.row_y_m, range(ship.rows)):
-                for west, east in ((-_HALF_M, -0.14), (-0.14, 0.14), (0.14, _HALF_M)):
+                for west, east in ((-_HALF_M, -gap_m), (-gap_m, gap_m), (gap_m, _HALF_M)):
                     tiles.append((x + west, y - _DRAWN_WIDTH_M / 2, x + east, y + _DRAWN_WIDTH_M / 2, len(tiles) + 1))
     tiers = max(ship.hold_tiers + ship.deck_tiers for ship in terminal.ships)
     if run is None:
@@ -169,6 +171,11 @@ def _piles_of(terminal: Terminal, ship_of: Indices, x_m: Floats, y_m: Floats) ->
         pile[hers], forward[hers] = first + bay * ship.rows + row, x_m[hers] > bays_x[bay]
         first += len(bays_x) * ship.rows
     return pile, forward
+
+
+def _has_short_boxes(run: Run | None) -> bool:
+    """With none, one tile can cover each whole pile, and a mosaic with fewer edges is quicker to draw."""
+    return run is not None and (20 in run.boxes["length_ft"] or 20 in run.aboard["length_ft"])
 
 
 def _no_boxes() -> Resting:

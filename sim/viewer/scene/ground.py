@@ -18,6 +18,9 @@ FENCE_M = 6.0
 
 _SHALLOWS_M = 90.0
 _SHORE_M = -2.5
+_DASHED_ZOOM = 1.4
+"""Below this zoom, dashes and joints would only shimmer, and are left out."""
+
 _FADE_M, _FADE_STEPS = 190.0, 28
 
 
@@ -66,7 +69,7 @@ class Ground:
         beyond.fading((0, 0, terminal.quay_length_m, self._yard_to_m + 1), theme.apron, _FADE_M)
         self._beyond = beyond.finish()
         self._water = _water(theme).finish()
-        self._apron = _apron(terminal, theme).finish()
+        self._aprons = {near: _apron(terminal, theme, near).finish() for near in (False, True)}
         paving = _yard(terminal, theme, len(yard.tiles))
         paving.tiles += yard.tiles
         self._yard = paving.finish()
@@ -75,7 +78,7 @@ class Ground:
         surface, camera = canvas.surface, canvas.camera
         self._yard[1][1 : 1 + len(stack_inks)] = stack_inks
         seams = (math.ceil(camera.y_px(y_m)) for y_m in (self._yard_to_m, self._yard_from_m, _SHORE_M))
-        bands = (self._beyond, self._yard, self._apron, self._water)
+        bands = (self._beyond, self._yard, self._aprons[canvas.zoom >= _DASHED_ZOOM], self._water)
         for (mosaic, inks), (top, bottom) in zip(bands, pairwise((0, *seams, surface.height)), strict=True):
             mosaic.fill_rows(surface, camera, inks, top, bottom)
 
@@ -93,11 +96,11 @@ def _water(theme: Theme) -> _Paving:
     return paving
 
 
-def _apron(terminal: Terminal, theme: Theme) -> _Paving:
+def _apron(terminal: Terminal, theme: Theme, near: bool) -> _Paving:
     paving, length = _Paving(theme.outside), terminal.quay_length_m
     paving.fading((0, 0, length, FAR_M), theme.apron)
-    _quay(paving, terminal, theme)
-    pitch, dashes = terminal.lane_pitch_m, np.arange(1.5, length - 3, 7.0).tolist()
+    _quay(paving, terminal, theme, near)
+    pitch, dashes = terminal.lane_pitch_m, np.arange(1.5, length - 3, 7.0).tolist() if near else []
     for lane in terminal.lanes:
         paving.stripe(lane.y_m, pitch, theme.work_lane if lane.kind == "work" else theme.lane, length)
     for lane, beside in zip(terminal.lanes, [*terminal.lanes[1:], None], strict=True):
@@ -118,13 +121,13 @@ def _apron(terminal: Terminal, theme: Theme) -> _Paving:
     return paving
 
 
-def _quay(paving: _Paving, terminal: Terminal, theme: Theme) -> None:
+def _quay(paving: _Paving, terminal: Terminal, theme: Theme, near: bool) -> None:
     length, back = terminal.quay_length_m, terminal.rails_y_m[1] + 3.5
     paving.lay((-FAR_M, -FAR_M, FAR_M, 0), theme.water)
     paving.lay((-FAR_M, -0.9, FAR_M, 0), mix(theme.water, BLACK, theme.shadow))
     paving.fading((0, 0, length, back), theme.quay)
     joint = mix(theme.quay, BLACK, theme.shadow / 2.5)
-    for x in np.linspace(0, length, max(2, round(length / 20) + 1))[1:-1].tolist():
+    for x in np.linspace(0, length, max(2, round(length / 20) + 1))[1:-1].tolist() if near else ():
         paving.across(x, LINE_M, joint, 0, back)
         paving.across(x, 1.8, theme.dark_steel, -1.3, 0)
     paving.along(sum(terminal.rails_y_m) / 2, LINE_M, joint, 0, length)

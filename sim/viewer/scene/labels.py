@@ -137,7 +137,7 @@ class Labels:
         for ship in terminal.ships:
             name = self._badges.plate(canvas, ship.name, theme.deep_water, 14, ink=mix(theme.water, theme.text, 0.8))
             stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
-            below = (ship.x_m, side - 9 - 22 / canvas.zoom, 0, -1)
+            below = (ship.x_m, terminal.bounds_m[1] - 26 / canvas.zoom, 0, -1)
             yield (
                 name,
                 ((stern, side - 2, 1, -1), below) if canvas.zoom >= _NUMBERS_ZOOM else (below,),

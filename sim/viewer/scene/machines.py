@@ -1,6 +1,6 @@
 """Draws the machines and the boxes that they hold, from the ground up."""
 
-from agents.records import NOBODY
+from agents.records import NOBODY, State
 from layouts.terminal import BOX_LENGTH_M, BOX_WIDTH_M
 from sim.viewer.canvas import Canvas
 from sim.viewer.scene.figures import RIBBED_ZOOM, SUN, Figures, Load
@@ -9,6 +9,9 @@ from sim.viewer.theme import BLACK
 
 NEAR_ZOOM = 2.2
 """From this zoom on, machines show their small parts and their shadows."""
+
+_SPECK_ZOOM = 1.0
+"""Below this zoom, the smaller trolleys would only blur the boxes that they hold."""
 
 
 def draw_machines(canvas: Canvas, figures: Figures, moment: Moment, loads: list[Load]) -> None:
@@ -22,6 +25,8 @@ def draw_machines(canvas: Canvas, figures: Figures, moment: Moment, loads: list[
             canvas.stamp(figures.box(loads[spreader.box], ribbed, kind == "armg"), spreader.x_m, spreader.y_m)
 
     def draw_trolley(spreader: Machine, kind: str) -> None:
+        if kind != "main" and canvas.zoom < _SPECK_ZOOM and spreader.state != State.BROKEN:
+            return
         canvas.stamp(figures.trolley(kind, spreader.state, spreader.box != NOBODY, near), spreader.x_m, spreader.y_m)
 
     for agv in moment.agvs:

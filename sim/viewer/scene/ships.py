@@ -34,7 +34,9 @@ class Hull:
         self._stern, self._bow = ship.x_m - ship.length_m / 2, ship.x_m + ship.length_m / 2
         self._holds = (min(ship.bays_x_m) - _HATCH_M / 2, max(ship.bays_x_m) + _HATCH_M / 2)
         self._side, self._deck = self._shape(0), self._shape(0.5)
-        self._shadow = self._shape(0, (1.4, -1.8))
+        shadow = self._shape(0, (1.4, -1.8))
+        west, seaward, east, _ = shadow.middle_m
+        self._shadow = shadow._replace(middle_m=(west, seaward, east, seaward + 3))  # The hull hides the rest.
         self._house = _deckhouse(ship.beam_m, theme)
         self._windlass = Stamp(
             [
