@@ -91,7 +91,8 @@ def frame_rows(screen, name, runs):
         blank_ms = np.median(timed_ms(blank)[:, 1])
         for use, move in moves(desk).items():
             desk.playback.playing, desk.playback.speed = True, 0
-            cpu, wall = timed_ms(lambda frame, move=move: (move(frame), window.step())).T
+            turn = window.draw if use == "jumping" else window.step  # A click draws every panel afresh.
+            cpu, wall = timed_ms(lambda frame, move=move, turn=turn: (move(frame), turn())).T
             figures = np.median(cpu), np.percentile(cpu, 95), cpu.max(), np.median(wall), np.median(wall) / blank_ms
             yield name, use, *(f"{figure:.1f}" for figure in figures)
 

@@ -1,5 +1,8 @@
 """The mouse on the map, the timeline, the Gantt chart and the lists, in the real window."""
 
+from dataclasses import replace
+
+import numpy as np
 import pygame
 import pytest
 
@@ -87,6 +90,16 @@ def test_a_name_that_is_not_there_gets_an_error_that_can_be_dismissed(user):
     assert 'There is no machine or box "AGV99"' in user.words()
     user.click("message 1")
     user.until(lambda: not user.desk.messages.shown)
+
+
+def test_a_runs_notices_and_its_stall_are_shown(open_window, small_run):
+    actual = small_run.actual.copy()
+    actual["done_s"][-1] = np.nan
+    user = open_window([replace(small_run, actual=actual, notices=("Cells are reused.",), stall="AGV1 waits for AGV2")])
+    user.settle()
+    user.desk.view.select(small_run.containers[-1])
+    words = user.words()
+    assert "Cells are reused." in words and "AGV1 waits for AGV2" in words and "never" in words
 
 
 def test_what_stands_still_is_listed_with_the_broken_first(user):
