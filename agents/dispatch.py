@@ -46,7 +46,7 @@ class Dispatch:
 
     def _best_free(self, group: int, cost: Floats) -> Way:
         slots = self._layout.slots[group]
-        return Way(self._reserve(int(slots[(cost + self._taken_s)[slots].argmin()])))
+        return Way(self._reserve(slots[(cost + self._taken_s)[slots.start : slots.stop].argmin()]))
 
     def _reserve(self, slot: int) -> int:
         self._taken_s[slot] = np.inf if self._in_traffic else 0

@@ -244,7 +244,7 @@ def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
         if speed > out + 1e-9:
             end_m -= (speed**2 - out**2) / (2 * rate)
     driver.acceleration_m_s2, driver.end_m, driver.end_m_s = acceleration, end_m, end_m_s
-    driver.end_s = driver.time_s + 2 * (end_m - at_m) / (speed + end_m_s)
+    driver.end_s = driver.time_s + ((end_m_s - speed) / acceleration if acceleration else (end_m - at_m) / speed)
 
 
 @kernel

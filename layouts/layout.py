@@ -5,7 +5,7 @@ import numpy as np
 from layouts.cargo import load_cargo
 from layouts.errors import InputError
 from layouts.paths import Floats
-from layouts.routes import Handover, Indices, Place, Route, Routes, Stop
+from layouts.routes import Handover, Place, Route, Routes, Stop
 from layouts.scenario import Scenario
 from layouts.shapes import check_clearances
 from layouts.strategies import split_terminal
@@ -20,7 +20,7 @@ class Layout:
         self.split = split_terminal(scenario, self.terminal, self.cargo)
         self.routes = Routes(self.terminal)
         groups = self.split.groups
-        self.slots = [np.array(group.slots, dtype=np.intp) for group in groups]
+        self.slots = [range(group.slots[0], group.slots[-1] + 1) if group.slots else range(0) for group in groups]
         self.group_of_crane = [index for index, group in enumerate(groups) for _ in group.quay_cranes]
         self.group_of_agv = [index for index, group in enumerate(groups) for _ in group.agvs]
         self.start_slots = [slot for group in range(len(groups)) for slot in self._start_slots(group)]
@@ -69,7 +69,7 @@ class Layout:
 
     def _start_slots(self, group: int) -> list[int]:
         """The group's AGVs stand in turn opposite its blocks."""
-        fleet, slots, blocks = len(self.split.groups[group].agvs), self.slots[group], self.blocks_served(group)
+        fleet, slots, blocks = len(self.split.groups[group].agvs), list(self.slots[group]), self.blocks_served(group)
         if not fleet:
             return []
         if self.terminal.closed_areas:
@@ -82,9 +82,9 @@ class Layout:
             chosen.append(int(slots[nearest]))
         return sorted(chosen)
 
-    def _open_slots(self, group: int) -> Indices:
-        """The slots from which every block can be reached. Every trip must find a free slot, however the others stand."""
-        slots, routes = self.slots[group], self.routes
+    def _open_slots(self, group: int) -> list[int]:
+        """The slots from which every block can be reached. Each trip must find a free one, wherever others stand."""
+        slots, routes = np.array(self.slots[group]), self.routes
         lanes = range(len(self.terminal.blocks[0].handover_x_m))
         handovers: list[Place] = [Handover(block, lane) for block in self.blocks_served(group) for lane in lanes]
         stops: list[Place] = list(self._stops(group))
@@ -96,7 +96,7 @@ class Layout:
             trip = f"from {self._name(origins[origin])} to {self._name(goals[goal])}"
             self._check_room(group, int(counts.min()), trip)
         self._check_room(group, int(reaching.all(axis=0).sum()), "from one buffer slot to every block")
-        return slots[reaching.all(axis=0)]
+        return slots[reaching.all(axis=0)].tolist()
 
     def _check_room(self, group: int, slots: int, trip: str) -> None:
         fleet = len(self.split.groups[group].agvs)

@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from layouts.clearance import STOP_APPROACH_M, half_body_m, sideways_m
 from layouts.paths import LEG_ROWS, End, Floats, Limits, fastest_trip, fill_leg, leg_times
+from layouts.route_cache import Key, RouteCache
 from layouts.sweep import Pose, pose_after
 from layouts.terminal import Point, Terminal
-
-Indices = NDArray[np.intp]
 
 
 class Handover(NamedTuple):
@@ -61,8 +59,8 @@ class Routes:
             for kind in ("pass", "highway")
         }
         self._closed = _triangles(terminal)
-        self._legs: dict[tuple[bool, Place, bool], Legs] = {}
-        self._nominal: dict[tuple[Legs, Legs, bytes], Route] = {}
+        self._legs: dict[Key, Legs] = {}
+        self._found = RouteCache(terminal)
 
     def leaving(self, place: Place) -> Legs:
         return self._legs_of(place, leaving=True)
@@ -70,16 +68,25 @@ class Routes:
     def reaching(self, place: Place) -> Legs:
         return self._legs_of(place, leaving=False)
 
-    def nominal(self, origin: Place, goal: Place, slots: Indices) -> Route:
+    def nominal(self, origin: Place, goal: Place, slots: range) -> Route:
         """The fastest route through any of `slots`. Its time is inf if there is none."""
-        first, second = self.leaving(origin), self.reaching(goal)
-        key = (first, second, slots.tobytes())
-        if key not in self._nominal:
-            found = fastest_trip(
-                first.end, first.times_s, second.end, second.times_s, slots, self.slots_x_m, first.limits
+        key = (isinstance(origin, Handover), *origin, *goal, slots.start, slots.stop)
+        if key not in self._found.routes:
+            first, second = self.leaving(origin), self.reaching(goal)
+            self._found.routes[key] = fastest_trip(
+                first.end,
+                first.times_s,
+                second.end,
+                second.times_s,
+                np.arange(slots.start, slots.stop),
+                self.slots_x_m,
+                first.limits,
             )
-            self._nominal[key] = Route(*found)
-        return self._nominal[key]
+        return Route(*self._found.routes[key])
+
+    def remember(self) -> None:
+        """Keeps what has been worked out, for later runs on this terminal."""
+        self._found.save()
 
     def path(self, legs: Legs, slot: int, lane: int | None) -> Floats:
         """With no lane given, by the fastest."""
@@ -109,13 +116,15 @@ class Routes:
 
     def _legs_of(self, place: Place, leaving: bool) -> Legs:
         at_block = isinstance(place, Handover)
-        key = (at_block, place, leaving)  # Handover(0, 0) and Stop(0, 0.0) are equal as tuples.
+        key = (at_block, *place, leaving)
         if key not in self._legs:
             vehicle = self.terminal.vehicle
             top = vehicle.loaded_m_s if at_block == leaving else vehicle.empty_m_s
             limits = Limits(float(top), float(vehicle.curve_m_s), float(vehicle.acceleration_m_s2))
             end = self._end(place, leaving)
-            times = leg_times(end, self.slots_x_m, limits, self._closed, half_body_m(vehicle))
+            if key not in self._found.legs:
+                self._found.legs[key] = leg_times(end, self.slots_x_m, limits, self._closed, half_body_m(vehicle))
+            times = self._found.legs[key]
             self._legs[key] = Legs(end, limits, times, times.min(axis=1))
         return self._legs[key]
 

@@ -140,3 +140,5 @@ class Scenario(Section):
     routes: RoutesSection = RoutesSection()
     source: str = Field("the scenario", exclude=True)
     """The file or built-in name, for messages. It is not a key of the file."""
+    changes: tuple[str, ...] = Field((), exclude=True)
+    """How it differs from its source, as `--set` would say it. Nor is this."""

@@ -1,5 +1,6 @@
 """Reads scenario files, and applies the user's overrides to them."""
 
+import json
 import re
 import tomllib
 from collections.abc import Mapping
@@ -63,7 +64,9 @@ def load_scenario(
             _assign(keys, key, value)
     if "agvs.count" in flags and "agvs.names" not in flags:
         _fit_names_to_fleet(keys["agvs"])
-    return _validated(keys, source, flags)
+    scenario = _validated(keys, source, flags)
+    said = tuple(f"{key}={_as_toml(value)}" for key, value, _ in changes if value is not None)
+    return scenario.model_copy(update={"changes": said})
 
 
 def split_assignment(text: str, flag: str, example: str) -> tuple[str, str]:
@@ -80,6 +83,14 @@ def parse_assignment(text: str) -> tuple[str, Any]:
         return key, tomllib.loads(f"value = {value}")["value"]
     except (ValueError, RecursionError):
         return key, value
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_as_toml(key)} = {_as_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)
 
 
 def _read(source: str) -> dict[str, Any]:
@@ -137,8 +148,8 @@ def _fit_names_to_fleet(agvs: dict[str, Any]) -> None:
 
 
 def _validated(keys: dict[str, Any], source: str, flags: Mapping[str, str]) -> Scenario:
-    if "source" in keys:
-        raise InputError(f'{source}: there is no key "source". Remove it.')
+    for key in {"source", "changes"} & set(keys):
+        raise InputError(f'{source}: there is no key "{key}". Remove it.')
     try:
         return Scenario.model_validate(keys | {"source": source})
     except ValidationError as error:

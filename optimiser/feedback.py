@@ -4,13 +4,12 @@ A plan that is tight on paper passes every delay on to the ship. Solved again wi
 earlier and over shorter ways, and the delays fall into slack. Each such plan is simulated, and the best is kept.
 """
 
-import itertools
 import math
 import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import Event
 from typing import NamedTuple
 
@@ -24,32 +23,35 @@ from optimiser.solving import solve
 from optimiser.stop import Stop
 from optimiser.timing import evaluate
 
-ROUND = 4
-"""Candidates that are made from the same knowledge, so that the result does not depend on the number of cores."""
+FIRST_PADDINGS = (0.7, 1.0, 1.5, 2.5)
+"""The first round lengthens every trip by these multiples of the plain plan's mean delay."""
+
+TOUCH_UPS = (0.05, 0.02, 0.01, 0.03, 0.015)
+"""Later rounds make one fresh plan, and rework the best one with these shares of a fresh plan's budget. A light
+touch keeps most of what made it do well in traffic."""
 
 NEAR_ENOUGH = 1.001
 """A simulated makespan this near to the lower bound ends the search."""
 
 
 class Trial(NamedTuple):
-    """What a simulation found. The delays are beyond the nominal times, for each box of the instance."""
+    """What a simulation found. The two times are means over the boxes, of driving and of standing blocked."""
 
     makespan_s: float
-    haul_delay_s: Floats
-    empty_delay_s: Floats
+    haul_s: float
+    empty_s: float
 
 
-@dataclass(frozen=True, eq=False)
-class _Recipe:
-    padding: float  # Every trip is lengthened by this many times the usual delay.
-    repairs: bool  # Start from the best plan, with each of its own delays in place.
+class _Recipe(NamedTuple):
+    padding: float
+    budget_share: float
+    initial: Schedule | None
     seed: int
 
 
-@dataclass(frozen=True, eq=False)
-class _Tried:
+class _Tried(NamedTuple):
+    makespan_s: float
     schedule: Schedule
-    trial: Trial
     padding: float
 
 
@@ -60,11 +62,11 @@ class _Cancelled(Exception):
 def solve_with_feedback(
     instance: Instance,
     simulate: Callable[[Schedule], Trial],
-    solver: str = "auto",
+    solver: str,
     *,
     stop: Stop,
-    seed: int = 0,
-    handover: str = "direct",
+    seed: int,
+    handover: str,
     progress: Callable[[float], None],
     threads: int | None = None,
 ) -> tuple[Result, float]:
@@ -72,7 +74,6 @@ def solve_with_feedback(
 
     A count in `stop` holds for each solve. A time limit holds for the whole search, which then uses it up.
     """
-    limit_s = stop.time_limit_s or math.inf
     plain_stop = _plain_stop(instance, stop)
     plain = solve(
         instance,
@@ -84,20 +85,23 @@ def solve_with_feedback(
         progress=lambda *_: progress(0),
     )
     search = _Search(instance, simulate, "auto" if solver == "exact" else solver, stop, handover, plain)
-    interrupted = plain.interrupted
-    trials = math.inf if stop.time_limit_s else _usual_trials(instance)
-    rng = np.random.default_rng(seed)
-    with ThreadPoolExecutor(min(ROUND, threads or os.cpu_count() or 1)) as pool:
+    interrupted, rng = plain.interrupted, np.random.default_rng(seed)
+    # The solvers run outside the interpreter's lock, so the next plans are solved while one is simulated. A round's
+    # recipes are all fixed before it starts, so the number of threads does not change the result.
+    with ThreadPoolExecutor(threads or os.cpu_count() or 1) as pool:
         try:
-            while not interrupted and len(search.tried) <= trials and search.worth_going_on(limit_s):
-                for result in pool.map(search.solve, search.next_recipes(rng), itertools.repeat(search.best)):
-                    if search.worth_going_on(limit_s):
-                        search.judge(*result)
-                        progress(min(1.0, max(len(search.tried) / (trials + 1), search.elapsed_s / limit_s)))
+            while not interrupted and search.goes_on():
+                recipes = search.next_recipes(rng)
+                for recipe, result in zip(recipes, pool.map(search.cook, recipes), strict=True):
+                    if not search.goes_on():
+                        break
+                    search.judge(result, recipe.padding)
+                    progress(search.share_done)
         except KeyboardInterrupt:
             interrupted = True
         finally:
             search.cancelled.set()
+            pool.shutdown(cancel_futures=True)
     best = search.best
     result = replace(
         plain,
@@ -108,7 +112,7 @@ def solve_with_feedback(
         evaluations=search.evaluations,
         interrupted=interrupted,
     )
-    return result, best.trial.makespan_s
+    return result, best.makespan_s
 
 
 def _plain_stop(instance: Instance, stop: Stop) -> Stop:
@@ -117,10 +121,6 @@ def _plain_stop(instance: Instance, stop: Stop) -> Stop:
         return stop
     iterations = stop.iterations or (None if stop.stall else default_evaluations(instance))
     return Stop(iterations, stop.time_limit_s / 2, stop.stall)
-
-
-def _usual_trials(instance: Instance) -> int:
-    return ROUND * min(12, math.ceil(2000 / len(instance.containers)))
 
 
 class _Search:
@@ -133,89 +133,99 @@ class _Search:
         handover: str,
         plain: Result,
     ) -> None:
-        self.instance, self.simulate, self.solver, self.handover, self.plain = (
-            instance,
-            simulate,
-            solver,
-            handover,
-            plain,
-        )
+        self.instance, self.simulate, self.solver, self.handover = instance, simulate, solver, handover
         self.started_s = time.perf_counter() - plain.solve_time_s
         self.limit_s = stop.time_limit_s or math.inf
-        self.budget = stop.iterations or default_evaluations(instance) // DIV
+        self.most_trials = math.inf if stop.time_limit_s else max(5, min(60, 13_000 // len(instance.containers)))
+        self.budget = stop.iterations or default_evaluations(instance) // 4
+        self.goal_s = NEAR_ENOUGH * plain.lower_bound_s
         self.cancelled = Event()
         self.evaluations, self.simulation_s = 0, 0.0
         self.tried: list[_Tried] = []
         self.history: list[tuple[int, float]] = []
-        self.judge(plain, 0.0)
-        first = self.best.trial
-        self.usual_delay_s = max(1.0, float(np.mean([first.haul_delay_s, first.empty_delay_s])))
+        trial = self.judge(plain, 0.0)
+        self.haul_s, empty_s = _mean_trips_s(instance, plain.schedule)
+        self.haul_delay_s, self.empty_delay_s = max(1.0, trial.haul_s - self.haul_s), max(1.0, trial.empty_s - empty_s)
 
     @property
     def elapsed_s(self) -> float:
         return time.perf_counter() - self.started_s
 
     @property
+    def share_done(self) -> float:
+        return min(1.0, max(len(self.tried) / self.most_trials, self.elapsed_s / self.limit_s))
+
+    @property
     def best(self) -> _Tried:
-        return min(self.tried, key=lambda one: one.trial.makespan_s)
+        return min(self.tried, key=lambda one: one.makespan_s)
 
-    def worth_going_on(self, limit_s: float) -> bool:
-        in_time = self.elapsed_s + 1.5 * self.simulation_s < limit_s
-        return in_time and self.best.trial.makespan_s > NEAR_ENOUGH * self.plain.lower_bound_s
+    def goes_on(self) -> bool:
+        in_time = self.elapsed_s + 1.5 * self.simulation_s < self.limit_s
+        return in_time and len(self.tried) < self.most_trials and self.best.makespan_s > self.goal_s
 
-    def judge(self, result: Result, padding: float) -> None:
+    def judge(self, result: Result, padding: float) -> Trial:
         began_s = time.perf_counter()
-        self.tried.append(_Tried(result.schedule, self.simulate(result.schedule), padding))
+        trial = self.simulate(result.schedule)
         self.simulation_s = max(self.simulation_s, time.perf_counter() - began_s)
+        self.tried.append(_Tried(trial.makespan_s, result.schedule, padding))
         self.evaluations += result.evaluations
         if self.best is self.tried[-1]:
-            self.history.append((self.evaluations, self.best.trial.makespan_s))
+            self.history.append((self.evaluations, trial.makespan_s))
+        return trial
 
     def next_recipes(self, rng: np.random.Generator) -> list[_Recipe]:
-        seeds = rng.integers(2**31, size=ROUND).tolist()
         if len(self.tried) == 1:
-            return [_Recipe(padding, False, seed) for padding, seed in zip((0.7, 1.0, 1.5, 2.5), seeds, strict=True)]
-        # The simulation is chaotic, so the best few tell more about the right padding than the best one.
-        leaders = sorted((one for one in self.tried if one.padding), key=lambda one: one.trial.makespan_s)[:3]
-        paddings = np.mean([one.padding for one in leaders]) * rng.lognormal(0, 0.35, ROUND)
+            return [_Recipe(padding, 1.0, None, int(rng.integers(2**31))) for padding in FIRST_PADDINGS]
+        # Traffic is chaotic, so the best few tell more about the right padding than the best one.
+        leaders = sorted((one for one in self.tried if one.padding), key=lambda one: one.makespan_s)[:3]
+        padding = float(np.mean([one.padding for one in leaders]))
         return [
-            _Recipe(float(padding), index >= FRESH, seed)
-            for index, (padding, seed) in enumerate(zip(paddings, seeds, strict=True))
+            _Recipe(
+                padding * rng.lognormal(0, 0.2),
+                share,
+                self.best.schedule if share < 1 else None,
+                int(rng.integers(2**31)),
+            )
+            for share in (*TOUCH_UPS, 1.0)
         ]
 
-    def solve(self, recipe: _Recipe, best: _Tried) -> tuple[Result, float]:
+    def cook(self, recipe: _Recipe) -> Result:
         def check(*_: float) -> None:
             if self.cancelled.is_set():
                 raise _Cancelled
 
         left_s = max(1e-3, self.limit_s - self.elapsed_s - 2 * self.simulation_s)
-        result = solve(
-            self._padded(recipe, best),
+        return solve(
+            self._padded(recipe.padding),
             self.solver,
-            stop=Stop(
-                max(1, int(self.budget * (REPAIR if recipe.repairs else 1))), left_s if left_s < math.inf else None
-            ),
+            stop=Stop(math.ceil(self.budget * recipe.budget_share), left_s if left_s < math.inf else None),
             seed=recipe.seed,
             handover=self.handover,
             progress=check,
             threads=1,
-            initial=best.schedule if recipe.repairs else None,
+            initial=recipe.initial,
         )
-        return result, recipe.padding
 
-    def _padded(self, recipe: _Recipe, best: _Tried) -> Instance:
-        """Half of the padding is the same for every trip, and half grows with its length: long trips meet more traffic."""
-        instance, pad_s = self.instance, recipe.padding * self.usual_delay_s
-        typical_s = max(1.0, float(instance.haul_s.min(axis=1).mean()))
+    def _padded(self, padding: float) -> Instance:
+        """Half of the padding is the same for every trip. Half grows with its length, as long trips meet more traffic."""
 
-        def padded(times_s: Floats) -> Floats:
-            return times_s * (1 + pad_s / 2 / typical_s) + pad_s / 2
+        def padded(times_s: Floats, delay_s: float) -> Floats:
+            return times_s + padding * delay_s / 2 * (1 + times_s / max(1.0, self.haul_s))
 
-        haul_s = padded(instance.haul_s)
-        if recipe.repairs:
-            haul_s = haul_s + OWN * (best.trial.haul_delay_s + best.trial.empty_delay_s)[:, None]
-        gantry = instance.gantry and replace(instance.gantry, empty_s=padded(instance.gantry.empty_s))
-        return replace(instance, haul_s=haul_s, empty_s=padded(instance.empty_s), gantry=gantry)
+        instance = self.instance
+        gantry = instance.gantry and replace(
+            instance.gantry, empty_s=padded(instance.gantry.empty_s, self.empty_delay_s)
+        )
+        haul_s, empty_s = padded(instance.haul_s, self.haul_delay_s), padded(instance.empty_s, self.empty_delay_s)
+        return replace(instance, haul_s=haul_s, empty_s=empty_s, gantry=gantry)
 
 
-FRESH, REPAIR, OWN, DIV = 2, 0.25, 1.0, 4
+def _mean_trips_s(instance: Instance, schedule: Schedule) -> tuple[float, float]:
+    """A schedule's mean nominal haul and empty trip."""
+    times = evaluate(instance, schedule)
+    pick_s = dict(zip(instance.containers, instance.portal_pick_s.tolist(), strict=True))
+    free_s = times.pick_start_s + [pick_s[container] for container in schedule.containers]
+    # Each empty trip starts when the AGV is free of its box before, or at 0; none starts after its last box.
+    last_free_s = dict(zip(schedule.agvs, free_s.tolist(), strict=True))
+    empty_s = times.agv_ready_s.sum() - free_s.sum() + sum(last_free_s.values())
+    return float((times.at_quay_s - times.drop_end_s).mean()), float(empty_s / len(free_s))

@@ -40,7 +40,7 @@ def instance_of(layout: Layout) -> Instance:
             empty_s=_empty_s(layout, own),
         )
     split = len(layout.split.groups) > 1
-    return Instance(
+    instance = Instance(
         containers=cargo.containers,
         blocks=tuple(block.name for block in terminal.blocks),
         agvs=terminal.agvs,
@@ -56,6 +56,8 @@ def instance_of(layout: Layout) -> Instance:
         gantry=gantry,
         **{name: cargo.handling[name] for name in HANDLING_TIMES},  # type: ignore[arg-type]
     )
+    layout.routes.remember()
+    return instance
 
 
 def _empty_s(layout: Layout, stops: list[Stop]) -> Floats:

@@ -35,31 +35,7 @@ def solve_in_traffic(problem: Problem, progress: Progress, threads: int | None) 
 
 def try_schedule(problem: Problem, schedule: Schedule) -> Trial:
     run = problem.play(schedule, Plan("trial", math.nan, math.nan, 0.0, 0))
-    states, boxes = run.states, len(run.boxes)
-    on_the_way = (states["unit"] < len(run.terminal.agvs)) & np.isin(states["state"], (State.TRAVELLING, State.BLOCKED))
-
-    def driven_s(task: Task) -> np.ndarray:
-        rows = states[on_the_way & (states["task"] == task)]
-        return np.bincount(rows["box"], rows["end_s"] - rows["start_s"], boxes)
-
-    instance = problem.instance
-    index_of = {name: index for index, name in enumerate(instance.containers)}
-    order = np.array([index_of[name] for name in schedule.containers])
-    empty_s, last_box = np.empty(boxes), {}
-    for box, (block, agv) in enumerate(run.boxes[["block", "agv"]].tolist()):
-        if (last := last_box.get(agv)) is None:
-            empty_s[box] = instance.start_s[agv, block]
-        else:
-            row = (
-                instance.gantry.empty_s[order[last]]
-                if instance.gantry
-                else instance.empty_s[run.boxes["quay_crane"][last]]
-            )
-            empty_s[box] = row[block]
-        last_box[agv] = box
-    delays_s = np.empty((2, boxes))
-    delays_s[:, order] = (
-        driven_s(Task.CARRY) - instance.haul_s[order, run.boxes["quay_crane"]],
-        driven_s(Task.RETURN) - empty_s,
-    )
-    return Trial(math.inf if run.stall else run.makespan_s, *np.maximum(delays_s, 0))
+    states = run.states[run.states["unit"] < len(run.terminal.agvs)]
+    driving = states[np.isin(states["state"], (State.TRAVELLING, State.BLOCKED))]
+    mean_s = np.bincount(driving["task"], driving["end_s"] - driving["start_s"], len(Task)) / len(run.boxes)
+    return Trial(math.inf if run.stall else run.makespan_s, mean_s[Task.CARRY], mean_s[Task.RETURN])
