@@ -67,7 +67,7 @@ class Lettering:
         assert spec and spec.origin
         self._folder = Path(spec.origin).parent / "data"
         self._fonts: dict[tuple[str, int, bool], pygame.Font] = {}
-        self._lines = SurfaceCache(8 << 20)
+        self._lines = SurfaceCache(3 << 20)
 
     def line(self, text: str, size_px: float, colour: Colour, bold: bool = False, within_px: float = 1e9) -> Surface:
         """One line, cut short with an ellipsis if it would be wider than `within_px`."""

@@ -64,8 +64,8 @@ class Press:
     """Prints stamps, and keeps each print for the same scale, angle and fraction of a pixel."""
 
     def __init__(self) -> None:
-        self._masters = SurfaceCache(16 << 20)
-        self._prints = SurfaceCache(48 << 20)
+        self._masters = SurfaceCache(6 << 20)
+        self._prints = SurfaceCache(32 << 20)
 
     def print(
         self, surface: Surface, stamp: Stamp, x_px: float, y_px: float, px_per_m: float, angle_rad: float = 0

@@ -56,7 +56,7 @@ class Cards:
 
     def __init__(self, terminal: Terminal, run: Run | None, badges: Badges) -> None:
         self._terminal, self._run, self._badges = terminal, run, badges
-        self._made = SurfaceCache(12 << 20)
+        self._made = SurfaceCache(8 << 20)
 
     def pin_lasting(
         self, board: Board, canvas: Canvas, time_s: float, options: Options, heat: HeatLayer | None

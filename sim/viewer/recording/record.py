@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -121,17 +120,10 @@ def _drawn(film: Film | SideBySide, frame: int) -> Surface:
 
 
 def _play(film: Film | SideBySide, write: Write, progress: Callable[[Progress], object] | None) -> None:
-    """Draws each frame on one surface while another thread encodes the frame before from the other."""
-    surfaces, frames = [Surface(film.size, 0, 32) for _ in range(2)], film.cuts.frames
-    with ThreadPoolExecutor(1) as encoder:
-        writing: Future[None] | None = None
-        began = time.monotonic()
-        for frame in range(frames):
-            film.draw(surfaces[frame % 2], frame)
-            if writing:
-                writing.result()
-            writing = encoder.submit(write, surfaces[frame % 2])
-            if progress:
-                progress(Progress(frame + 1, frames, (time.monotonic() - began) / (frame + 1) * (frames - frame - 1)))
-        if writing:
-            writing.result()
+    """x264 encodes in threads of its own while the next frame is drawn."""
+    surface, frames, began = Surface(film.size, 0, 32), film.cuts.frames, time.monotonic()
+    for done in range(1, frames + 1):
+        film.draw(surface, done - 1)
+        write(surface)
+        if progress:
+            progress(Progress(done, frames, (time.monotonic() - began) / done * (frames - done)))

@@ -1,5 +1,6 @@
 """Encodes frames as MP4, GIF or PNG. Each holds a few frames at a time, however long the film."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from fractions import Fraction
@@ -21,6 +22,9 @@ STILL_CAMERA = {"preset": "ultrafast", "qp": "18"}
 MOVING_CAMERA = {"preset": "veryfast", "crf": "18"}
 """x264's settings. Under a still camera the file is small anyway; under a moving one, a search for motion pays."""
 
+ENCODER_THREADS = min(os.cpu_count() or 1, 8)
+"""Left to itself x264 starts more threads than there are cores, and they crowd out the drawing."""
+
 _GIF_INKS = 255  # The last of the 256 marks a pixel that is as it was in the frame before.
 
 
@@ -31,7 +35,7 @@ def mp4_writer(path: Path, size: Size, fps: float, settings: dict[str, str]) -> 
         stream = container.add_stream("libx264", _rate(fps), dict(settings))
         (stream.width, stream.height), stream.pix_fmt = size, "yuv420p"
         codec, frames = stream.codec_context, YuvFrames(size)
-        codec.thread_type = "FRAME"
+        codec.thread_type, codec.thread_count = "FRAME", ENCODER_THREADS
         # Players guess the colour matrix from the size unless they are told, and then colours shift.
         codec.colorspace = codec.color_primaries = codec.color_trc = BT709
         yield lambda surface: container.mux(stream.encode(frames.of(_pixels(surface))))
