@@ -25,8 +25,6 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:
         with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                raise too_large(f"{path} is")
             # A pipe or a device has no size to ask for, and may never end.
             content = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:

@@ -1,0 +1,35 @@
+"""Runs every benchmark, or those named, each in a process of its own: python -m tests.benchmarks [NAME...]"""
+
+import importlib.util
+import subprocess
+import sys
+
+NAMES = (
+    "simulation",
+    "traffic_aware",
+    "soak",
+    "solvers_feeder",
+    "solvers_classics",
+    "solvers_scale",
+    "window",
+    "rendering",
+    "recording",
+    "study",
+)
+
+
+def main():
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")
+    if not all(map(importlib.util.find_spec, ("sumo", "salabim", "psutil"))):
+        sys.exit('The peers are missing. Install them with: pip install -e ".[bench,test]"')
+    failed = []
+    for name in sys.argv[1:] or NAMES:
+        print(f"## {name}\n", flush=True)
+        if subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"]).returncode:
+            failed.append(name)
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""The simulation's speed against SUMO, how it grows with the boxes, and whole commands from the shell."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from sim.pipeline import prepare
+from sim.replay import Replay
+from sim.settings import Settings
+from sim.trace import Plan
+from tests.benchmarks.markdown import print_table
+from tests.benchmarks.sumo_peer import sumo_speed
+
+# A small process in between, since a child of this large one would start with its memory counted.
+WATCHER = """
+import resource, subprocess, sys, time
+began_s = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - began_s, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def fastest_run(settings):
+    problem = prepare(settings)
+    schedule = problem.solve()[0].schedule
+    return min((problem.play(schedule, Plan("auto", 1, 1, 0, 0)) for _ in range(3)), key=lambda run: run.wall_s)
+
+
+def trace_bytes(run):
+    return sum(table.nbytes for table in vars(run).values() if isinstance(table, np.ndarray))
+
+
+def command(line):
+    """The least wall time of three calls, and the most memory."""
+    quaysim, calls = Path(sys.executable).with_name("quaysim"), []
+    for _ in range(3):
+        done = subprocess.run([sys.executable, "-c", WATCHER, quaysim, *line.split()], check=True, capture_output=True)
+        calls.append(list(map(float, done.stdout.split())))
+    times_s, kilobytes = zip(*calls, strict=True)
+    return f"`quaysim {line}`", f"{min(times_s):.2f}", f"{max(kilobytes) / 1024:.0f}"
+
+
+def main():
+    yangshan = fastest_run(Settings("yangshan"))
+    ours = yangshan.makespan_s / yangshan.wall_s
+    moving = (Replay(yangshan).poses(np.arange(0, yangshan.makespan_s, 60)[:, None]).speed_m_s > 0.1).sum(axis=1).mean()
+    rows = [("quaysim, `yangshan`", 125, f"{moving:.0f}", f"{ours:,.0f}", "")]
+    for vehicles in (125, round(moving * 1.1)):
+        speed, theirs = sumo_speed(vehicles, yangshan.makespan_s)
+        rows.append(("SUMO", vehicles, f"{theirs:.0f}", f"{speed:,.0f}", f"{ours / speed:.1f}"))
+    print_table(("simulator", "vehicles", "moving, mean", "simulated s per s", "quaysim is faster by"), rows)
+
+    rows = []
+    for scenario, boxes in (("feeder", 40), ("feeder", 400), ("yangshan", 300), ("yangshan", 3000)):
+        small, large = (fastest_run(Settings(scenario, containers=count)) for count in (boxes, 10 * boxes))
+        times = f"{small.wall_s:.3f}", f"{large.wall_s:.2f}", f"{large.wall_s / small.wall_s:.1f}"
+        rows.append((f"`{scenario}`", f"{boxes:,}", *times, f"{trace_bytes(large) / trace_bytes(small):.1f}"))
+    print_table(
+        ("scenario", "boxes", "simulation, s", "with ten times the boxes, s", "ratio", "ratio of the traces"), rows
+    )
+
+    print_table(("command", "wall time, s", "memory, MB"), map(command, ("--help", "run feeder", "run yangshan")))
+
+
+if __name__ == "__main__":
+    main()
