@@ -36,12 +36,12 @@ PIECE = np.dtype(
 
 
 class Roads(NamedTuple):
-    """Every AGV's route. It holds pieces `rear` up to `front`, and has those up to `count` still to claim."""
+    """Every AGV's route. It holds pieces `rear` up to `front`, and has those up to `total` still to claim."""
 
     pieces: Records  # [agv, piece]
     rear: NDArray[np.int64]
     front: NDArray[np.int64]
-    count: NDArray[np.int64]
+    total: NDArray[np.int64]
     bounds: NDArray[np.float64]  # [agv]: west and east ends of the route
     meets: NDArray[np.bool_]  # [agv, other]: whether the routes touch; only then is `last` up to date
     last: NDArray[np.int16]  # [agv, other, piece]: the last of the other's pieces that this piece touches, or -1
@@ -108,7 +108,7 @@ def may_join(roads: Roads, agv: int, first: int, end: int) -> bool:
 @kernel
 def link(roads: Roads, agv: int, first: int) -> None:
     """Finds where the route, from piece `first` on, touches what is left of the others. 0 starts afresh."""
-    pieces, meets, last, count, bounds = roads.pieces, roads.meets, roads.last, roads.count, roads.bounds
+    pieces, meets, last, count, bounds = roads.pieces, roads.meets, roads.last, roads.total, roads.bounds
     west, east, south, north = math.inf, -math.inf, math.inf, -math.inf
     for piece in range(first, count[agv]):
         one = pieces[agv, piece]

@@ -69,7 +69,7 @@ def _write_piece(
 def stand(roads: Roads, fleet: Fleet, agv: int, pose: Pose) -> None:
     """Puts an AGV at rest. Its route is one piece of no length, as is the last piece of every route."""
     _write_piece(roads.pieces[agv, 0], fleet, pose, fleet.drivers[agv].odometer_m, 0.0, 0.0, math.inf)
-    roads.rear[agv], roads.front[agv], roads.count[agv] = 0, 1, 1
+    roads.rear[agv], roads.front[agv], roads.total[agv] = 0, 1, 1
     if fleet.in_traffic:
         link(roads, agv, 0)
 
@@ -80,13 +80,13 @@ def add_leg(
 ) -> bool:
     """Adds a leg to the route, unless that could end in a deadlock. `place` is the ground that the leg clears."""
     driver, route = fleet.drivers[agv], roads.pieces[agv]
-    tip = route[roads.count[agv] - 1]
+    tip = route[roads.total[agv] - 1]
     pose = (tip.x_m, tip.y_m, (tip.course_rad + (math.pi if reverse else 0.0)) % (2 * math.pi))
     if not driver.under_way:
         stand(roads, fleet, agv, pose)
         driver.reversed ^= reverse
         _log_motion(fleet, agv, route[0], now_s)
-    first = end = clears = roads.count[agv]
+    first = end = clears = roads.total[agv]
     at_m = route[first - 1].end_m
     for row in range(len(path)):
         length, bend = path[row, 0], path[row, 1]
@@ -101,7 +101,7 @@ def add_leg(
     route[clears].clears = True
     if fleet.in_traffic and not may_join(roads, agv, first, end + 1):
         return False
-    roads.count[agv] = end + 1
+    roads.total[agv] = end + 1
     if fleet.in_traffic:
         link(roads, agv, first)
     for index in range(end - 1, roads.rear[agv] - 1, -1):
@@ -173,7 +173,7 @@ def _decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
     if blocker != driver.blocker:
         driver.blocker = blocker
         _notify(fleet, BLOCKED, agv, blocker)
-    if roads.rear[agv] == roads.count[agv] - 1:
+    if roads.rear[agv] == roads.total[agv] - 1:
         driver.under_way = False
         _notify(fleet, ARRIVED, agv, NOBODY)
 
@@ -181,7 +181,7 @@ def _decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
 @kernel
 def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     """Claims enough to cross the present piece as if the road were empty, and then brake. Returns who refuses it."""
-    driver, route, front, count = fleet.drivers[agv], roads.pieces[agv], roads.front[agv], roads.count[agv]
+    driver, route, front, count = fleet.drivers[agv], roads.pieces[agv], roads.front[agv], roads.total[agv]
     rate, on = fleet.acceleration_m_s2, roads.rear[agv]
     while on < count - 1 and route[on].end_m <= driver.odometer_m:
         on += 1

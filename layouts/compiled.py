@@ -15,15 +15,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """`numba.njit`, without the GIL and cached in the user's cache folder, so the package may be read-only."""
-    users_folder = numba.config.CACHE_DIR
+    config: Any = numba.config
+    users_folder = config.CACHE_DIR
     # numba notices a change only in the kernel's own file, so the files that it calls into name the folder.
-    numba.config.CACHE_DIR = os.path.join(users_folder or user_cache_dir("quaysim"), "kernels", _digest(function))
+    config.CACHE_DIR = os.path.join(users_folder or user_cache_dir("quaysim"), "kernels", _digest(function))
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # No folder can be written: compile in every run.
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
     finally:
-        numba.config.CACHE_DIR = users_folder
+        config.CACHE_DIR = users_folder
 
 
 def _digest(function: Callable[..., Any]) -> str:

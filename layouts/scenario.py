@@ -24,47 +24,47 @@ class Section(BaseModel):
 
 
 class QuaySection(Section):
-    length_m: float = Field(260, ge=40, le=5000)
+    length_m: float = Field(default=260, ge=40, le=5000)
     rails_m: tuple[Position, Position] = (6, 36)
 
 
 class ShipSection(Section):
     name: Name = "Ship"
-    length_m: float = Field(150, ge=60, le=450)
-    beam_m: float | None = Field(None, ge=10, le=70)
+    length_m: float = Field(default=150, ge=60, le=450)
+    beam_m: float | None = Field(default=None, ge=10, le=70)
     x_m: Position | None = None
 
 
 class QuayCranesSection(Section):
-    count: int | None = Field(None, ge=1, le=100)
-    names: tuple[Name, ...] | None = Field(None, min_length=1, max_length=100)
-    x_m: tuple[Position, ...] | None = Field(None, min_length=1, max_length=100)
-    width_m: float = Field(27, ge=15, le=60)
+    count: int | None = Field(default=None, ge=1, le=100)
+    names: tuple[Name, ...] | None = Field(default=None, min_length=1, max_length=100)
+    x_m: tuple[Position, ...] | None = Field(default=None, min_length=1, max_length=100)
+    width_m: float = Field(default=27, ge=15, le=60)
     gantry_m_min: CraneSpeed = 45
-    platform_slots: int = Field(2, ge=1, le=6)
+    platform_slots: int = Field(default=2, ge=1, le=6)
     portal_pick_s: Seconds = 20
     portal_carry_s: Seconds = 35
     portal_return_s: Seconds = 25
     main_pick_s: Seconds = 20
     main_carry_s: Seconds = 55
     main_return_s: Seconds = 45
-    main_spread: float = Field(0.25, ge=0, le=0.9)
+    main_spread: float = Field(default=0.25, ge=0, le=0.9)
 
 
 class BlocksSection(Section):
-    count: int | None = Field(None, ge=1, le=200)
-    names: tuple[Name, ...] | None = Field(None, min_length=1, max_length=200)
-    x_m: tuple[Position, ...] | None = Field(None, min_length=1, max_length=200)
-    pitch_m: float = Field(36, ge=10, le=500)
-    bays: int = Field(6, ge=1, le=60)
-    rows: int = Field(9, ge=1, le=16)
-    tiers: int = Field(4, ge=1, le=8)
-    handover_lanes: int = Field(3, ge=1, le=5)
+    count: int | None = Field(default=None, ge=1, le=200)
+    names: tuple[Name, ...] | None = Field(default=None, min_length=1, max_length=200)
+    x_m: tuple[Position, ...] | None = Field(default=None, min_length=1, max_length=200)
+    pitch_m: float = Field(default=36, ge=10, le=500)
+    bays: int = Field(default=6, ge=1, le=60)
+    rows: int = Field(default=9, ge=1, le=16)
+    tiers: int = Field(default=4, ge=1, le=8)
+    handover_lanes: int = Field(default=3, ge=1, le=5)
 
 
 class ArmgsSection(Section):
-    names: tuple[Name, ...] | None = Field(None, min_length=1, max_length=200)
-    gauge_m: float = Field(31, ge=8, le=60)
+    names: tuple[Name, ...] | None = Field(default=None, min_length=1, max_length=200)
+    gauge_m: float = Field(default=31, ge=8, le=60)
     gantry_m_min: CraneSpeed = 240
     trolley_m_min: CraneSpeed = 48
     hoist_loaded_m_min: CraneSpeed = 36
@@ -75,21 +75,21 @@ class ArmgsSection(Section):
 
 
 class AgvsSection(Section):
-    count: int | None = Field(None, ge=1, le=MAX_AGVS)
-    names: tuple[Name, ...] | None = Field(None, min_length=1, max_length=MAX_AGVS)
-    length_m: float = Field(14.8, ge=5, le=25)
-    width_m: float = Field(3.0, ge=2, le=5)
+    count: int | None = Field(default=None, ge=1, le=MAX_AGVS)
+    names: tuple[Name, ...] | None = Field(default=None, min_length=1, max_length=MAX_AGVS)
+    length_m: float = Field(default=14.8, ge=5, le=25)
+    width_m: float = Field(default=3.0, ge=2, le=5)
     empty_m_s: Speed = 6
     loaded_m_s: Speed = 3.5
     curve_m_s: Speed = 3
-    acceleration_m_s2: float = Field(0.5, ge=0.05, le=5)
-    turning_radius_m: float = Field(10, ge=4, le=30)
+    acceleration_m_s2: float = Field(default=0.5, ge=0.05, le=5)
+    turning_radius_m: float = Field(default=10, ge=4, le=30)
 
 
 class ApronSection(Section):
     """The cross-section, from the water inland. A distance that is left out is the least that leaves room to turn."""
 
-    lane_pitch_m: float = Field(4, ge=2, le=12)
+    lane_pitch_m: float = Field(default=4, ge=2, le=12)
     work_lanes: Lanes = ("east", "west")
     pass_lanes: Lanes = ("west", "west", "east", "east")
     highway_lanes: Lanes = ("west", "west", "west", "east", "east", "east")
@@ -98,8 +98,8 @@ class ApronSection(Section):
     buffer_m: Position | None = None
     first_highway_lane_m: Position | None = None
     handover_m: Position | None = None
-    slot_pitch_m: float = Field(5, ge=2, le=100)
-    buffer_slots: int | None = Field(None, ge=1, le=1000)
+    slot_pitch_m: float = Field(default=5, ge=2, le=100)
+    buffer_slots: int | None = Field(default=None, ge=1, le=1000)
 
 
 class ClosedAreaSection(Section):
@@ -108,8 +108,8 @@ class ClosedAreaSection(Section):
 
 
 class CargoSection(Section):
-    containers: int = Field(40, ge=1, le=MAX_CONTAINERS)
-    seed: int = Field(1, ge=0)
+    containers: int = Field(default=40, ge=1, le=MAX_CONTAINERS)
+    seed: int = Field(default=1, ge=0)
     pinned_share: Share = 0
     pinned_to: Literal["near", "far"] = "near"
     load_list: str | None = None
@@ -120,7 +120,7 @@ class CargoSection(Section):
 
 class RoutesSection(Section):
     strategy: Strategy = "random"
-    groups: int = Field(2, ge=1, le=100)
+    groups: int = Field(default=2, ge=1, le=100)
 
 
 class Scenario(Section):
@@ -129,16 +129,16 @@ class Scenario(Section):
     format: int = FORMAT
     name: Name = "scenario"
     quay: QuaySection = QuaySection()
-    ships: tuple[ShipSection, ...] = Field((ShipSection(),), min_length=1, max_length=30)
+    ships: tuple[ShipSection, ...] = Field(default=(ShipSection(),), min_length=1, max_length=30)
     quay_cranes: QuayCranesSection = QuayCranesSection()
     blocks: BlocksSection = BlocksSection()
     armgs: ArmgsSection = ArmgsSection()
     agvs: AgvsSection = AgvsSection()
     apron: ApronSection = ApronSection()
-    closed_areas: tuple[ClosedAreaSection, ...] = Field((), max_length=50)
+    closed_areas: tuple[ClosedAreaSection, ...] = Field(default=(), max_length=50)
     cargo: CargoSection = CargoSection()
     routes: RoutesSection = RoutesSection()
-    source: str = Field("the scenario", exclude=True)
+    source: str = Field(default="the scenario", exclude=True)
     """The file or built-in name, for messages. It is not a key of the file."""
-    changes: tuple[str, ...] = Field((), exclude=True)
+    changes: tuple[str, ...] = Field(default=(), exclude=True)
     """How it differs from its source, as `--set` would say it. Nor is this."""

@@ -1,4 +1,4 @@
-"""Fits a stowage plan to the terminal: it sizes the ship, places every box in her, and shares the bays among the cranes."""
+"""Fits a stowage plan to the terminal: sizes the ship, places her boxes, and shares the bays among the cranes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -73,13 +73,13 @@ def stow(scenario: Scenario, terminal: Terminal) -> Stowage:
 def _check_crane_width(scenario: Scenario, terminal: Terminal) -> None:
     if (width := scenario.quay_cranes.width_m) < (corridor := stop_corridor_m(terminal.vehicle)):
         raise InputError(
-            f"{scenario.source}: quay_cranes.width_m is {width:g}. Cranes that travel may come that close, and the turn "
+            f"{scenario.source}: quay_cranes.width_m is {width:g}. Cranes that travel may come that close, and a turn "
             f"into one's stop would then be too tight to clear the other's. Make it {corridor + 0.05:.1f} or more."
         )
 
 
 def _forty_foot_bays(boxes: Sequence[StowedBox]) -> dict[int, int]:
-    """For each bay of the plan, the even bay that it is part of. Ships with a lone 20 ft bay break the usual 2, 6, 10."""
+    """For each bay of the plan, the even bay that it is part of. A lone 20 ft bay breaks the usual 2, 6, 10."""
     even = {box.bay for box in boxes if box.bay % 2 == 0}
     bays = {bay: bay for bay in even}
     for bay in sorted({box.bay for box in boxes} - even):
@@ -151,7 +151,7 @@ def _berth(ship: Ship, scenario: Scenario, terminal: Terminal, path: Path) -> Sh
     east = min([terminal.quay_length_m, *(one.x_m - one.length_m / 2 for one in others if one.x_m > ship.x_m)])
     if ship.length_m > east - west:
         raise InputError(
-            f'{path}: the ship "{ship.name}" has bays up to {ship.bay_numbers[-1]}, which makes her {ship.length_m:g} m '
+            f'{path}: the ship "{ship.name}" has bays up to {ship.bay_numbers[-1]}, so she is {ship.length_m:g} m '
             f"long. She does not fit the berth of {east - west:g} m in {scenario.source}. Give the scenario a longer "
             f"berth, as with --set quay.length_m={terminal.quay_length_m + ship.length_m - (east - west) + 40:.0f}."
         )

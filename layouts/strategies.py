@@ -105,7 +105,7 @@ def _stops_x_m(terminal: Terminal, cargo: Cargo, crane: int) -> list[float]:
 def _clear_of_dividers(
     terminal: Terminal, slots: list[range], borders: list[tuple[float, float]], fleets: list[int]
 ) -> list[range]:
-    """A route through a slot that lies on a divider's bend would cross it, so no group has one that it can do without."""
+    """A route through a slot that lies on a divider's bend would cross it, so groups give up such slots if they can."""
     half_width, slots = terminal.vehicle.width_m / 2, list(slots)
     for west, border in enumerate(borders):
         east = west + 1

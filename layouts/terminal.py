@@ -150,7 +150,7 @@ class Terminal:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """Cranes, blocks, AGVs and buffer slots that work together under a route strategy, as indices into the terminal's."""
+    """Cranes, blocks, AGVs and buffer slots that work together under a strategy, as indices into the terminal's."""
 
     name: str
     quay_cranes: tuple[int, ...]

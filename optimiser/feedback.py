@@ -207,7 +207,7 @@ class _Search:
         )
 
     def _padded(self, padding: float) -> Instance:
-        """Half of the padding is the same for every trip. Half grows with its length, as long trips meet more traffic."""
+        """Half of the padding is the same for every trip. Half grows with its length: long trips meet more traffic."""
 
         def padded(times_s: Floats, delay_s: float) -> Floats:
             return times_s + padding * delay_s / 2 * (1 + times_s / max(1.0, self.haul_s))

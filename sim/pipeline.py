@@ -66,7 +66,7 @@ class Problem:
 
 
 def prepare(settings: Settings, scenario: Scenario | None = None) -> Problem:
-    """Finds every fault of the input before any time is spent on solving. `scenario` takes the place of the settings'."""
+    """Finds the input's faults before any time is spent on solving. `scenario` takes the place of the settings'."""
     layout = Layout(scenario or settings.load_scenario())
     parse_breakdowns(settings.breakdown, layout.terminal)
     check_variability(settings.variability)
