@@ -73,7 +73,7 @@ class Clock:
                     break
 
     def call_at(self, time_s: float, action: Callable[[], None]) -> None:
-        event = partial(self.act, time_s, action)
+        event: Callable[[], None] = partial(self.act, time_s, action)
         self._count += 1
         heapq.heappush(self._pending, (time_s, self._count, event))
         self._schedule(event, time_s)

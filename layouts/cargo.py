@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from layouts.building import build_terminal
 from layouts.cells import CELL, cargo_aboard, ship_under
-from layouts.errors import InputError
 from layouts.handling import handling_times
 from layouts.scenario import Scenario
 from layouts.sharing import share_out
@@ -115,11 +114,6 @@ def _find_in_yard(
     terminal = stowage.terminal
     by_number = {_bare(row.container): row for row in listed.rows} if listed else {}
     rows = [by_number.pop(_bare(container), None) for container in stowage.containers]
-    if listed and not any(rows):
-        raise InputError(
-            f'{listed.rows[0].place}: neither "{listed.rows[0].container}" nor any other box of the load list is among '
-            "those that the stowage plan loads. Give the list for this call, or leave it out."
-        )
     blocks = _indices([block.name for block in terminal.blocks], [row.block if row else None for row in rows])
     nearest = share_out(len(terminal.blocks), [1] * len(terminal.quay_cranes))
     drawn = np.flatnonzero(blocks == ANY_CRANE)

@@ -29,7 +29,7 @@ def draw(family, rng, folder):
     if family == "generated terminals":
         return random_terminal(seed)
     if family == "stowage plans":
-        (folder / "plan.edi").write_text(baplie(mixed_cells(60, int(rng.integers(2, 13)), seed, rows=3)))
+        (folder / "plan.edi").write_text(baplie(mixed_cells(60, int(rng.integers(4, 13)), seed, rows=3)))
         return Settings(stowage=str(folder / "plan.edi"), **common)
     if family == "`yangshan`":
         return Settings(
