@@ -14,7 +14,7 @@ from layouts.handling import handling_times
 from layouts.scenario import Scenario
 from layouts.sharing import share_out
 from layouts.terminal import Terminal
-from layouts.yard import fill_yard
+from layouts.yard import fill_yard, sizes_for
 
 if TYPE_CHECKING:
     from layouts.load_list import LoadList, LoadRow
@@ -45,9 +45,13 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
     block_rng, yard_rng, handling_rng, ship_rng = np.random.default_rng(given.seed).spawn(4)
     listed = _read_load_list(scenario, terminal)
     notices = list(listed.notices) if listed else []
+    if listed and (larger := sizes_for(listed.rows, terminal.blocks[0])):
+        terminal = build_terminal(scenario.model_copy(update={"blocks": scenario.blocks.model_copy(update=larger)}))
+        sizes = " and ".join(f"{count} {field}" for field, count in larger.items())
+        notices.append(f"The blocks are enlarged to {sizes}, to hold the load list's positions.")
     stowage = None
     rows: Sequence[LoadRow | None]
-    if given.stowage is not None:
+    if given.stowage:
         from layouts.stowage import stow
 
         stowage = stow(scenario, terminal)
@@ -61,6 +65,8 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
             rows, containers = listed.rows, tuple(row.container for row in listed.rows)
             blocks = _indices([block.name for block in terminal.blocks], [row.block for row in listed.rows])
             cranes = _indices([crane.name for crane in terminal.quay_cranes], [row.quay_crane for row in listed.rows])
+            if len(terminal.ships) > 1 and (cranes == ANY_CRANE).any():
+                notices.append("Boxes with no crane may go to any ship. Give a box a crane to keep it to one ship.")
         else:
             rows, containers = [None] * given.containers, tuple(f"C{box + 1}" for box in range(given.containers))
             blocks, cranes = _generate(scenario, terminal, block_rng)
@@ -81,7 +87,7 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
 
 
 def _read_load_list(scenario: Scenario, terminal: Terminal) -> "LoadList | None":
-    if scenario.cargo.load_list is None:
+    if not scenario.cargo.load_list:
         return None
     from layouts.load_list import read_load_list
 

@@ -2,14 +2,17 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from layouts.limits import MAX_AGVS, MAX_CONTAINERS
 
 FORMAT = 1
+MOST_BAYS, MOST_ROWS, MOST_TIERS = 60, 16, 8
 
-Strategy = Literal["random", "fixed", "grouped"]
-Direction = Literal["east", "west"]
+_ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+
+Strategy = Annotated[Literal["random", "fixed", "grouped"], _ANY_CASE]
+Direction = Annotated[Literal["east", "west"], _ANY_CASE]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60, pattern=r"^[^\x00-\x1f]*$")]
 Position = Annotated[float, Field(ge=-10_000, le=10_000)]
 Seconds = Annotated[float, Field(ge=0, le=3600)]
@@ -56,9 +59,9 @@ class BlocksSection(Section):
     names: tuple[Name, ...] | None = Field(default=None, min_length=1, max_length=200)
     x_m: tuple[Position, ...] | None = Field(default=None, min_length=1, max_length=200)
     pitch_m: float = Field(default=36, ge=10, le=500)
-    bays: int = Field(default=6, ge=1, le=60)
-    rows: int = Field(default=9, ge=1, le=16)
-    tiers: int = Field(default=4, ge=1, le=8)
+    bays: int = Field(default=6, ge=1, le=MOST_BAYS)
+    rows: int = Field(default=9, ge=1, le=MOST_ROWS)
+    tiers: int = Field(default=4, ge=1, le=MOST_TIERS)
     handover_lanes: int = Field(default=3, ge=1, le=5)
 
 
@@ -111,7 +114,7 @@ class CargoSection(Section):
     containers: int = Field(default=40, ge=1, le=MAX_CONTAINERS)
     seed: int = Field(default=1, ge=0)
     pinned_share: Share = 0
-    pinned_to: Literal["near", "far"] = "near"
+    pinned_to: Annotated[Literal["near", "far"], _ANY_CASE] = "near"
     load_list: str | None = None
     columns: dict[str, str] = {}
     stowage: str | None = None

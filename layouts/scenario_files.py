@@ -1,6 +1,7 @@
 """Reads scenario files, and applies the user's overrides to them."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -38,6 +39,7 @@ def load_scenario(
     The keywords do what the flags of the same names do. `overrides` sets any key, as in `{"agvs.loaded_m_s": 4}`.
     """
     source = str(source)
+    strategy = "grouped" if strategy is None and groups is not None else strategy
     keys = _read(source)
     changes = [(key, value, "--set") for key, value in (overrides or {}).items()] + [
         ("agvs.count", agvs, "--agvs"),
@@ -55,7 +57,7 @@ def load_scenario(
     if source not in BUILT_IN:
         _find_cargo_files_beside(Path(source), keys["cargo"])
     if containers is not None:
-        if load_list is not None or stowage is not None:
+        if load_list or stowage:
             raise InputError(f"--containers {containers} generates cargo, but a file gives the cargo. Leave one out.")
         keys["cargo"].update(load_list=None, stowage=None)
     flags = {key: flag for key, value, flag in changes if value is not None}
@@ -96,6 +98,8 @@ def _as_toml(value: Any) -> str:
 def _read(source: str) -> dict[str, Any]:
     if source in BUILT_IN:
         text = (files("assets") / "scenarios" / f"{source}.toml").read_text(encoding="utf-8")
+    elif os.path.isfile(inside := os.path.join(source, "scenario.toml")):
+        raise InputError(f"{source} is a folder. Give the scenario in it: {inside}")
     elif re.fullmatch(r"\w{1,40}", source) and not Path(source).exists():
         raise InputError(
             f'There is no scenario "{source}".{did_you_mean(source, BUILT_IN)} '
@@ -106,8 +110,11 @@ def _read(source: str) -> dict[str, Any]:
     try:
         keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = "\n    " + text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
         raise InputError(
-            f"{source} is not a scenario in TOML: {error}. Mend that line; `quaysim new DIR` writes an example."
+            f"{source} is not a scenario in TOML: {error}.{line}\nWrite key = value, with a decimal point in numbers "
+            'and straight "quotes" round text. `quaysim new DIR` writes an example.'
         ) from None
     if not keys:
         raise InputError(f"{source} is empty. `quaysim new DIR` writes a scenario to start from.")
@@ -120,7 +127,7 @@ def _read(source: str) -> dict[str, Any]:
 
 def _find_cargo_files_beside(scenario_file: Path, cargo: dict[str, Any]) -> None:
     for key in ("load_list", "stowage"):
-        if cargo[key] is not None:
+        if cargo[key]:
             cargo[key] = str(scenario_file.parent / cargo[key])
 
 

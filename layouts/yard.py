@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.errors import InputError
-from layouts.terminal import Block, Terminal
+from layouts.scenario import MOST_BAYS, MOST_ROWS, MOST_TIERS
+from layouts.terminal import YARD_ROW_PITCH_M, Block, Terminal
 
 if TYPE_CHECKING:
     from layouts.load_list import LoadRow
@@ -32,9 +33,6 @@ def fill_yard(
     """A box whose row gives no position goes on top of a stack of its own, while the block has stacks left."""
     shape = terminal.blocks[0]
     stacks = rng.binomial(shape.tiers, 0.6, (len(terminal.blocks), shape.bays, shape.rows)).astype(np.int8)
-    for index, row in zip(blocks, rows, strict=True):
-        if row is not None:
-            _check_position(row, terminal.blocks[index])
     stack_of, shared = _choose_stacks(shape, blocks, rows, rng)
     cells = np.zeros(len(blocks), YARD_CELL)
     tiers: dict[Stack, set[int]] = defaultdict(set)
@@ -58,14 +56,22 @@ def fill_yard(
     return Yard(cells, stacks, tuple(notices))
 
 
-def _check_position(row: "LoadRow", block: Block) -> None:
-    for field, most in (("bay", block.bays), ("row", block.rows), ("tier", block.tiers)):
-        value = getattr(row, field)
-        if value is not None and not 1 <= value <= most:
-            raise InputError(
-                f"{row.place}: {field} is {value}, but block {block.name} has {field}s 1 to {most}. "
-                f"Change the row, or raise blocks.{field}s in the scenario (or with --set blocks.{field}s=N)."
-            )
+def sizes_for(rows: Sequence["LoadRow"], block: Block) -> dict[str, int]:
+    """The bays, rows and tiers that the blocks must grow to, where listed positions lie beyond them."""
+    under_gauge = min(MOST_ROWS, int((block.gauge_m - 2) // YARD_ROW_PITCH_M))
+    larger: dict[str, int] = {}
+    for field, most in (("bay", MOST_BAYS), ("row", under_gauge), ("tier", MOST_TIERS)):
+        for row in rows:
+            value = getattr(row, field)
+            if value is not None and not 1 <= value <= most:
+                wider = ", or raise armgs.gauge_m" if field == "row" and 1 <= value <= MOST_ROWS else ""
+                raise InputError(
+                    f"{row.place}: {field} is {value}, but a block's {field}s run from 1 to at most {most}. "
+                    f"Change the row{wider}, or ignore the column with --column {field}=."
+                )
+            if value is not None and value > larger.get(f"{field}s", getattr(block, f"{field}s")):
+                larger[f"{field}s"] = value
+    return larger
 
 
 def _choose_stacks(

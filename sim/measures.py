@@ -72,7 +72,9 @@ class Measures:
     def as_json(self) -> dict[str, float | int | str]:
         """Every measure but `unit_times_s`, flat, as `--json` prints them."""
         shown_first = sorted(fields(self), key=lambda one: not one.metadata)
-        return {one.name: getattr(self, one.name) for one in shown_first if one.name != "unit_times_s"}
+        values = {one.name: getattr(self, one.name) for one in shown_first if one.name != "unit_times_s"}
+        # To a microsecond, so that a run on plan is not 1e-13 s ahead of it.
+        return {name: round(value, 6) + 0.0 if isinstance(value, float) else value for name, value in values.items()}
 
     def rows(self) -> list[Row]:
         """The same labels in the same order for every run, so that runs can stand side by side."""

@@ -55,7 +55,7 @@ def test_the_load_list_cases_give_six_boxes_of_which_the_third_may_go_to_any_cra
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("X,B1,7,1,1", "row 2: bay is 7, but block B1 has bays 1 to 6"),
+        ("X,B1,1,11,1", "row 2: row is 11, but a block's rows run from 1 to at most 10"),
         ("X,B1,1,1,1\nY,B1,1,1,1", 'row 3: "Y" .* so is "X"'),
     ],
 )
@@ -63,6 +63,14 @@ def test_a_yard_position_that_cannot_be_is_refused(tmp_path, rows, words):
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\n" + rows)
     with pytest.raises(InputError, match=words):
         cargo_of(load_list=tmp_path / "list.csv")
+
+
+def test_blocks_grow_to_hold_the_listed_positions_and_say_so(tmp_path):
+    (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nX,B1,12,3,5\nY,B2,8,1,1\n")
+    terminal, cargo = load_cargo(load_scenario(load_list=tmp_path / "list.csv"))
+    assert cargo.notices == ("The blocks are enlarged to 12 bays and 5 tiers, to hold the load list's positions.",)
+    assert cargo.yard[0].tolist() == (*terminal.blocks[0].stack_at(11, 2), 4)
+    assert cargo.yard["y_m"][0] < terminal.blocks[0].end_y_m
 
 
 def test_more_boxes_than_the_picture_can_show_reuse_cells_and_say_so():

@@ -39,6 +39,7 @@ def scenario(tmp_path):
         ('[routes]\nstrategy = "fix"', "'random', 'fixed' or 'grouped'"),
         ("format = 2\nnew_key = 1", "has format 2, and this quaysim reads format 1. Upgrade"),
         ("name = 'a'\n[agvs\n", r"not a scenario in TOML.*line 2"),
+        ("[agvs]\nloaded_m_s = 3,5", r"line 2.*\n    loaded_m_s = 3,5\n.*decimal point"),
         ("# nothing", "is empty"),
     ],
 )
@@ -81,6 +82,12 @@ def test_overrides_fit_the_names_and_take_the_place_of_the_files_cargo(scenario)
     assert scenario(text, agvs=1).agvs.names == ("a",)
     assert scenario(text, agvs=4).agvs.names == ("a", "AGV3", "AGV4", "AGV5")
     assert len(Layout(scenario(text, containers=7)).cargo.containers) == 7
+
+
+def test_words_are_read_in_any_letter_case_and_a_number_of_groups_means_grouped(scenario):
+    assert scenario('[apron]\npass_lanes = ["East", "WEST"]').apron.pass_lanes == ("east", "west")
+    assert load_scenario(groups=3).routes.strategy == "grouped"
+    assert load_scenario(groups=3, strategy="fixed").routes.strategy == "fixed"
 
 
 def test_a_scenario_can_say_how_it_differs_from_its_source():
