@@ -28,7 +28,10 @@ class Layout:
     @property
     def notices(self) -> tuple[str, ...]:
         crossings = int(self.split.crossing.sum())
-        notice = f"Crossings: {crossings:,} of the boxes are pinned to a crane in another group than their block."
+        notice = (
+            f"Crossings: {crossings:,} of the boxes are pinned to a crane in another group than their block, "
+            f"under {self.scenario.routes.strategy}."
+        )
         return self.cargo.notices + ((notice,) if crossings else ())
 
     def stop(self, box: int, crane: int) -> Stop:

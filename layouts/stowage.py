@@ -1,16 +1,17 @@
 """Fits a stowage plan to the terminal: sizes the ship, places her boxes, and shares the bays among the cranes."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layouts.berths import BOW_M, FENDER_M, OUTREACH_BEYOND_M, SIDE_M, STERN_M, check_berths, stop_reach_m, usual_beam_m
+from layouts.berths import BOW_M, FENDER_M, OUTREACH_BEYOND_M, SIDE_M, STERN_M, check_berths, usual_beam_m
 from layouts.cells import CELL
 from layouts.clearance import stop_corridor_m
+from layouts.crane_split import Hatch, split_hatches
 from layouts.errors import InputError
 from layouts.scenario import Scenario
 from layouts.stowage_files import read_stowage
@@ -41,7 +42,8 @@ def stow(scenario: Scenario, terminal: Terminal) -> Stowage:
     bays = _forty_foot_bays(plan.boxes)
     rows = _row_offsets(plan.boxes)
     levels, unlisted = _levels(plan.boxes)
-    ship = _size_ship(plan.ship or terminal.ships[0].name, terminal.ships[0], plan.boxes, bays, rows, levels)
+    berthed, *others = terminal.ships
+    ship = _size_ship(plan.ship or berthed.name, berthed, plan.boxes, bays, rows, levels)
     ship = _berth(ship, scenario, terminal, path)
     bay_x = dict(zip(ship.bay_numbers, ship.bays_x_m, strict=True))
 
@@ -53,9 +55,9 @@ def stow(scenario: Scenario, terminal: Terminal) -> Stowage:
     loads = np.array([box.load for box in plan.boxes])
     boxes = [box for box in plan.boxes if box.load]
     aboard = np.concatenate([cells[~loads], np.array([cell(*one) for one in unlisted], CELL)])
-    outreach = FENDER_M + ship.beam_m + OUTREACH_BEYOND_M
-    cranes = tuple(replace(crane, outreach_m=max(crane.outreach_m, outreach)) for crane in terminal.quay_cranes)
-    terminal = replace(terminal, ships=(ship, *terminal.ships[1:]), quay_cranes=cranes)
+    outreach = FENDER_M + max(one.beam_m for one in (ship, *others)) + OUTREACH_BEYOND_M
+    cranes = tuple(replace(crane, outreach_m=outreach) for crane in terminal.quay_cranes)
+    terminal = replace(terminal, ships=(ship, *others), quay_cranes=cranes)
     notice = (
         f"The plan gives no box for {len(unlisted):,} cells beneath its deck boxes; they are drawn as already aboard."
     )
@@ -63,7 +65,7 @@ def stow(scenario: Scenario, terminal: Terminal) -> Stowage:
         terminal=terminal,
         containers=tuple(box.container for box in boxes),
         cells=cells[loads],
-        cranes=_share_bays(terminal, boxes, cells["x_m"][loads], bays, scenario.source),
+        cranes=_share_bays(terminal, berthed, [bays[box.bay] for box in boxes], cells["x_m"][loads], scenario.source),
         after=loads_after(boxes),
         aboard=aboard,
         notices=(*plan.notices, *[notice] * bool(unlisted)),
@@ -162,42 +164,21 @@ def _berth(ship: Ship, scenario: Scenario, terminal: Terminal, path: Path) -> Sh
 
 
 def _share_bays(
-    terminal: Terminal, boxes: Sequence[StowedBox], x_m: NDArray[np.float64], bays: dict[int, int], source: str
+    terminal: Terminal, berthed: Ship, bay_of_box: Sequence[int], x_m: NDArray[np.float64], source: str
 ) -> NDArray[np.int64]:
-    """Each crane gets a run of neighbouring bays, so that the busiest has as few boxes as may be."""
-    numbers = sorted({bays[box.bay] for box in boxes}, reverse=True)
-    # Bays that overlap hold boxes that rest on each other, and stay with one crane.
+    """The ship gets the cranes of her berth, or any if those cannot reach her bays."""
+    numbers = sorted(set(bay_of_box), reverse=True)
     hatch_of = dict(zip(numbers, np.cumsum([0, *(np.diff(numbers) <= -4)]).tolist(), strict=True))
-    hatches = np.array([hatch_of[bays[box.bay]] for box in boxes])
-    spans = [(x_m[hatches == hatch].min(), x_m[hatches == hatch].max()) for hatch in range(hatches.max() + 1)]
-    work, cranes, end_m = np.bincount(hatches).tolist(), terminal.quay_cranes, stop_reach_m(terminal.vehicle)
-
-    def reaches(crane: int, hatch: int) -> bool:
-        """The cranes that it pushes aside must stay on the quay."""
-        west, east = (
-            spans[hatch][0] - crane * cranes[0].width_m,
-            spans[hatch][1] + (len(cranes) - 1 - crane) * cranes[0].width_m,
-        )
-        return bool(west >= end_m and east <= terminal.quay_length_m - end_m)
-
-    @cache
-    def best(crane: int, first: int) -> tuple[tuple[int, ...], float, tuple[int, ...]] | None:
-        """The loads (largest first), the way to drive and the crane of each hatch, from `first` eastward."""
-        if first == len(work) or crane == len(cranes):
-            return ((), 0.0, ()) if first == len(work) else None
-        options = []
-        for end in range(first, len(work) + 1):
-            if end > first and not reaches(crane, end - 1):
-                break
-            if rest := best(crane + 1, end):
-                loads = tuple(sorted((sum(work[first:end]), *rest[0]), reverse=True))
-                way = sum(abs(spans[hatch][0] - cranes[crane].x_m) for hatch in range(first, end))
-                options.append((tuple(filter(None, loads)), way + rest[1], (crane,) * (end - first) + rest[2]))
-        return min(options, default=None)
-
-    if (shared := best(0, 0)) is None:
+    hatch_of_box = np.array([hatch_of[bay] for bay in bay_of_box])
+    stands_m = [x_m[hatch_of_box == hatch] for hatch in range(hatch_of_box.max() + 1)]
+    hatches = [Hatch(float(x.min()), float(x.max()), len(x)) for x in stands_m]
+    cranes_x_m = [crane.x_m for crane in terminal.quay_cranes]
+    own = range(*(bisect(cranes_x_m, berthed.x_m + end * berthed.length_m) for end in (-0.5, 0.5)))
+    split = split_hatches(terminal, hatches, own) or split_hatches(terminal, hatches, range(len(cranes_x_m)))
+    if split is None:
         raise InputError(
-            f"{source}: the {len(cranes)} quay cranes cannot reach all of bays {numbers[-1]} to {numbers[0]} without "
-            f"pushing one off the quay of {terminal.quay_length_m:g} m. Raise quay.length_m, or use fewer cranes."
+            f"{source}: the {len(cranes_x_m)} quay cranes cannot reach all of bays {numbers[-1]} to {numbers[0]} "
+            f"without pushing one off the quay of {terminal.quay_length_m:g} m. "
+            "Raise quay.length_m, or use fewer cranes."
         )
-    return np.array(shared[2], dtype=np.int64)[hatches]
+    return np.array(split, dtype=np.int64)[hatch_of_box]

@@ -84,14 +84,26 @@ def test_a_ship_longer_than_the_berth_is_refused_with_a_remedy_that_works(plan):
 
 
 def test_bays_are_shared_by_workload(plan):
-    counts = [9, 1, 1, 1, 6, 9, 4, 5]
+    counts = [5, 4, 9, 9, 9, 6, 6, 6, 3, 4, 5, 6]
     _, cargo = load_cargo(
         load_scenario(
             stowage=plan([(2 + 4 * bay, row, 82) for bay, count in enumerate(counts) for row in range(count)])
         )
     )
-    assert np.bincount(cargo.crane).tolist() == [9, 9, 9, 9]
+    assert np.bincount(cargo.crane).tolist() == [18, 18, 18, 18]
     assert (np.diff(cargo.crane) <= 0).all()
+
+
+def test_cranes_that_would_only_get_in_each_others_way_are_left_idle(plan):
+    """Over four bays 14 m apart, four cranes 27 m wide could only work one at a time. Two can work at once."""
+    _, cargo = load_cargo(load_scenario(stowage=plan([(bay, row, 82) for bay in (2, 6, 10, 14) for row in range(5)])))
+    assert sorted(np.bincount(cargo.crane, minlength=4)) == [0, 0, 10, 10]
+
+
+def test_the_cranes_of_another_berth_stay_there(plan):
+    ships = {"quay.length_m": 460, "ships": [{"length_m": 200}, {"length_m": 200}]}
+    _, cargo = load_cargo(load_scenario(stowage=plan(mixed_cells(60, 11)), overrides=ships))
+    assert set(cargo.crane.tolist()) == {0, 1}
 
 
 @pytest.mark.parametrize("strategy", ["random", "fixed", "grouped"])
