@@ -70,12 +70,14 @@ def _most_even(terminal: Terminal, hatches: Sequence[Hatch], crew: range) -> Spl
         if first == len(hatches):
             return [], ()
         options = []
-        for end in range(first + 1, len(hatches) + 1) if crane in crew else ():
-            if not reaches(crane, hatches[end - 1]):
+        for end in range(first, len(hatches) + 1) if crane in crew else ():
+            if end > first and not reaches(crane, hatches[end - 1]):
                 break
             if rest := best(crane + 1, end):
                 load = sum(hatch.boxes for hatch in hatches[first:end])
-                options.append((sorted([load, *rest[0]], reverse=True), (crane,) * (end - first) + rest[1]))
+                options.append(
+                    (sorted(filter(None, [load, *rest[0]]), reverse=True), (crane,) * (end - first) + rest[1])
+                )
         return min(options, default=None)
 
     found = best(crew.start, 0)

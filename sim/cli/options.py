@@ -17,6 +17,16 @@ ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="feede
 Flags = dict[str, Any]
 
 
+def simulated_time(text: str) -> float:
+    """Seconds, or a time as the clock in the picture shows it: 330, 5:30 or 1:05:30."""
+    try:
+        return sum(float(part) * 60**place for place, part in enumerate(reversed(str(text).split(":", 2))))
+    except ValueError:
+        raise typer.BadParameter(
+            f'"{text}" is no time. Give seconds, as in 330, or a clock time, as in 5:30.'
+        ) from None
+
+
 def _choice(*names: str) -> Any:
     return StrEnum("Choice", names)
 

@@ -10,7 +10,7 @@ import typer
 from layouts.errors import InputError, did_you_mean
 from sim.cli.compare import STRATEGIES
 from sim.cli.console import notify, print_json, progress_bar, wrote
-from sim.cli.options import RUN_FLAGS, JsonFlag, with_settings
+from sim.cli.options import RUN_FLAGS, JsonFlag, simulated_time, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import for_scenario, obtain_run, simulate
 from sim.settings import Settings
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from sim.viewer.recording.shots import RecordOptions
 
 
-def _flag(panel: str, name: str, value: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=value, help=text, rich_help_panel=panel, show_default=False)
+def _flag(panel: str, name: str, value: str | None, text: str, **more: Any) -> Any:
+    return typer.Option(name, metavar=value, help=text, rich_help_panel=panel, show_default=False, **more)
 
 
 @with_settings(RUN_FLAGS)
@@ -35,10 +35,15 @@ def record(
         float | None, _flag("Video", "--speed", "X", "Times real time: 20, or more for a long run.")
     ] = None,
     duration: Annotated[float | None, _flag("Video", "--duration", "S", "Fit the clip into so many seconds.")] = None,
-    from_s: Annotated[float, _flag("Video", "--from", "S", "Begin at this simulated second.")] = 0,
-    to_s: Annotated[float | None, _flag("Video", "--to", "S", "End at this simulated second.")] = None,
+    from_s: Annotated[
+        float, _flag("Video", "--from", "S", "Begin at this simulated second, or m:ss.", parser=simulated_time)
+    ] = 0,
+    to_s: Annotated[
+        float | None, _flag("Video", "--to", "S", "End at this simulated second, or m:ss.", parser=simulated_time)
+    ] = None,
     at_s: Annotated[
-        float | None, _flag("Video", "--at", "S", "The time of a PNG; the middle of the run if left out.")
+        float | None,
+        _flag("Video", "--at", "S", "The time of a PNG; the middle of the run if left out.", parser=simulated_time),
     ] = None,
     camera: Annotated[
         str, _flag("Camera", "--camera", "NAME", "overview, or tour: the terminal, a box, the worst jam, the results.")

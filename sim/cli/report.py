@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sim.cli.console import progress_bar, wrote
-from sim.cli.options import RUN_FLAGS, with_settings
+from sim.cli.options import RUN_FLAGS, simulated_time, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import obtain_run
 from sim.settings import Settings
@@ -25,10 +25,14 @@ def report(
         typer.Option(metavar="NAME", help="The box to follow, if not the last aboard.", rich_help_panel=DIAGRAMS),
     ] = None,
     from_s: Annotated[
-        float | None, typer.Option("--from", metavar="S", help="The start of the span.", rich_help_panel=DIAGRAMS)
+        float | None,
+        typer.Option(
+            "--from", metavar="S", parser=simulated_time, help="The start of the span.", rich_help_panel=DIAGRAMS
+        ),
     ] = None,
     to_s: Annotated[
-        float | None, typer.Option("--to", metavar="S", help="The end of the span.", rich_help_panel=DIAGRAMS)
+        float | None,
+        typer.Option("--to", metavar="S", parser=simulated_time, help="The end of the span.", rich_help_panel=DIAGRAMS),
     ] = None,
     crane: Annotated[
         list[str] | None,

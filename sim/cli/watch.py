@@ -8,7 +8,7 @@ import typer
 
 from layouts.errors import InputError
 from layouts.limits import MAX_FRAME_PX
-from sim.cli.options import RUN_FLAGS, with_settings
+from sim.cli.options import RUN_FLAGS, simulated_time, with_settings
 from sim.cli.sources import for_scenario, is_saved_run, obtain_run
 from sim.settings import Settings
 
@@ -29,7 +29,13 @@ def watch(
     speed: Annotated[float, typer.Option(metavar="X", help="Times real time.", rich_help_panel=_PANEL)] = 20,
     at_s: Annotated[
         float | None,
-        typer.Option("--at", metavar="S", help="Open paused at this simulated second.", rich_help_panel=_PANEL),
+        typer.Option(
+            "--at",
+            metavar="S",
+            parser=simulated_time,
+            help="Open paused at this simulated second.",
+            rich_help_panel=_PANEL,
+        ),
     ] = None,
     theme: Annotated[str, typer.Option(metavar="NAME", help="dark or light.", rich_help_panel=_PANEL)] = "dark",
     *,

@@ -86,6 +86,13 @@ def test_a_run_is_saved_and_exported(quaysim):
     assert len(rows) == result["containers_loaded"] == 6
 
 
+def test_a_time_may_be_given_as_the_clock_shows_it(quaysim):
+    for name, time in (("clock", "1:30"), ("seconds", "90")):
+        quaysim(f"record CASES/format-1.qsrun --at {time} --size 320x180 -o {name}.png")
+    assert Path("clock.png").read_bytes() == Path("seconds.png").read_bytes()
+    assert "5:30" in quaysim("record CASES/format-1.qsrun --at soon -o x.png", status=2).err
+
+
 def test_compare_plays_the_same_cargo_under_each_strategy(quaysim):
     result = quaysim("compare feeder --containers 12 --iterations 500 -o runs --json").json
     assert list(result) == ["random", "fixed", "grouped"] and all(set(one) >= RUN_KEYS for one in result.values())

@@ -7,7 +7,7 @@ from pygame import Surface
 from sim.measures import Live, Measures
 from sim.viewer.canvas import Canvas
 from sim.viewer.panels.sheet import Sheet
-from sim.words import clock, counted, duration
+from sim.words import clock, counted
 
 WIDTH = 340
 
@@ -27,8 +27,8 @@ def live_rows(live: Live) -> tuple[tuple[str, str], ...]:
     return (
         ("Boxes an hour", f"{live.containers_per_hour:,.0f}"),
         ("Blockings", f"{live.blocking_count:,}"),
-        ("Blocked", clock(live.blocked_s)),
-        ("Main trolleys waiting", clock(live.main_wait_s)),
+        ("Blocked, in all", clock(live.blocked_s)),
+        ("Crane waits, in all", clock(live.main_wait_s)),
     )
 
 
@@ -97,7 +97,7 @@ def results_card(canvas: Canvas, measures: Measures, stalled: bool, width: float
         ("Traffic cost", f"{round(measures.traffic_cost_percent, 1) + 0.0:.1f}%"),
         ("Boxes an hour", f"{measures.containers_per_hour:,.0f}"),
         ("Blockings", f"{measures.blocking_count:,}"),
-        ("Blocked", duration(measures.blocked_s)),
+        ("Blocked, in all", clock(measures.blocked_s)),
     ):
         sheet.row(label, value, 22)
     sheet.y -= 10
