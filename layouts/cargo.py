@@ -71,6 +71,8 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
             rows, containers = [None] * given.containers, tuple(f"C{box + 1}" for box in range(given.containers))
             blocks, cranes = _generate(scenario, terminal, block_rng)
     yard = fill_yard(terminal, blocks.tolist(), rows, yard_rng)
+    if stowage and (buried := sum(map(bool, yard.above))):
+        notices.append(f"Boxes beneath another listed box ({buried:,}) go in the ship's order, with no reshuffle.")
     aboard = cargo_aboard(terminal, range(bool(stowage), len(terminal.ships)), ship_rng)
     return terminal, Cargo(
         containers=containers,
@@ -79,7 +81,7 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
         yard=yard.cells,
         handling=handling_times(scenario, [terminal.blocks[block] for block in blocks], yard.cells, handling_rng),
         cells=stowage.cells if stowage else None,
-        after=stowage.after if stowage else (),
+        after=stowage.after if stowage else yard.above,
         stacks=yard.stacks,
         aboard=np.concatenate([stowage.aboard, aboard]) if stowage else aboard,
         notices=(*notices, *yard.notices),

@@ -9,9 +9,14 @@ from layouts.limits import MAX_AGVS, MAX_CONTAINERS
 FORMAT = 1
 MOST_BAYS, MOST_ROWS, MOST_TIERS = 60, 16, 8
 
-_ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 
-Strategy = Annotated[Literal["random", "fixed", "grouped"], _ANY_CASE]
+def _in_lower_case(word: object) -> object:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
+_ANY_CASE = BeforeValidator(_in_lower_case)
+
+Strategy = Literal["random", "fixed", "grouped"]
 Direction = Annotated[Literal["east", "west"], _ANY_CASE]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60, pattern=r"^[^\x00-\x1f]*$")]
 Position = Annotated[float, Field(ge=-10_000, le=10_000)]
@@ -122,7 +127,7 @@ class CargoSection(Section):
 
 
 class RoutesSection(Section):
-    strategy: Strategy = "random"
+    strategy: Annotated[Strategy, _ANY_CASE] = "random"
     groups: int = Field(default=2, ge=1, le=100)
 
 

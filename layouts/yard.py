@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,6 +25,7 @@ Stack = tuple[int, int, int]
 class Yard:
     cells: NDArray[np.void]  # YARD_CELL, for each box
     stacks: NDArray[np.int8]  # [block, bay, row]: how many boxes stay
+    above: tuple[tuple[int, ...], ...]  # for each box, the next listed box above it in its stack, if any
     notices: tuple[str, ...]
 
 
@@ -36,10 +38,16 @@ def fill_yard(
     stack_of, shared = _choose_stacks(shape, blocks, rows, rng)
     cells = np.zeros(len(blocks), YARD_CELL)
     tiers: dict[Stack, set[int]] = defaultdict(set)
-    taken: dict[tuple[Stack, int], LoadRow] = {}
+    taken: dict[tuple[Stack, int], tuple[int, LoadRow]] = {}
     for box, (stack, row) in enumerate(zip(stack_of, rows, strict=True)):
         tier = row.tier - 1 if row and row.tier else min(int(stacks[stack]), shape.tiers - 1)
-        if row and row.bay and row.row and row.tier and (other := taken.setdefault((stack, tier), row)) is not row:
+        if (
+            row
+            and row.bay
+            and row.row
+            and row.tier
+            and (other := taken.setdefault((stack, tier), (box, row))[1]) is not row
+        ):
             raise InputError(
                 f'{row.place}: "{row.container}" is in bay {row.bay}, row {row.row}, tier {row.tier} of {row.block}, '
                 f'and so is "{other.container}" ({other.place}). Correct one of them.'
@@ -48,12 +56,12 @@ def fill_yard(
         tiers[stack].add(tier)
     for stack, levels in tiers.items():
         stacks[stack] = min(levels)
-    notices = []
-    if shared:
-        notices.append(f"The yard has too few stacks to show every box, so the picture reuses cells for {shared:,}.")
-    if buried := sum(len(levels) - 1 for levels in tiers.values()):
-        notices.append(f"Boxes that lie beneath another listed box ({buried:,}) are fetched without a reshuffle.")
-    return Yard(cells, stacks, tuple(notices))
+    above: list[tuple[int, ...]] = [()] * len(blocks)
+    for lower, upper in pairwise(sorted(taken)):
+        if lower[0] == upper[0]:
+            above[taken[lower][0]] = (taken[upper][0],)
+    notice = f"The yard has too few stacks to show every box, so the picture reuses cells for {shared:,}."
+    return Yard(cells, stacks, tuple(above) if any(above) else (), (notice,) if shared else ())
 
 
 def sizes_for(rows: Sequence["LoadRow"], block: Block) -> dict[str, int]:

@@ -56,6 +56,8 @@ def play(
         for start_s, _ in spans
         if start_s >= end_s
     ]
+    if settings.handover == "buffered":
+        notices.append("The plan is buffered and the simulation direct, so the traffic cost includes that difference.")
     motion, claims = model.traffic.logs()
     run = Run(
         settings=settings,

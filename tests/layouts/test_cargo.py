@@ -65,6 +65,12 @@ def test_a_yard_position_that_cannot_be_is_refused(tmp_path, rows, words):
         cargo_of(load_list=tmp_path / "list.csv")
 
 
+def test_boxes_listed_in_one_stack_are_fetched_from_the_top(tmp_path):
+    rows = "LOW,B1,2,2,1\nTOP,B1,2,2,4\nMID,B1,2,2,2\nASIDE,B2,2,2,3"
+    (tmp_path / "list.csv").write_text("container,block,bay,row,tier\n" + rows)
+    assert cargo_of(load_list=tmp_path / "list.csv").after == ((2,), (), (1,), ())
+
+
 def test_blocks_grow_to_hold_the_listed_positions_and_say_so(tmp_path):
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nX,B1,12,3,5\nY,B2,8,1,1\n")
     terminal, cargo = load_cargo(load_scenario(load_list=tmp_path / "list.csv"))

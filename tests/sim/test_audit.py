@@ -33,7 +33,8 @@ def custody_row(run, box, holder):
 
 
 def moving_row(run):
-    return np.flatnonzero((run.motion["agv"] == 0) & (run.motion["speed_m_s"] > 1))[3]
+    lasts_a_second = np.diff(run.motion["start_s"], append=0) > 1
+    return np.flatnonzero((run.motion["agv"] == 0) & (run.motion["speed_m_s"] > 1) & lasts_a_second)[3]
 
 
 def test_real_runs_pass(feeder_run, rush_run):

@@ -71,6 +71,11 @@ def test_disturbed_runs_of_every_strategy_finish_and_account_for_all_their_time(
         assert root["state"] in (State.WORKING, State.TRAVELLING, State.BROKEN), "a chain of waits ends at a cause"
 
 
+def test_a_buffered_plan_is_played_direct_and_says_so():
+    run = make_run(Settings(agvs=1, containers=4, iterations=100, handover="buffered", no_traffic=True))
+    assert run.makespan_s > run.plan.makespan_s and "buffered" in run.notices[-1]
+
+
 def test_a_lone_agv_loses_nothing_to_traffic():
     run = make_run(Settings(agvs=1, containers=8, iterations=500))
     assert run.makespan_s == pytest.approx(run.plan.makespan_s, abs=1e-6)
