@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
@@ -38,7 +39,17 @@ def mp4_writer(path: Path, size: Size, fps: float, settings: dict[str, str]) -> 
         codec.thread_type, codec.thread_count = "FRAME", ENCODER_THREADS
         # Players guess the colour matrix from the size unless they are told, and then colours shift.
         codec.colorspace = codec.color_primaries = codec.color_trc = BT709
-        yield lambda surface: container.mux(stream.encode(frames.of(_pixels(surface))))
+        # Handing x264 a frame means copying it and waiting for a free thread, and drawing need not stop for that.
+        with ThreadPoolExecutor(1) as feeder:
+            packets: Future[list[av.Packet]] = feeder.submit(list)
+
+            def write(surface: Surface) -> None:
+                nonlocal packets
+                container.mux(packets.result())
+                packets = feeder.submit(stream.encode, frames.of(_pixels(surface)))
+
+            yield write
+            container.mux(packets.result())
         container.mux(stream.encode(None))
 
 

@@ -1,6 +1,7 @@
 """Turns pictures into the encoder's colours. That costs more than encoding, so only what has changed is turned."""
 
 import math
+from typing import Any
 
 import av
 import numpy as np
@@ -14,6 +15,9 @@ BT709 = 1  # in FFmpeg's codes for primaries, transfer and matrix alike
 _TILE_PX = 16
 _BATCH = 256
 """Tiles go to FFmpeg in pictures of this many, since it starts afresh for every new size."""
+
+_ON_ONE_THREAD: dict[str, Any] = {"threads": 1} if int(av.__version__.split(".")[0]) >= 18 else {}
+"""Newer PyAV wakes a thread on every core, which for a batch of tiles takes longer than the work."""
 
 
 class YuvFrames:
@@ -52,17 +56,22 @@ class YuvFrames:
         _tiled(before, rows, _TILE_PX)[:, down, across] = batch[:, :count] = _tiled(pixels, rows, _TILE_PX)[
             :, down, across
         ]
-        turned = _converted(self._batches, batch.reshape(rows, -1)).to_ndarray()
+        turned = _converted(self._batches, batch.reshape(rows, -1), **_ON_ONE_THREAD).to_ndarray()
         for plane, part, shrink in zip(_planes(self._yuv), _planes(turned), (1, 2, 2), strict=True):
             tiles = _tiled(part, rows // shrink, _TILE_PX // shrink)[:, 0, :count]
             _tiled(plane, rows // shrink, _TILE_PX // shrink)[:, down, across] = tiles
 
 
-def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32]) -> av.VideoFrame:
+def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32], **how: Any) -> av.VideoFrame:
     frame = av.VideoFrame.from_numpy_buffer(pixels.view(np.uint8).reshape(*pixels.shape, 4), format="bgra")
     # With AREA, each sample of colour is the mean of its own four pixels, so a tile needs none of its neighbours.
     return converter.reformat(
-        frame, format="yuv420p", dst_colorspace=BT709, dst_color_range=ColorRange.MPEG, interpolation=Interpolation.AREA
+        frame,
+        format="yuv420p",
+        dst_colorspace=BT709,
+        dst_color_range=ColorRange.MPEG,
+        interpolation=Interpolation.AREA,
+        **how,
     )
 
 
