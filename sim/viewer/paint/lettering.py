@@ -28,6 +28,7 @@ _SHIPPED = {
 _RIGHT_TO_LEFT = ("ARABIC", "HEBREW")
 _WIDE_SYSTEM_FONTS = ("nirmalaui", "leelawadeeui", "arialunicodems", "freeserif", "dejavusans")
 _MOST_FONTS = 48
+_MOST_WIDTHS = 4096
 _LONGEST_LINE = 400
 _HINTED_PX = 40
 """Smaller text is set large and shrunk: pygame always hints, which spaces small letters unevenly."""
@@ -44,6 +45,8 @@ def _script(letter: str) -> str:
 
 def _stretches(text: str) -> list[tuple[str, str]]:
     """Stretches of one script each, from left to right."""
+    if text.isascii():
+        return [("LATIN", text)]
     scripts: list[str] = []
     for letter in text:
         scripts.append(scripts[-1] if letter == " " and scripts else _script(letter))
@@ -68,6 +71,7 @@ class Lettering:
         self._folder = Path(spec.origin).parent / "data"
         self._fonts: dict[tuple[str, int, bool], pygame.Font] = {}
         self._lines = SurfaceCache(3 << 20)
+        self._widths: dict[tuple[str, float, bool], int] = {}
 
     def line(self, text: str, size_px: float, colour: Colour, bold: bool = False, within_px: float = 1e9) -> Surface:
         """One line, cut short with an ellipsis if it would be wider than `within_px`."""
@@ -75,9 +79,12 @@ class Lettering:
         return self._lines.get(key) or self._lines.put(key, self._set(*key))
 
     def width(self, text: str, size_px: float, bold: bool = False) -> int:
-        size, fine = _large(round(size_px, 1))
-        pieces = _stretches(_plain(text))
-        return math.ceil(sum(self._font(script, size, bold).size(words)[0] for script, words in pieces) / fine)
+        key = (text, round(size_px, 1), bold)
+        if key not in self._widths:
+            if len(self._widths) >= _MOST_WIDTHS:
+                self._widths.clear()
+            self._widths[key] = self._measure(*key)
+        return self._widths[key]
 
     def wrap(self, text: str, size_px: float, within_px: float, most_lines: int, bold: bool = False) -> list[str]:
         """Breaks at spaces, or anywhere in Chinese and Japanese. The last line takes all that is left."""
@@ -91,6 +98,11 @@ class Lettering:
                 lines.append("")
             lines[-1] += word
         return [line.strip() for line in lines]
+
+    def _measure(self, text: str, size_px: float, bold: bool) -> int:
+        size, fine = _large(size_px)
+        pieces = _stretches(_plain(text))
+        return math.ceil(sum(self._font(script, size, bold).size(words)[0] for script, words in pieces) / fine)
 
     def _set(self, text: str, size_px: float, colour: Colour, bold: bool, within_px: int) -> Surface:
         text, (size, fine) = _plain(text), _large(size_px)

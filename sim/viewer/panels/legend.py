@@ -20,8 +20,8 @@ from sim.viewer.theme import Colour
 
 WIDTH = 280
 _STATES = {
-    State.TRAVELLING: "Driving",
-    State.WORKING: "Handover",
+    State.TRAVELLING: "Travelling",
+    State.WORKING: "Working",
     State.WAITING: "Waiting",
     State.BLOCKED: "Blocked",
     State.BROKEN: "Broken",

@@ -1,6 +1,7 @@
 """The bay under a quay crane, cut across, as it fills. The quay is on the right."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 from pygame import Surface
@@ -9,6 +10,7 @@ from agents.records import NOBODY
 from layouts.terminal import BOX_HEIGHT_M, BOX_WIDTH_M, SHIP_BAY_PITCH_M, SHIP_ROW_PITCH_M, Ship, Terminal
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.shapes import Outline
 from sim.viewer.panels.sheet import Sheet
 from sim.viewer.scene.cargo import OTHER, Piles
@@ -28,6 +30,7 @@ class BaySection:
             for number, x in zip(ship.bay_numbers, ship.bays_x_m, strict=True)
         ]
         self._empty: tuple[object, Surface] | None = None
+        self._hulls = SurfaceCache(4 << 20)
 
     def draw(self, canvas: Canvas, moment: Moment, crane: int) -> Surface:
         main = moment.mains[crane]
@@ -40,8 +43,7 @@ class BaySection:
             sheet = Sheet(canvas, WIDTH, 16)
             sheet.y = -4
             sheet.row(f"Bay {number:02}, {self._terminal.quay_cranes[crane].name}", f"{done} of {len(loads)}", 15)
-            cut = self._cut(canvas, ship, Surface(_size(canvas), 0, 32))
-            _draw_hull(cut, ship)
+            cut = self._cut(canvas, ship, self._hull(canvas, ship).copy())
             self._draw_boxes(cut, ship, inside, moment.time_s)
             sheet.put(cut.surface)
             sheet.y += _HEIGHT
@@ -50,6 +52,13 @@ class BaySection:
         view = picture.subsurface(picture.get_rect().clip((border, picture.height - border - size[1]), size))
         _draw_spreader(self._cut(canvas, ship, view), main, canvas.theme.crane(crane))
         return picture
+
+    def _hull(self, canvas: Canvas, ship: Ship) -> Surface:
+        key = (ship.x_m, canvas.ui, canvas.theme)
+        if (hull := self._hulls.get(key)) is None:
+            hull = self._hulls.put(key, Surface(_size(canvas), 0, 32))
+            _draw_hull(self._cut(canvas, ship, hull), ship)
+        return hull
 
     def _cut(self, canvas: Canvas, ship: Ship, surface: Surface) -> Canvas:
         """A canvas whose x is the terminal's y, and whose y is the height above the quay."""
@@ -61,11 +70,11 @@ class BaySection:
         theme, boxes = cut.theme, self._boxes
         aboard = boxes.change_s[inside] <= time_s
         # A cell may be used twice, by two 20 ft boxes. What is aboard is drawn last.
-        for index, there in sorted(zip(inside.tolist(), aboard.tolist(), strict=True), key=lambda pair: pair[1]):
-            box = boxes.box[index]
+        columns = (aboard, boxes.box[inside], boxes.y_m[inside], boxes.tier[inside])
+        for there, box, y_m, tier in sorted(zip(*(one.tolist() for one in columns), strict=True), key=itemgetter(0)):
             colour = theme.other_boxes[0] if box == OTHER else theme.crane(self._cranes[box])
-            z_m = (boxes.tier[index] - ship.hold_tiers) * BOX_HEIGHT_M
-            _draw_box(cut, boxes.y_m[index], z_m, colour if there else mix(theme.panel, colour, 0.24))
+            z_m = (tier - ship.hold_tiers) * BOX_HEIGHT_M
+            _draw_box(cut, y_m, z_m, colour if there else mix(theme.panel, colour, 0.24))
 
 
 def _size(canvas: Canvas) -> tuple[int, int]:

@@ -8,7 +8,6 @@ import numpy as np
 from pygame import Surface
 
 from layouts.terminal import Terminal
-from sim.heat import blocked_heat, occupancy_heat
 from sim.trace import Run
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
@@ -16,12 +15,10 @@ from sim.viewer.paint.mosaic import CLEAR, Mosaic, palette
 from sim.viewer.scene.cargo import Piles
 from sim.viewer.scene.figures import RIBBED_ZOOM, Figures
 from sim.viewer.scene.ground import Ground, yard_floor
-from sim.viewer.scene.heat_layer import HeatLayer, HeatMap
+from sim.viewer.scene.heat_layer import HEAT_MAPS, HeatLayer, HeatMap, heat_of
 from sim.viewer.scene.markings import Markings
 from sim.viewer.scene.ships import Hull, hatches
 from sim.viewer.theme import mix
-
-HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
 
 
 class Backdrop:
@@ -66,8 +63,8 @@ class Backdrop:
             colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
             maps = []
             for name in names:
-                heat = HEAT_MAPS[name](self._run)
-                peak = max([heat.peak, *(HEAT_MAPS[name](peer).peak for peer in self._peers)])
+                heat = heat_of(self._run, name)
+                peak = max([heat.peak, *(heat_of(peer, name).peak for peer in self._peers)])
                 maps.append(HeatMap(heat, colours[name], peak))
             self._heat[names] = HeatLayer(maps)
         return self._heat.get(names)

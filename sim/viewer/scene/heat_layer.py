@@ -2,18 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pygame
 from numpy.typing import ArrayLike, NDArray
 
-from sim.heat import Heat
+from sim.heat import Heat, blocked_heat, occupancy_heat
+from sim.trace import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.theme import Colour
 
 _MOST_TEXELS = 2_000_000
 _STRIP_ROWS = 80
+
+HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
+_known: WeakKeyDictionary[Run, dict[str, Heat]] = WeakKeyDictionary()
+
+
+def heat_of(run: Run, name: str) -> Heat:
+    """Worked out once for a run, whichever themes, panes and threads ask."""
+    known = _known.setdefault(run, {})
+    if name not in known:
+        known[name] = HEAT_MAPS[name](run)
+    return known[name]
 
 
 def ramp(colours: tuple[Colour, ...], shares: ArrayLike) -> NDArray[np.uint8]:
@@ -30,19 +44,25 @@ class HeatMap(NamedTuple):
     peak: float  # the top of the scale
 
 
+def _softened(level: NDArray[np.uint16], fine: int, radii: Sequence[int]) -> NDArray[np.uint16]:
+    """Each cell as a square of `fine` texels, under a box blur of each radius. Smooth scaling would shift the cells."""
+    for _ in range(2):
+        level = np.repeat(level.T, fine, axis=0)
+        for radius in radii:
+            padded, rows = np.pad(level, ((radius, radius), (0, 0)), "edge"), len(level)
+            level = reduce(np.add, (padded[top : top + rows] for top in range(2 * radius + 1))) // (2 * radius + 1)
+    return level
+
+
 def _sheet(heat: Heat, colours: tuple[Colour, ...], peak: float, fine: int) -> pygame.Surface:
     """Premultiplied, with `fine` texels each way for a cell."""
-    level = np.rint(255 * np.sqrt(heat.values[::-1] / (peak or 1))).astype(np.uint8)
-    coarse = pygame.image.frombytes(np.repeat(level, 4).tobytes(), level.shape[::-1], "RGBA")
-    # Smooth scaling would shift the cells by half of one, so they are made as squares and then softened.
-    squares = pygame.transform.scale_by(coarse, fine)
-    smooth = pygame.surfarray.array_red(pygame.transform.box_blur(squares, fine // 2))
+    level = np.rint(255 * np.sqrt(heat.values[::-1] / (peak or 1))).astype(np.uint16)
     # Without a glow, the mark of one stopped AGV would pass for the AGV itself.
-    glow = pygame.surfarray.array_red(pygame.transform.box_blur(pygame.transform.box_blur(squares, fine), fine))
+    shown = np.maximum(_softened(level, fine, [fine // 2]), _softened(level, fine, [fine, fine]))
     levels = np.arange(256) / 255
     opacity = 0.92 * np.clip(levels / 0.36, 0, 1)[:, None]
-    inks = np.hstack([ramp(colours, levels**2)[:, ::-1] * opacity, 255 * opacity]).astype(np.uint8)
-    return pygame.image.frombytes(inks[np.maximum(smooth, glow).T].tobytes(), squares.size, "BGRA")
+    inks = np.hstack([ramp(colours, levels**2)[:, ::-1] * opacity, 255 * opacity]).astype(np.uint8, order="C")
+    return pygame.image.frombuffer(inks.view(np.uint32).take(shown).data, shown.shape[::-1], "BGRA")
 
 
 class HeatLayer:

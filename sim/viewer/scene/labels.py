@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pygame import Rect, Surface
 
 from agents.records import NOBODY, State
-from layouts.terminal import Terminal
+from layouts.terminal import Point, Terminal
 from sim.trace import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.options import Subject
@@ -70,6 +70,15 @@ def round_about(body: Footprint, clear_m: float = 0) -> Iterator[Spot]:
         yield body.x_m + east * reach, body.y_m + inland * reach, east, inland
 
 
+def _on_or_beside(corners_m: Sequence[Point], label: Surface, px_per_m: float) -> list[Spot]:
+    """In the middle of an area, unless the label would hide much of it."""
+    xs, ys = zip(*corners_m, strict=True)
+    x, y = sum(xs) / len(xs), sum(ys) / len(ys)
+    beside: list[Spot] = [(x, max(ys), 0, 1), (x, min(ys), 0, -1), (max(xs), y, 1, 0), (min(xs), y, -1, 0)]
+    roomy = (max(xs) - min(xs)) * (max(ys) - min(ys)) * px_per_m**2 > 3 * label.width * label.height
+    return [(x, y, 0, 0), *beside] if roomy else beside
+
+
 class Labels:
     def __init__(self, terminal: Terminal, run: Run | None, badges: Badges) -> None:
         self._terminal, self._run, self._badges = terminal, run, badges
@@ -106,7 +115,8 @@ class Labels:
             ]
             yield self._badges.plate(canvas, crane.name, theme.crane(index), size), spots
         for block in (block for block in terminal.blocks if canvas.camera.sees(block.x_m, canvas.camera.y_m, 20)):
-            name = canvas.lettering.line(block.name, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)
+            spaced = f" {block.name} "  # so that neighbours' names cannot be read as one
+            name = canvas.lettering.line(spaced, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)
             beside = (
                 block.x_m - block.gauge_m / 2 + 1,
                 block.handover_y_m - terminal.vehicle.length_m / 2 - 2.5,
@@ -143,8 +153,8 @@ class Labels:
                 ((stern, side - 2, 1, -1), below) if canvas.zoom >= _NUMBERS_ZOOM else (below,),
             )
         for area in terminal.closed_areas:
-            x, y = (sum(axis) / len(axis) for axis in zip(*area.corners_m, strict=True))
-            yield self._badges.plate(canvas, area.name, theme.panel, 13, ink=theme.closed), ((x, y, 0, 0),)
+            name = self._badges.plate(canvas, area.name, theme.panel, 13, ink=theme.closed)
+            yield name, _on_or_beside(area.corners_m, name, canvas.camera.px_per_m)
         if canvas.zoom < _NUMBERS_ZOOM:
             return
         for text, y in self._zones():
@@ -153,8 +163,10 @@ class Labels:
         if self._run and self._run.dividers:
             for group in self._run.groups:
                 slots = [terminal.slots[slot] for slot in group.slots]
-                x, y = (slots[0].x_m + slots[-1].x_m) / 2, slots[0].y_m + terminal.vehicle.length_m / 2 + 2
-                yield canvas.lettering.line(group.name, 15 * ui, theme.faint_text, True, 240 * ui), ((x, y, 0, 1),)
+                middle, y = (slots[0].x_m + slots[-1].x_m) / 2, slots[0].y_m + terminal.vehicle.length_m / 2 + 2
+                xs = sorted([middle, *(slot.x_m for slot in slots)], key=lambda x: abs(x - middle))
+                name = canvas.lettering.line(group.name, 15 * ui, theme.faint_text, True, 240 * ui)
+                yield name, [(x, y, 0, 1) for x in xs]
 
     def _zones(self) -> Iterator[tuple[str, float]]:
         terminal, block = self._terminal, self._terminal.blocks[0]

@@ -127,8 +127,10 @@ class Ways:
             self._knots_m.searchsorted(origins_m + to_m),
         )
         knots = first[:, None] + np.arange(-1, (last - first).max(initial=0) + 1)
-        odometer_m = self._knots_m.take(knots, mode="clip") - origins_m[:, None]
-        return self.at(agvs, odometer_m.clip(from_m[:, None], to_m[:, None]))
+        ends = self.at(agvs, np.stack([from_m, to_m], axis=1)).view(complex)
+        points = np.where(knots < last[:, None], self._points.take(knots, mode="clip"), ends[:, 1])
+        points[:, :1] = ends[:, 0]
+        return np.asarray(points[..., None].view(float))
 
 
 def _in_view(canvas: Canvas, moment: Moment, reach_m: float) -> Indices:

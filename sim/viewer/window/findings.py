@@ -9,6 +9,7 @@ from sim.measures import LiveMeasures, measure
 from sim.replay import Floats
 from sim.trace import Run, Table
 from sim.viewer.options import Subject
+from sim.viewer.scene.heat_layer import HEAT_MAPS, heat_of
 
 
 class Findings:
@@ -25,6 +26,8 @@ class Findings:
         self._blocked_curve = np.array(turns_s), np.array([self.live.at(time_s).blocked_s for time_s in turns_s])
         self._events_s = np.unique(np.append(run.states["start_s"], run.makespan_s))
         self._first_rows = np.searchsorted(run.states["unit"], np.arange(len(run.units) + 1))
+        for name in HEAT_MAPS:
+            heat_of(run, name)  # Or the window would pause when a heat map is first asked for.
 
     def states_of(self, unit: int) -> Table:
         return self.run.states[self._first_rows[unit] : self._first_rows[unit + 1]]

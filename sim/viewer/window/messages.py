@@ -23,7 +23,8 @@ class Messages:
 
     def say(self, text: str, kind: Kind = "notice") -> None:
         others = [one for one in self.shown if one.text != text]
-        self.shown = [*others, Message(text, kind, time.monotonic() + _SHOWN_S[kind])][-_MOST:]
+        said = [*others, Message(text, kind, time.monotonic() + _SHOWN_S[kind])]
+        self.shown = sorted(said, key=lambda one: one.kind == "error")[-_MOST:]  # The last is the first to be seen.
 
     def dismiss(self, message: Message) -> None:
         self.shown = [one for one in self.shown if one is not message]

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from agents.records import NOBODY
 from layouts.errors import InputError
+from sim.trace import Run
 from sim.viewer.options import Subject
 from sim.viewer.renderer import Renderer
 from sim.viewer.scene.moment import Moments
@@ -19,6 +20,12 @@ class Pane:
         self.replay = self.renderer.replay
         self.key = object()  # for caches, which must not keep a whole run alive
         self._found: dict[str, Subject | None] = {}
+        self._beside: tuple[Run, ...] = ()
+
+    def lay_among(self, panes: "list[Pane]") -> None:
+        """Its heat maps take the scale that they all share."""
+        if (beside := tuple(pane.run for pane in panes if pane is not self)) != self._beside:
+            self.renderer, self._beside = Renderer(self.run, beside), beside
 
     def subject(self, name: str | None) -> Subject | None:
         """Runs number their boxes differently, so a selection is kept by name. None if this run has no such thing."""

@@ -1,5 +1,6 @@
 """The runs on the screen, the run before them, and those on their way."""
 
+import gc
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,7 +16,7 @@ from sim.viewer.renderer import Renderer
 from sim.viewer.window.findings import Findings
 from sim.viewer.window.form import STRATEGIES, Form
 from sim.viewer.window.messages import Messages
-from sim.viewer.window.pane import Pane
+from sim.viewer.window.pane import Pane, differences
 from sim.viewer.window.watched import WatchedFiles
 from sim.viewer.window.work import make_runs
 from sim.viewer.window.worker import Job, Worker, WorkerError
@@ -136,6 +137,7 @@ class Runs:
     def close(self) -> None:
         self._worker.close()
         self._opener.shutdown(cancel_futures=True)
+        gc.unfreeze()
 
     def _await(self, job: Job, staying: list[Pane]) -> None:
         self.job, self._staying = job, staying
@@ -145,16 +147,32 @@ class Runs:
             return False
         if self.active not in self._staying:
             self.previous = self.active or self.previous
+        told = {notice for pane in self.panes for notice in pane.run.notices}
         self._show([*self._staying, *new], len(self._staying))
-        for run in (pane.run for pane in new):
-            for notice in run.notices:
-                self._messages.say(notice)
-            if run.stall is not None:
-                self._messages.say(f"The run stopped with work left: {run.stall}.", "error")
+        self._tell_of(new, told)
+        self._spare_the_collector()
         return True
+
+    def _tell_of(self, new: list[Pane], told: set[str]) -> None:
+        """What holds for only some of the new runs says which."""
+        for pane, facts in zip(new, differences(new), strict=True):
+            for notice in (one for one in pane.run.notices if one not in told):
+                shared = all(notice in other.run.notices for other in new)
+                self._messages.say(notice if shared else f"{notice} ({', '.join(facts)})")
+            if pane.run.stall is not None:
+                self._messages.say(f"The run stopped with work left: {pane.run.stall}.", "error")
+
+    def _spare_the_collector(self) -> None:
+        """A search of every object for garbage takes several frames, so it is made only when runs are replaced."""
+        if self.previous:
+            gc.unfreeze()
+            gc.collect()
+        gc.freeze()
 
     def _show(self, panes: list[Pane], active: int) -> None:
         self.panes, self._active = panes, active
+        for pane in panes:
+            pane.lay_among(panes)
         self._fill_form(panes[active].run)
 
     def _fill_form(self, run: Run) -> None:

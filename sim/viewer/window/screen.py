@@ -1,6 +1,7 @@
 """The system's window, and its pixels."""
 
 import os
+import sys
 
 import pygame
 from pygame import Surface
@@ -13,6 +14,7 @@ LEAST_SIZE = (800, 480)
 _LAYOUT_NEEDS = (1280, 660)
 _ROOMY = (1700, 950)
 _UNSEEN_DRIVERS = ("dummy", "offscreen", "evdev")
+_NAMES_OF_A_SCREEN = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _CURSORS = {
     "arrow": pygame.SYSTEM_CURSOR_ARROW,
     "hand": pygame.SYSTEM_CURSOR_HAND,
@@ -35,6 +37,8 @@ class Screen:
         os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "1")
         os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
         try:
+            if sys.platform == "linux" and not any(map(os.environ.get, _NAMES_OF_A_SCREEN)):
+                raise pygame.error("DISPLAY is not set")  # SDL's own search would print errors of its own.
             pygame.display.init()
             if pygame.display.get_driver() in _UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
                 raise pygame.error("no display answers")

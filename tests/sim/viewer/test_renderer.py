@@ -167,6 +167,18 @@ def test_a_closed_area_is_marked_on_a_terminal_with_no_run(feeder_run):
     assert colour_at(differs, camera, 20, 65) and not colour_at(differs, camera, 20, 85)
 
 
+@pytest.mark.parametrize(("px_per_m", "covered"), [(1, False), (10, True)])
+def test_a_closed_areas_label_lies_on_it_only_if_it_is_large(feeder_run, px_per_m, covered):
+    area = ClosedArea("Road works", ((5, 60), (30, 60), (30, 75), (5, 75)))
+    camera, surface = close_up(17.5, 67.5, px_per_m, SIZE), pygame.Surface(SIZE, 0, 32)
+    closed, plain = (
+        Renderer(replace(feeder_run.terminal, closed_areas=areas)).draw(surface, 0, camera).labels
+        for areas in ((area,), ())
+    )
+    (label,) = (one for one in closed if one not in plain)
+    assert label.collidepoint(camera.to_px(17.5, 67.5)) == covered
+
+
 def test_a_cross_section_fills_as_its_bay_does(feeder_run, renderer):
     camera, options = close_up(-500, -500, 4, SIZE), replace(BARE, section=1)
     done_s = np.sort(feeder_run.actual["done_s"][feeder_run.boxes["quay_crane"] == 1])

@@ -4,7 +4,7 @@ from pygame import Rect
 
 from agents.records import State
 from sim.viewer.window.desk import Desk
-from sim.viewer.window.parts.buttons import SIDE, button, button_row, control_of
+from sim.viewer.window.parts.buttons import SIDE, button, button_row, control_of, row_width
 from sim.viewer.window.parts.timeline import draw_timeline
 from sim.viewer.window.widgets.pen import Pen
 from sim.words import clock
@@ -13,12 +13,14 @@ TOOLS_HEIGHT = 48
 TRANSPORT_HEIGHT = 66
 RAIL_WIDTH = 44
 _RAIL = (("zoom_in", "zoom_out", "fit"), ("pan_up", "pan_left", "pan_right", "pan_down"), ("legend", "section"))
+_FILES = {"open": "Open", "save": "Save"}
+_PICTURES = {"still": "Picture", "record": "Record", "storyboard": "Storyboard"}
 _TOOLS = (
     {"theme": "", "panel": "", "help": ""},
-    {"still": "Picture", "record": "Record", "storyboard": "Storyboard"},
+    _PICTURES,
     {"gantt": "Gantt", "compare": "Compare"},
     {"claims": "Claims", "blocked": "Blocked", "occupancy": "Occupancy", "routes": "Routes", "why": "Why?"},
-    {"open": "Open", "save": "Save"},
+    _FILES,
 )
 
 
@@ -31,12 +33,21 @@ def draw_tools(pen: Pen, desk: Desk, area: Rect) -> None:
     pen.fill(area, pen.theme.panel)
     pen.rule(area.left, area.bottom - 1, area.width, 0)
     left = area.right
-    for group in _TOOLS:
+    for group in _tools_within(pen, area.width - RAIL_WIDTH - 24 - min(pen.width(title_of(desk), 17, True), 320)):
         if left < area.right:
             pen.rule(left, area.top + 14, 0, area.height - 28)
         left = button_row(pen, desk, group, left - 8, area.centery, leftwards=True) - 8
     pen.icon("crane", (area.left + 22, area.centery - 1), pen.theme.accent, 24)
     pen.text(title_of(desk), RAIL_WIDTH + 16, area.centery, 17, bold=True, within=left - RAIL_WIDTH - 16)
+
+
+def _tools_within(pen: Pen, width: int) -> list[dict[str, str]]:
+    """Buttons whose icons speak for themselves give up their words, to leave the title room."""
+    groups = list(_TOOLS)
+    for plain in (_FILES, _PICTURES):
+        if sum(row_width(pen, group) + 16 for group in groups) > width:
+            groups[groups.index(plain)] = dict.fromkeys(plain, "")
+    return groups
 
 
 def draw_rail(pen: Pen, desk: Desk, area: Rect) -> None:

@@ -27,10 +27,17 @@ def button(
     pen.button(control_of(desk, name, area), words, sign, "on" if is_on and is_on(desk) else look, ink)
 
 
+def _widths(pen: Pen, names: dict[str, str]) -> list[int]:
+    return [pen.width(words) + 20 + 22 * has_icon(name) if words else SIDE for name, words in names.items()]
+
+
+def row_width(pen: Pen, names: dict[str, str]) -> int:
+    return sum(_widths(pen, names)) + 2 * len(names)
+
+
 def button_row(pen: Pen, desk: Desk, names: dict[str, str], x: int, middle_y: int, leftwards: bool = False) -> int:
     """Buttons with their words, from x on or else up to x. Returns the row's other end."""
-    widths = [pen.width(words) + 20 + 22 * has_icon(name) if words else SIDE for name, words in names.items()]
-    whole = sum(widths) + 2 * len(widths)
+    widths, whole = _widths(pen, names), row_width(pen, names)
     left = x - whole if leftwards else x
     for (name, words), width in zip(names.items(), widths, strict=True):
         button(pen, desk, name, Rect(left + 1, middle_y - SIDE // 2, width, SIDE), words)

@@ -13,20 +13,26 @@ from sim.viewer.window.widgets.pen import SMALL, Control, Pen
 from sim.viewer.window.worker import Job
 from sim.words import clock
 
-_WIDTH = 520
+_WIDTH = 680
+_CLEAR_OF_MIDDLE = 40
 _FIRST_START = "The first start takes up to a minute longer, while the code is compiled."
 
 
 def draw_cards(pen: Pen, desk: Desk, over: Rect) -> None:
-    """Stacks them upwards from the foot of the maps."""
-    place = Rect(0, over.bottom - 14, min(_WIDTH, over.width - 24), 0)
+    """Stacks them upwards from the foot of the maps. Messages that would reach the middle wait their turn."""
+    place = Rect(0, over.bottom - 8, min(_WIDTH, over.width - 24), 0)
     place.centerx = over.centerx
     jobs = [job for job in (desk.recording, desk.runs.job) if job]
     for job in jobs:
         remark = _FIRST_START if job is desk.runs.job and desk.runs.is_first_solve else ""
         place.top = _draw_job(pen, desk, job, place, remark, can_cancel=job is jobs[0]) - 8
-    for number, message in enumerate(reversed(desk.messages.shown), 1):
-        place.top = _draw_message(pen, desk, message, place, f"message {number}") - 8
+    messages, room, fitting = desk.messages.shown[::-1], place.top - over.centery - _CLEAR_OF_MIDDLE, 0
+    for message in messages:
+        room -= _height(_lines(pen, message, place)) + 8
+        fitting += room >= 0 or not fitting
+    for number, message in enumerate(messages[:fitting], 1):
+        waiting = len(messages) - fitting if number == fitting else 0
+        place.top = _draw_message(pen, desk, message, place, f"message {number}", waiting) - 8
 
 
 def _draw_plate(pen: Pen, foot: Rect, height: int) -> Rect:
@@ -54,13 +60,23 @@ def _draw_job(pen: Pen, desk: Desk, job: Job, foot: Rect, remark: str, can_cance
     return area.top
 
 
-def _draw_message(pen: Pen, desk: Desk, message: Message, foot: Rect, name: str) -> int:
-    theme, lines = pen.theme, pen.wrap(message.text, foot.width - 74, most=8)
-    area = _draw_plate(pen, foot, 22 + 19 * len(lines))
+def _lines(pen: Pen, message: Message, foot: Rect) -> list[str]:
+    return pen.wrap(message.text, foot.width - 94, most=8)
+
+
+def _height(lines: list[str]) -> int:
+    return 22 + 19 * len(lines)
+
+
+def _draw_message(pen: Pen, desk: Desk, message: Message, foot: Rect, name: str, waiting: int) -> int:
+    theme, lines = pen.theme, _lines(pen, message, foot)
+    area = _draw_plate(pen, foot, _height(lines))
     colours = {"done": theme.accent, "notice": theme.states[State.WAITING], "error": theme.states[State.BLOCKED]}
     pen.plate(Rect(area.left + 11, area.top + 11, 4, area.height - 22), colours[message.kind], radius=2)
     for index, line in enumerate(lines):
-        pen.text(line, area.left + 26, area.top + 20 + 19 * index, within=area.width - 70)
+        pen.text(line, area.left + 26, area.top + 20 + 19 * index, within=area.width - 90)
+    if waiting:
+        pen.faint(f"+{waiting}", area.right - 40, area.top + 20, 1)
     close = Control(name, Rect(area.right - 36, area.top + 6, 28, 28), partial(desk.messages.dismiss, message))
     close.tip, close.key = "Dismiss", "Esc"
     pen.button(close, sign="close")

@@ -41,12 +41,11 @@ class Maps:
             Rect(whole_px.left + index * pitch_px, whole_px.top, pitch_px, whole_px.height)
             for index in range(len(panes))
         ]
-        camera = self._camera(pen, desk)
+        options = [_options(pen, desk, pane) for pane in panes]
+        camera = self._camera(desk, options[panes.index(desk.runs.active)])
         for index, (pane, area_px) in enumerate(zip(panes, self.areas_px, strict=True)):
             renderer = pane.renderer if pane else desk.runs.bare
-            drawn = renderer.draw(
-                pen.surface.subsurface(area_px), desk.playback.time_s, camera, _options(pen, desk, pane)
-            )
+            drawn = renderer.draw(pen.surface.subsurface(area_px), desk.playback.time_s, camera, options[index])
             left = area.left + index * width
             desk.view.covered_px = _covered_px(drawn, area_px)
             _answer_mouse(pen, desk, index, Rect(left, below.top, width, below.height), area_px, drawn)
@@ -55,9 +54,9 @@ class Maps:
                 pen.rule(left - 1, area.top, 2, below.bottom - area.top)
         return below
 
-    def _camera(self, pen: Pen, desk: Desk) -> Camera:
-        active, view, size = desk.runs.active, desk.view, self.areas_px[0].size
-        options = replace(_options(pen, desk, active), overlays=frozenset(), selection=None, section=None)
+    def _camera(self, desk: Desk, options: Options) -> Camera:
+        view, size = desk.view, self.areas_px[0].size
+        options = replace(options, overlays=frozenset(), selection=None, section=None)
         suits = (size, options, view.bounds_m)
         if self._overview is None or self._overview[0] != suits:
             self._overview = suits, desk.runs.renderer.overview(size, options, view.bounds_m)

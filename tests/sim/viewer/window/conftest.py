@@ -1,3 +1,4 @@
+import gc
 import shutil
 from contextlib import closing
 from functools import cache, lru_cache
@@ -70,6 +71,7 @@ def open_window(display, screen, workers, monkeypatch, tmp_path):
         return user
 
     yield open_on
+    gc.unfreeze()
     for worker in workers:
         worker.cancel()
 

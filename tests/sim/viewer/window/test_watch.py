@@ -44,7 +44,7 @@ def test_bad_arguments_are_refused_before_a_window_opens(capsys, arguments, said
 @pytest.mark.skipif(sys.platform != "linux", reason="Other systems have a screen without being told of one.")
 def test_with_no_screen_it_suggests_recording():
     done = subprocess.run(WATCH, env=environment(), capture_output=True, text=True, timeout=120)
-    assert done.returncode == 2 and "quaysim record" in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode == 2 and "quaysim record" in done.stderr and len(done.stderr.splitlines()) == 1
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/thread-self/children"), reason="It finds the worker in /proc.")
