@@ -44,7 +44,7 @@ class Clock:
         self._ready: deque[Process] = deque()
         # Mesa holds callbacks weakly, so they are kept here; the traffic also needs to know when the next is due.
         self._pending: list[tuple[float, int, Callable[[], None]]] = []
-        self._count = 0
+        self._count, self._reached_s = 0, 0.0
         self._schedule: Callable[..., Any]
         if hasattr(model, "schedule_event"):
             self._schedule = lambda callback, time_s: model.schedule_event(callback, at=time_s)
@@ -76,7 +76,8 @@ class Clock:
         event: Callable[[], None] = partial(self.act, time_s, action)
         self._count += 1
         heapq.heappush(self._pending, (time_s, self._count, event))
-        self._schedule(event, time_s)
+        if time_s > self._reached_s:
+            self._schedule(event, time_s)
 
     def until(self, time_s: float) -> Signal:
         signal = Signal()
@@ -92,7 +93,11 @@ class Clock:
 
     def run_next(self) -> None:
         """Runs every event of the next instant."""
-        time_s = self.next_s
-        self._run_until(time_s)
+        time_s, scheduled = self.next_s, 0
+        if time_s > self._reached_s:
+            self._reached_s, scheduled = time_s, self._count
+            self._run_until(time_s)
         while self._pending and self._pending[0][0] <= time_s:
-            heapq.heappop(self._pending)
+            _, number, event = heapq.heappop(self._pending)
+            if number > scheduled:  # Mesa 3.5 will not run to the time that it is at, so it was not given these.
+                event()
