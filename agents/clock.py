@@ -49,6 +49,8 @@ class Clock:
         if hasattr(model, "schedule_event"):
             self._schedule = lambda callback, time_s: model.schedule_event(callback, at=time_s)
             self._run_until = model.run_until
+            if ticks := getattr(model, "_default_schedule", None):
+                ticks.stop()  # It would step the model every simulated second, for nothing.
         else:
             from mesa.experimental.devs import DEVSimulator
 
