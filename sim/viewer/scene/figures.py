@@ -36,16 +36,26 @@ def _shadow(part: Part, height_m: float, opacity: float) -> Part:
 
 
 class Figures:
-    """Makes each stamp once, since the press knows a stamp by its identity."""
+    """Makes each stamp once, and one for all that look alike, since the press knows a stamp by its identity."""
 
     def __init__(self, terminal: Terminal, theme: Theme) -> None:
         self.terminal, self.theme = terminal, theme
-        self.agv, self.box, self.ribs = cache(self._agv), cache(self._box), cache(self._ribs)
+        self._like_agv, self._like_box, self.ribs = cache(self._agv), cache(self._box), cache(self._ribs)
         self.trolley, self.armg = cache(self._trolley), cache(self._armg)
-        self.boom = cache(self._boom)
-        self._like_portal = cache(self._portal)
+        self._like_boom, self._like_portal = cache(self._boom), cache(self._portal)
         builds = [(crane.width_m, crane.outreach_m, crane.platform_y_m) for crane in terminal.quay_cranes]
         self._first_alike = [builds.index(build) for build in builds]
+        looks = [(build, theme.crane(index)) for index, build in enumerate(builds)]
+        self._first_painted_alike = [looks.index(look) for look in looks]
+
+    def agv(self, state: int, load: Load | None, ribbed: bool) -> Stamp:
+        return self._like_agv(state, load and (load[0] % len(self.theme.cranes), load[1]), ribbed)
+
+    def box(self, load: Load, ribbed: bool, inland: bool) -> Stamp:
+        return self._like_box((load[0] % len(self.theme.cranes), load[1]), ribbed, inland)
+
+    def boom(self, index: int, near: bool) -> Stamp:
+        return self._like_boom(self._first_painted_alike[index], near)
 
     def portal(self, index: int, near: bool) -> Stamp:
         return self._like_portal(self._first_alike[index], near)
