@@ -77,14 +77,14 @@ class Agv(mesa.Agent):
             self.way = self.apron.dispatch.choose_way(self.group, self.place[1].place, turn.place)
             self.leave_place(*self.place)
             yield first_of(turn.granted, self.arrived)
-            rolls_through = not self.arrived.fired and self.leave_slot(turn.place, self.way.second_lane)
+            rolls_through = not self.arrived.fired and self.leave_slot(turn.place)
             if not rolls_through:
                 yield self.arrived
         if not rolls_through:
             station.stand_waiting(turn)
             yield turn.granted
             self.set_out()
-            self.leave_slot(turn.place, None)
+            self.leave_slot(turn.place)
         yield self.arrived
         self.place = station, turn
 
@@ -118,10 +118,11 @@ class Agv(mesa.Agent):
             self.drive(legs, self.way.first_lane, ground, None)
             release()
 
-    def leave_slot(self, goal: Place, lane: int | None) -> bool:
+    def leave_slot(self, goal: Place) -> bool:
         slot = self.apron.layout.terminal.slots[self.way.slot]
         ground = self.apron.traffic.body_at((slot.x_m, slot.y_m, math.pi / 2))
-        return self.drive(self.routes.reaching(goal), lane, ground, partial(self.apron.dispatch.release, self.way.slot))
+        release = partial(self.apron.dispatch.release, self.way.slot)
+        return self.drive(self.routes.reaching(goal), self.way.second_lane, ground, release)
 
     def drive(
         self, legs: Legs, lane: int | None, ground: Footprint, release: Callable[[], None] | None, reverse: bool = False

@@ -6,7 +6,7 @@ import numpy as np
 
 from layouts.layout import Layout
 from layouts.paths import Floats
-from layouts.routes import Place, Stop
+from layouts.routes import Handover, Place, Stop
 
 OUT_OF_THE_WAY_M = 25.0
 """A parked AGV is in nobody's way this far along the quay from every gate."""
@@ -33,7 +33,9 @@ class Dispatch:
 
     def choose_way(self, group: int, origin: Place, goal: Place) -> Way:
         """Reserves the slot of the nominal route or, if that is taken, the free one with the least detour."""
-        nominal = self._routes.nominal(origin, goal, self._layout.slots[group])
+        # A loop has one set route, from whichever of the block's handover lanes.
+        in_loop = isinstance(origin, Handover) and self._layout.scenario.routes.strategy == "fixed"
+        nominal = self._routes.nominal(Handover(origin[0]) if in_loop else origin, goal, self._layout.slots[group])
         if not self._taken_s[nominal.slot]:
             return Way(self._reserve(nominal.slot), nominal.first_lane, nominal.second_lane)
         return self._best_free(group, self._routes.leaving(origin).best_s + self._routes.reaching(goal).best_s)

@@ -41,6 +41,19 @@ def test_under_fixed_an_agv_alone_in_its_loop_drives_the_set_route():
         assert shapely.distance(shapely.LineString(loop.points_m), shapely.points(poses.x_m, poses.y_m)).max() < 0.05
 
 
+def test_under_fixed_an_agv_that_waits_in_the_set_slot_goes_on_by_the_set_route(tmp_path):
+    # From rest, another lane than the set one is a little faster in this loop.
+    (tmp_path / "list.csv").write_text("container,block\nA,B1\nB,B1\nC,B1\n")
+    cargo = {"load_list": str(tmp_path / "list.csv"), "set": terminal_of(2, 6)}
+    run = make_run(Settings(agvs=3, strategy="fixed", breakdown=("QC1@0+600",), **cargo))
+    route, replay = shapely.LineString(run.loops[0].points_m), Replay(run)
+    standing = replay.poses(590)
+    on_route = shapely.distance(route, shapely.points(standing.x_m, standing.y_m)) < 0.05
+    (box,) = np.flatnonzero((on_route & np.isclose(standing.y_m, run.terminal.slots[0].y_m))[run.boxes["agv"]])
+    poses = replay.poses(np.arange(590, run.actual["at_quay_s"][box]), run.boxes["agv"][box])
+    assert shapely.distance(route, shapely.points(poses.x_m, poses.y_m)).max() < 0.05
+
+
 @pytest.mark.parametrize(("cranes", "blocks", "groups"), [(4, 4, 2), (5, 3, 2), (6, 7, 3), (2, 6, 2)])
 def test_under_grouped_nothing_serves_two_groups_and_routes_keep_to_their_side(cranes, blocks, groups):
     run = make_run(
