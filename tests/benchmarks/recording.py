@@ -57,8 +57,8 @@ def drawn_frames(run):
 def encode(frames, path):
     with av.open(str(path), "w") as video:
         stream = video.add_stream("libx264", FPS, dict(STILL_CAMERA))
-        (stream.width, stream.height), stream.codec_context.thread_type = SIZE, "FRAME"
-        stream.codec_context.thread_count = ENCODER_THREADS
+        codec = stream.codec_context
+        (codec.width, codec.height), codec.thread_type, codec.thread_count = SIZE, "FRAME", ENCODER_THREADS
         for frame in frames:
             video.mux(stream.encode(frame))
         video.mux(stream.encode(None))

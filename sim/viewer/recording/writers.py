@@ -34,8 +34,8 @@ def mp4_writer(path: Path, size: Size, fps: float, settings: dict[str, str]) -> 
     """H.264 in yuv420p, with the index at the front: what slides and browsers play."""
     with _container(path, "mp4", {"movflags": "+faststart"}) as container:
         stream = container.add_stream("libx264", _rate(fps), dict(settings))
-        (stream.width, stream.height), stream.pix_fmt = size, "yuv420p"
         codec, frames = stream.codec_context, YuvFrames(size)
+        (codec.width, codec.height), codec.pix_fmt = size, "yuv420p"
         codec.thread_type, codec.thread_count = "FRAME", ENCODER_THREADS
         # Players guess the colour matrix from the size unless they are told, and then colours shift.
         codec.colorspace = codec.color_primaries = codec.color_trc = BT709
@@ -59,7 +59,8 @@ def gif_writer(path: Path, size: Size, fps: float, samples: Sequence[Surface]) -
     inks = _Inks(samples)
     with _container(path, "gif", {"loop": "0"}) as container:
         stream = container.add_stream("gif", _rate(fps))
-        (stream.width, stream.height), stream.pix_fmt = size, "pal8"
+        codec = stream.codec_context
+        (codec.width, codec.height), codec.pix_fmt = size, "pal8"
 
         def write(surface: Surface) -> None:
             frame = av.VideoFrame.from_ndarray((inks.of(surface), inks.argb), format="pal8")  # type: ignore[arg-type]
