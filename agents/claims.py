@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.records import NOBODY
-from layouts.compiled import kernel
+from layouts.compiled import lean_kernel
 from layouts.sweep import Footprint, touch
 
 Records = NDArray[Any]
@@ -56,12 +56,12 @@ def empty_roads(agvs: int, pieces: int) -> Roads:
     return Roads(routes, rear, front, count, np.zeros((agvs, 2)), meets, last, np.zeros(agvs, np.bool_), stack)
 
 
-@kernel
+@lean_kernel
 def footprint_of(piece: Any) -> Footprint:
     return piece.middle_x_m, piece.middle_y_m, piece.cos, piece.sin, piece.half_length_m, piece.half_width_m
 
 
-@kernel
+@lean_kernel
 def pieces_touch(one: Any, other: Any) -> bool:
     return (
         one.south_m < other.north_m
@@ -72,7 +72,7 @@ def pieces_touch(one: Any, other: Any) -> bool:
     )
 
 
-@kernel
+@lean_kernel
 def search(roads: Roads, agv: int, ahead: bool) -> None:
     """Marks in `found` all that must pass before the AGV (`ahead`) or after it, directly or through others."""
     found, stack, meets, last, rear, front = roads.found, roads.stack, roads.meets, roads.last, roads.rear, roads.front
@@ -91,7 +91,7 @@ def search(roads: Roads, agv: int, ahead: bool) -> None:
                         break
 
 
-@kernel
+@lean_kernel
 def may_join(roads: Roads, agv: int, first: int, end: int) -> bool:
     """Whether these pieces may be added to the route: none may be held up by an AGV that must pass after this one."""
     pieces = roads.pieces
@@ -105,7 +105,7 @@ def may_join(roads: Roads, agv: int, first: int, end: int) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def link(roads: Roads, agv: int, first: int) -> None:
     """Finds where the route, from piece `first` on, touches what is left of the others. 0 starts afresh."""
     pieces, meets, last, count, bounds = roads.pieces, roads.meets, roads.last, roads.total, roads.bounds
@@ -136,7 +136,7 @@ def link(roads: Roads, agv: int, first: int) -> None:
                     last[agv, other, piece], last[other, agv, theirs] = theirs, piece
 
 
-@kernel
+@lean_kernel
 def claimable(roads: Roads, agv: int, end: int) -> tuple[int, int]:
     """How far towards piece `end` the AGV may claim, and who stops it there, or NOBODY.
 
@@ -159,7 +159,7 @@ def claimable(roads: Roads, agv: int, end: int) -> tuple[int, int]:
     return end, blocker
 
 
-@kernel
+@lean_kernel
 def _in_the_way(roads: Roads, agv: int, piece: int, other: int) -> bool:
     for held in range(roads.rear[other], roads.front[other]):
         if pieces_touch(roads.pieces[agv, piece], roads.pieces[other, held]):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from agents.claims import Records, Roads, claimable, footprint_of, link, may_join
 from agents.records import NOBODY
 from layouts.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
-from layouts.compiled import kernel
+from layouts.compiled import lean_kernel
 from layouts.paths import Floats, Limits, speed_limit
 from layouts.sweep import Footprint, Pose, footprint, pose_after, touch
 
@@ -51,7 +51,7 @@ class Fleet(NamedTuple):
     in_traffic: bool
 
 
-@kernel
+@lean_kernel
 def _write_piece(
     piece: Any, fleet: Fleet, pose: Pose, start_m: float, length_m: float, bend: float, limit: float
 ) -> None:
@@ -65,7 +65,7 @@ def _write_piece(
     piece.limit_m_s, piece.exit_m_s, piece.clears = limit, 0.0, False
 
 
-@kernel
+@lean_kernel
 def stand(roads: Roads, fleet: Fleet, agv: int, pose: Pose) -> None:
     """Puts an AGV at rest. Its route is one piece of no length, as is the last piece of every route."""
     _write_piece(roads.pieces[agv, 0], fleet, pose, fleet.drivers[agv].odometer_m, 0.0, 0.0, math.inf)
@@ -74,7 +74,7 @@ def stand(roads: Roads, fleet: Fleet, agv: int, pose: Pose) -> None:
         link(roads, agv, 0)
 
 
-@kernel
+@lean_kernel
 def add_leg(
     roads: Roads, fleet: Fleet, agv: int, now_s: float, path: Floats, limits: Limits, reverse: bool, place: Footprint
 ) -> bool:
@@ -112,7 +112,7 @@ def add_leg(
     return True
 
 
-@kernel
+@lean_kernel
 def set_halted(fleet: Fleet, agv: int, now_s: float, halted: bool) -> None:
     driver = fleet.drivers[agv]
     _catch_up(driver, now_s)
@@ -121,7 +121,7 @@ def set_halted(fleet: Fleet, agv: int, now_s: float, halted: bool) -> None:
         fleet.due_s[agv] = now_s
 
 
-@kernel
+@lean_kernel
 def advance(roads: Roads, fleet: Fleet, until_s: float) -> float:
     """Drives on until there is a notice, a log is full or the time has come. Returns the time that it got to."""
     due_s, rows = fleet.due_s, fleet.rows
@@ -138,7 +138,7 @@ def advance(roads: Roads, fleet: Fleet, until_s: float) -> float:
             return now_s
 
 
-@kernel
+@lean_kernel
 def _catch_up(driver: Any, now_s: float) -> None:
     if now_s >= driver.end_s:
         driver.odometer_m, driver.speed_m_s = driver.end_m, driver.end_m_s
@@ -149,7 +149,7 @@ def _catch_up(driver: Any, now_s: float) -> None:
     driver.time_s = now_s
 
 
-@kernel
+@lean_kernel
 def _decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
     driver = fleet.drivers[agv]
     _catch_up(driver, now_s)
@@ -178,7 +178,7 @@ def _decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
         _notify(fleet, ARRIVED, agv, NOBODY)
 
 
-@kernel
+@lean_kernel
 def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     """Claims enough to cross the present piece as if the road were empty, and then brake. Returns who refuses it."""
     driver, route, front, count = fleet.drivers[agv], roads.pieces[agv], roads.front[agv], roads.total[agv]
@@ -209,7 +209,7 @@ def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     return blocker
 
 
-@kernel
+@lean_kernel
 def _release(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
     route, drivers, first = roads.pieces[agv], fleet.drivers, roads.rear[agv]
     rear = first
@@ -225,7 +225,7 @@ def _release(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
                 due_s[other] = now_s
 
 
-@kernel
+@lean_kernel
 def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
     """The next stretch of one acceleration: as fast as the piece allows, and able to stop by `stop_m`."""
     at_m, speed, end_m = driver.odometer_m, driver.speed_m_s, min(piece.end_m, stop_m)
@@ -247,7 +247,7 @@ def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
     driver.end_s = driver.time_s + ((end_m_s - speed) / acceleration if acceleration else (end_m - at_m) / speed)
 
 
-@kernel
+@lean_kernel
 def _log_motion(fleet: Fleet, agv: int, piece: Any, now_s: float) -> None:
     driver, row = fleet.drivers[agv], fleet.motion[fleet.rows[MOTION_ROWS]]
     start = (piece.x_m, piece.y_m, piece.course_rad)
@@ -258,7 +258,7 @@ def _log_motion(fleet: Fleet, agv: int, piece: Any, now_s: float) -> None:
     fleet.rows[MOTION_ROWS] += 1
 
 
-@kernel
+@lean_kernel
 def _notify(fleet: Fleet, kind: int, agv: int, blocker: int) -> None:
     row = fleet.rows[NOTICE_ROWS]
     fleet.notices[row, 0], fleet.notices[row, 1], fleet.notices[row, 2] = kind, agv, blocker

@@ -10,6 +10,7 @@ from agents import driving
 from agents.claims import Records, empty_roads
 from agents.records import CLAIM, MOTION
 from layouts.clearance import half_body_m
+from layouts.compiled import bound
 from layouts.paths import Floats, Limits
 from layouts.sweep import Footprint, Pose
 from layouts.terminal import Vehicle
@@ -44,6 +45,7 @@ class Traffic:
             float(vehicle.acceleration_m_s2),
             in_traffic,
         )
+        self._advance = bound(driving.advance, self._roads, self._fleet, 0.0)
         self._motion, self._claims = [np.zeros(count, MOTION)], [np.zeros(count, CLAIM)]
         self._motion[0]["agv"] = self._claims[0]["agv"] = np.arange(count)
         for agv, (x, y, course) in enumerate(poses):
@@ -71,7 +73,7 @@ class Traffic:
         """Drives on to the first notices and their time, or to `until_s` if there are none before it."""
         fleet = self._fleet
         while True:
-            now_s = driving.advance(self._roads, fleet, until_s)
+            now_s = self._advance(self._roads, fleet, until_s)
             motion, claims, notices = fleet.rows.tolist()
             if max(motion, claims) > LOG_ROWS // 2:
                 self._flush()

@@ -27,6 +27,22 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR = users_folder
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to the many arrays that it is passed."""
+    compiled = kernel(function)
+    cast(Any, compiled).targetoptions["_nrt"] = False
+    return compiled
+
+
+def bound(function: Function, *arguments: object) -> Function:
+    """The kernel's machine code for arguments of these types, which are then never checked again.
+
+    Working out the types of tuples of arrays takes numba longer than a short kernel takes to run.
+    """
+    compiler: Any = function
+    return cast(Function, compiler.compile(tuple(map(numba.typeof, arguments)))) if is_jitted(function) else function
+
+
 def _digest(function: Callable[..., Any]) -> str:
     """A hash of every other file whose kernels this one's module imports, directly or not."""
     own = function.__code__.co_filename

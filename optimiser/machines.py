@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import SAME_PLACE_M, Floats, Instance, Ints
 from optimiser.prefetching import prefetch_row
-from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
+from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, FRONT, Plan, Records, Tables
 
 TIMES = (
     "yard_ready_s",

@@ -1,16 +1,13 @@
 """An instance and a schedule as the arrays that kernels read."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layouts.compiled import kernel
 from optimiser.instance import HANDLING_TIMES, Floats, Instance, is_buffered
 from optimiser.schedule import Schedule, numbered
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[Any]
 
 # A plan is a schedule in numbers: a line for each box in the order of work, with these three entries.
@@ -21,13 +18,6 @@ ANY_AGV = -1  # The timing kernel gives such a box the AGV that reaches it best.
 FRONT = cast(int, np.int64(0))
 
 _BOX = np.dtype([*((field, np.float64) for field in HANDLING_TIMES), ("x_m", np.float64), ("block", np.int64)])
-
-
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so need not count references to the many arrays that it is passed."""
-    compiled = kernel(function)
-    cast(Any, compiled).targetoptions["_nrt"] = False
-    return compiled
 
 
 class Tables(NamedTuple):

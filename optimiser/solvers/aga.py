@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.aga_settings import AgaSettings
 from optimiser.instance import Floats, Ints
 from optimiser.solvers.chain import Chain, Rules, copy_lines
 from optimiser.solvers.chance import Stream, below, uniform
 from optimiser.solvers.encoding import judge, mutate, random_plan, repair, start_plan
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables
 
 RATE_STEP = 0.01
 _UNKNOWN = -1.0  # The fitness of a chromosome that has changed since it was timed.

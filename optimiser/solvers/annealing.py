@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.solvers.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.chance import tolerated
 from optimiser.solvers.encoding import judge, mutate, start_plan
 from optimiser.solvers.search import CHAINS, Search, default_evaluations
-from optimiser.tables import FRONT, Tables, lean_kernel
+from optimiser.tables import FRONT, Tables
 
 # Temperatures, as shares of the best makespan for each box.
 _HOT = 0.2

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Floats, Instance, Ints
 from optimiser.solvers.chain import Rules
 from optimiser.solvers.chance import Stream, below, uniform
-from optimiser.tables import lean_kernel
 
 _TRIES_PER_BOX = 60
 _MOST_TRIES = 1_500_000

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Instance, Ints
 from optimiser.machines import AgvChoice, Machines, machines_for
 from optimiser.solvers.chance import Stream, below, stream_from
-from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Records, Tables
 
 # Sums of the same times in another order differ in their last digits; that is no improvement.
 SAME_SHARE = 1e-11

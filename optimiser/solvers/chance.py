@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimiser.tables import lean_kernel
+from layouts.compiled import lean_kernel
 
 Stream = NDArray[np.uint64]
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Floats, Instance, Ints
 from optimiser.machines import copy_state, load_boxes
 from optimiser.solvers.chain import Chain, Rules, copy_lines, keep_if_best, restore_after
 from optimiser.solvers.chance import tolerated, uniform
 from optimiser.solvers.moves import make_move
-from optimiser.tables import BOX, CRANE, FRONT, Plan, Tables, lean_kernel
+from optimiser.tables import BOX, CRANE, FRONT, Plan, Tables
 
 _MOST_CHECKPOINTS = 256
 

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import SAME_PLACE_M, Floats, Instance, Ints
 from optimiser.machines import Machines, copy_state, load_boxes
 from optimiser.solvers.chain import Chain, Rules
-from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, Tables, lean_kernel
+from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, Tables
 
 _CANDIDATES = 12
 _LOOKED_AT = 60

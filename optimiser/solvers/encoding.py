@@ -1,5 +1,6 @@
 """What `aga`, `tabu` and `annealing` share: random plans that name every AGV, and three moves on them."""
 
+from layouts.compiled import lean_kernel
 from optimiser.machines import makespan_of
 from optimiser.solvers.chain import (
     Chain,
@@ -13,7 +14,7 @@ from optimiser.solvers.chain import (
 )
 from optimiser.solvers.chance import Stream, below, uniform
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables
 
 
 def start_plan(search: Search, chain: Chain, plan: Plan) -> None:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Floats
 from optimiser.solvers.chain import Rules, draw_agv, may_carry, swap_lines
 from optimiser.solvers.chance import Stream, below, uniform
-from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, Plan, Tables, lean_kernel
+from optimiser.tables import AGV, ANY_AGV, BOX, CRANE, Plan, Tables
 
 Stretch = tuple[int, int]
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Ints
 from optimiser.solvers.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.chance import below
 from optimiser.solvers.encoding import judge, mutate, start_plan
 from optimiser.solvers.search import Search
-from optimiser.tables import FRONT, Plan, Records, Tables, lean_kernel
+from optimiser.tables import FRONT, Plan, Records, Tables
 
 # Both for each box: the neighbours that a step chooses from, and the steps for which a change stays tabu.
 _NEIGHBOURS = 2.0

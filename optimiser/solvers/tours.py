@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.compiled import lean_kernel
 from optimiser.instance import Floats, Instance, Ints
 from optimiser.links import forbid_for_lone_agv, links_s
 from optimiser.precedence import order_by
 from optimiser.solvers.chain import Chain, Rules
 from optimiser.solvers.chance import below, tolerated
 from optimiser.solvers.search import Search
-from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables, lean_kernel
+from optimiser.tables import AGV, BOX, CRANE, FRONT, Plan, Tables
 
 _MOST_BOXES = 1500
 _NEIGHBOURS = 10
