@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +22,18 @@ subprocess.run(sys.argv[1:], check=True, capture_output=True)
 print(time.perf_counter() - began_s, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
+ROUNDS = 3
+"""Rivals take turns, since a shared machine's speed drifts, and the best time of each counts."""
 
-def fastest_run(settings):
+
+def player(settings):
     problem = prepare(settings)
-    schedule = problem.solve()[0].schedule
-    return min((problem.play(schedule, Plan("auto", 1, 1, 0, 0)) for _ in range(3)), key=lambda run: run.wall_s)
+    return partial(problem.play, problem.solve()[0].schedule, Plan("auto", 1, 1, 0, 0))
+
+
+def fastest_runs(*players):
+    rounds = [[play() for play in players] for _ in range(ROUNDS)]
+    return [min(runs, key=lambda run: run.wall_s) for runs in zip(*rounds, strict=True)]
 
 
 def trace_bytes(run):
@@ -43,18 +51,23 @@ def command(line):
 
 
 def main():
-    yangshan = fastest_run(Settings("yangshan"))
-    ours = yangshan.makespan_s / yangshan.wall_s
+    play = player(Settings("yangshan"))
+    yangshan = play()
     moving = (Replay(yangshan).poses(np.arange(0, yangshan.makespan_s, 60)[:, None]).speed_m_s > 0.1).sum(axis=1).mean()
-    rows = [("quaysim, `yangshan`", 125, f"{moving:.0f}", f"{ours:,.0f}", "")]
-    for vehicles in (125, round(moving * 1.1)):
-        speed, theirs = sumo_speed(vehicles, yangshan.makespan_s)
+    fleets = (round(moving), len(yangshan.terminal.agvs))
+    rounds = [
+        [(yangshan.makespan_s / play().wall_s, moving), *(sumo_speed(fleet, yangshan.makespan_s) for fleet in fleets)]
+        for _ in range(ROUNDS)
+    ]
+    (ours, _), *peers = np.max(rounds, axis=0)
+    rows = [("quaysim, `yangshan`", fleets[1], f"{moving:.0f}", f"{ours:,.0f}", "")]
+    for vehicles, (speed, theirs) in zip(fleets, peers, strict=True):
         rows.append(("SUMO", vehicles, f"{theirs:.0f}", f"{speed:,.0f}", f"{ours / speed:.1f}"))
     print_table(("simulator", "vehicles", "moving, mean", "simulated s per s", "quaysim is faster by"), rows)
 
     rows = []
     for scenario, boxes in (("feeder", 40), ("feeder", 400), ("yangshan", 300), ("yangshan", 3000)):
-        small, large = (fastest_run(Settings(scenario, containers=count)) for count in (boxes, 10 * boxes))
+        small, large = fastest_runs(*(player(Settings(scenario, containers=count)) for count in (boxes, 10 * boxes)))
         times = f"{small.wall_s:.3f}", f"{large.wall_s:.2f}", f"{large.wall_s / small.wall_s:.1f}"
         rows.append((f"`{scenario}`", f"{boxes:,}", *times, f"{trace_bytes(large) / trace_bytes(small):.1f}"))
     print_table(
