@@ -42,7 +42,8 @@ class Clock:
     def __init__(self, model: mesa.Model) -> None:
         self.now_s, self._model = 0.0, model
         self._ready: deque[Process] = deque()
-        # Mesa holds callbacks weakly, so they are kept here; the traffic also needs to know when the next is due.
+        # The traffic must know when the next action is due, and Mesa's own queue compares its events in Python. So
+        # they wait here, and Mesa is given one instant at a time.
         self._pending: list[tuple[float, int, Callable[[], None]]] = []
         self._count, self._reached_s = 0, 0.0
         self._schedule: Callable[..., Any]
@@ -75,11 +76,8 @@ class Clock:
                     break
 
     def call_at(self, time_s: float, action: Callable[[], None]) -> None:
-        event: Callable[[], None] = partial(self.act, time_s, action)
         self._count += 1
-        heapq.heappush(self._pending, (time_s, self._count, event))
-        if time_s > self._reached_s:
-            self._schedule(event, time_s)
+        heapq.heappush(self._pending, (time_s, self._count, action))
 
     def until(self, time_s: float) -> Signal:
         signal = Signal()
@@ -95,11 +93,16 @@ class Clock:
 
     def run_next(self) -> None:
         """Runs every event of the next instant."""
-        time_s, scheduled = self.next_s, 0
+        time_s = self.next_s
         if time_s > self._reached_s:
-            self._reached_s, scheduled = time_s, self._count
+            self._reached_s = time_s
+            self._schedule(self._run_due, time_s)
             self._run_until(time_s)
-        while self._pending and self._pending[0][0] <= time_s:
-            _, number, event = heapq.heappop(self._pending)
-            if number > scheduled:  # Mesa 3.5 will not run to the time that it is at, so it was not given these.
-                event()
+        else:
+            self._run_due()  # Mesa 3.5 will not run to the time that it is at.
+
+    def _run_due(self) -> None:
+        pending = self._pending
+        while pending and pending[0][0] <= self._reached_s:
+            time_s, _, action = heapq.heappop(pending)
+            self.act(time_s, action)

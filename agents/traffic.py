@@ -46,6 +46,8 @@ class Traffic:
             in_traffic,
         )
         self._advance = bound(driving.advance, self._roads, self._fleet, 0.0)
+        leg = np.zeros((1, 2)), Limits(0.0, 0.0, 0.0), False, self.body_at((0, 0, 0))
+        self._add_leg = bound(driving.add_leg, self._roads, self._fleet, 0, 0.0, *leg)
         self._motion, self._claims = [np.zeros(count, MOTION)], [np.zeros(count, CLAIM)]
         self._motion[0]["agv"] = self._claims[0]["agv"] = np.arange(count)
         for agv, (x, y, course) in enumerate(poses):
@@ -63,7 +65,8 @@ class Traffic:
 
         The AGV is told when its body has left `place` for good.
         """
-        return driving.add_leg(self._roads, self._fleet, agv, now_s, path, limits, reverse, place)
+        path = np.ascontiguousarray(path, float)
+        return self._add_leg(self._roads, self._fleet, agv, now_s, path, limits, reverse, place)
 
     def halt(self, agv: int, now_s: float, halted: bool) -> None:
         """A halted AGV brakes, and keeps all that it holds."""
@@ -77,9 +80,11 @@ class Traffic:
             motion, claims, notices = fleet.rows.tolist()
             if max(motion, claims) > LOG_ROWS // 2:
                 self._flush()
-            if notices or now_s >= until_s:
+            if notices:
                 fleet.rows[driving.NOTICE_ROWS] = 0
-                return now_s, [Notice(*row) for row in fleet.notices[:notices].tolist()]
+                return now_s, list(map(Notice._make, fleet.notices[:notices].tolist()))
+            if now_s >= until_s:
+                return now_s, []
 
     def logs(self) -> tuple[Records, Records]:
         """The MOTION and CLAIM tables so far."""
@@ -95,6 +100,6 @@ class Traffic:
 
 def _by_agv(chunks: list[Records]) -> Records:
     table = np.concatenate(chunks)
-    table = table[np.argsort(table["agv"], kind="stable")]
-    outlasts = (np.diff(table["agv"]) != 0) | (np.diff(table["start_s"]) > 0)
-    return table[np.append(outlasts, True)]
+    order = np.argsort(table["agv"], kind="stable")
+    outlasts = (np.diff(table["agv"][order]) != 0) | (np.diff(table["start_s"][order]) > 0)
+    return table.take(order[np.append(outlasts, True)])

@@ -1,13 +1,16 @@
 """Routes between the places of a terminal, and their free-flow times."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from layouts.clearance import STOP_APPROACH_M, half_body_m, sideways_m
+from layouts.compiled import bound
 from layouts.paths import LEG_ROWS, End, Floats, Limits, fastest_trip, fill_leg, leg_times
 from layouts.route_cache import Key, RouteCache
 from layouts.sweep import Pose, pose_after
@@ -92,7 +95,7 @@ class Routes:
         """With no lane given, by the fastest."""
         lane = int(legs.times_s[slot].argmin()) if lane is None else lane
         path = np.empty((LEG_ROWS, 2))
-        fill_leg(path, legs.end, self.slots_x_m[slot], lane)
+        self._fill_leg(path, legs.end, self.slots_x_m[slot], lane)
         return path
 
     def departure(self, place: Place) -> Pose:
@@ -113,6 +116,10 @@ class Routes:
             start = poses[-1]
             poses += [pose_after(start, length * (step + 1) / count, curvature) for step in range(count)]
         return [(round(x, 3), round(y, 3)) for x, y, _ in poses]
+
+    @cached_property
+    def _fill_leg(self) -> Callable[[Floats, End, float, int], bool]:
+        return bound(fill_leg, np.empty((LEG_ROWS, 2)), self._end(Handover(0), True), 0.0, 0)
 
     def _legs_of(self, place: Place, leaving: bool) -> Legs:
         at_block = isinstance(place, Handover)

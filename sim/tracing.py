@@ -1,13 +1,14 @@
 """Turns what the agents wrote down into the tables of a trace."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from agents.jobs import Job
 from agents.records import KEYFRAME, NOBODY, STATE, State, Task, Unit
 from agents.worker import Worker
-from sim.replay import Replay
+from sim.replay import Floats, Replay
 from sim.trace import MODEL_TIMES, TIMES, Run, Table
 
 DiaryRow = tuple[float, int, int, int, int]
@@ -21,7 +22,7 @@ def state_table(workers: Sequence[Worker], end_s: float) -> Table:
 
 
 def _states(worker: Worker, end_s: float) -> Table:
-    rows = np.array(_with_breakdowns(worker) if worker.outages else worker.diary)
+    rows = _numbers(_with_breakdowns(worker) if worker.outages else worker.diary, 5)
     starts = np.minimum(rows[:, 0], end_s)
     lasts = np.diff(starts, append=end_s) > INSTANT_S
     lasts[0] |= not lasts.any()
@@ -51,8 +52,16 @@ def _with_breakdowns(worker: Worker) -> list[DiaryRow]:
 
 
 def keyframe_table(workers: Sequence[Worker]) -> Table:
-    table = np.array([(worker.unit, *frame) for worker in workers for frame in worker.keyframes], KEYFRAME)
+    counts = [len(worker.keyframes) for worker in workers]
+    table = np.zeros(sum(counts), KEYFRAME)
+    table["unit"] = np.repeat([worker.unit for worker in workers], counts)
+    frames = chain.from_iterable(worker.keyframes for worker in workers)
+    table["start_s"], table["x_m"], table["y_m"], table["z_m"] = _numbers(frames, 4).T
     return table[np.append(True, table[1:] != table[:-1])]
+
+
+def _numbers(rows: Iterable[Iterable[float]], columns: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, columns)
 
 
 def time_table(jobs: Sequence[Job]) -> Table:
