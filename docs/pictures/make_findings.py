@@ -21,12 +21,12 @@ def write_findings(folder: StudyFolder, docs: Path = DOCS) -> None:
     rows = rows_of(outline, folder.read_outcomes())
     if len(rows) < len(outline.entries) or not folder.page.exists():
         raise InputError(f"The study in {folder.path} is not finished. Resume it with: {outline.command} -o DIR")
-    failed = sum(bool(row["problem"]) for row in rows)
+    failed = len({row["command"] for row in rows if row["problem"]})
     verdict = f"{failed:,} failed and are left out" if failed else "every one passed its audit"
     blocks = [
         f"# Findings for `{outline.scenario}`",
         _wrapped(
-            f"The sentences and figures here are those that the [study](study.md) computes from its {len(rows):,} "
+            f"The sentences and figures here are those that the [study](study.md) computes from its {outline.runs:,} "
             f"runs; {verdict}. Solver times depend on the machine, and all else repeats exactly. These commands run "
             "the study, whose page has the tables too, and write this page again:"
         ),

@@ -34,3 +34,7 @@ class Outline:
     basis: dict[str, Any]
     """Everything that the results depend on, by a name that the user knows. A study resumes only on the same."""
     entries: list[Entry]
+
+    @property
+    def runs(self) -> int:
+        return len({entry.key for entry in self.entries})

@@ -50,7 +50,7 @@ def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> 
     with figure_style():
         experiments = [section for answer in answers for section in _sections(folder, answer)]
     sections = [_overview(outline, answers, rows), *experiments, _every_run(rows)]
-    subtitle = f"{counted(len(rows), 'run')} on {counted(outline.seeds, 'seed')}"
+    subtitle = f"{counted(outline.runs, 'run')} on {counted(outline.seeds, 'seed')}"
     write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections)
     return answers
 
