@@ -6,6 +6,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from numbers import Real
 from pathlib import Path
@@ -48,9 +49,14 @@ def _lines(header: Sequence[str], rows: Rows, separator: str) -> Iterator[str]:
 
 
 def _csv_cell(value: object) -> str:
-    if isinstance(value, float | int | Real):
+    if type(value) is float or (type(value) is not str and isinstance(value, Real)):  # Asking for a Real is slow.
         return str(value)
-    text = "" if value is None else guarded(str(value))
+    return "" if value is None else _text_cell(str(value))
+
+
+@lru_cache(maxsize=4096)
+def _text_cell(text: str) -> str:
+    text = guarded(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
