@@ -22,7 +22,7 @@ subprocess.run(sys.argv[1:], check=True, capture_output=True)
 print(time.perf_counter() - began_s, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
-ROUNDS = 3
+ROUNDS = 5
 """Rivals take turns, since a shared machine's speed drifts, and the best time of each counts."""
 
 
