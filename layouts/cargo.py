@@ -49,6 +49,11 @@ def load_cargo(scenario: Scenario) -> tuple[Terminal, Cargo]:
         terminal = build_terminal(scenario.model_copy(update={"blocks": scenario.blocks.model_copy(update=larger)}))
         sizes = " and ".join(f"{count} {field}" for field, count in larger.items())
         notices.append(f"The blocks are enlarged to {sizes}, to hold the load list's positions.")
+        if "bays" in larger and _counts_half_bays(listed.rows):
+            notices.append(
+                "The yard bays look numbered 02, 06, 10…, but are read as 1, 2, 3… in 40 ft steps. "
+                "If so, renumber them, or the ARMGs' trips come out four times too long."
+            )
     stowage = None
     rows: Sequence[LoadRow | None]
     if given.stowage:
@@ -97,6 +102,12 @@ def _read_load_list(scenario: Scenario, terminal: Terminal) -> "LoadList | None"
     return read_load_list(Path(scenario.cargo.load_list), blocks, cranes, scenario.cargo.columns)
 
 
+def _counts_half_bays(rows: Sequence["LoadRow"]) -> bool:
+    """Many yards give each 20 ft an odd number, so that their 40 ft bays are 2, 6, 10 and so on."""
+    bays = {row.bay for row in rows if row.bay}
+    return len(bays) > 2 and all(bay % 4 == 2 for bay in bays)
+
+
 def _indices(names: list[str], wanted: Sequence[str | None]) -> NDArray[np.int64]:
     index_of = {name: index for index, name in enumerate(names)}
     return np.array([ANY_CRANE if name is None else index_of[name] for name in wanted], dtype=np.int64)
@@ -132,7 +143,12 @@ def _find_in_yard(
             f"No load list gives the yard position of {len(drawn):,} of the boxes, so the cargo seed drew them, "
             "in the blocks nearest their cranes."
         )
-    if by_number:
+    if listed and not any(rows):
+        notices.append(
+            f"The stowage plan loads none of the {len(listed.rows):,} listed boxes, so the load list is not used. "
+            "Check that both files are for the same call."
+        )
+    elif by_number:
         first = next(iter(by_number.values()))
         notices.append(
             f"The stowage plan does not load {len(by_number):,} of the listed boxes, which are left out "

@@ -1,7 +1,7 @@
 """The error for bad input, and the phrases that its messages share."""
 
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 
 class InputError(ValueError):
@@ -9,10 +9,13 @@ class InputError(ValueError):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence, led by a space, that offers the nearest known word; empty if none is near."""
+    """A sentence, led by a space, that offers the nearest known word; empty if none is near, or two are as near."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
-    return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
+    nearest = get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.6)
+    likeness = [SequenceMatcher(None, name, word.casefold()).ratio() for name in nearest]
+    if not nearest or likeness[1:] == likeness[:1]:
+        return ""
+    return f' Did you mean "{by_folded[nearest[0]]}"?'
 
 
 def name_range(names: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from layouts.errors import InputError, did_you_mean, name_range
 from layouts.files import FilePath
@@ -52,25 +53,30 @@ def read_load_list(
     if len(loads) > MAX_CONTAINERS:
         raise too_many_rows(table.source, f"{len(loads):,} boxes")
     reader = _RowReader(table, blocks, quay_cranes)
-    rows, faults = [], []
+    rows, left = [], []
+    faults: dict[str, list[int]] = {}  # Many rows may have the same one, such as a crane that was renamed.
     for index in loads:
         try:
             rows.append(reader.read(index))
         except InputError as fault:
-            faults.append(f"{table.place(index)}: {fault}")
-            if len(faults) > _FAULTS_IN_A_MESSAGE:
-                faults[-1] = f"... and more, from row {table.numbers[index]} on."
+            if str(fault) not in faults and len(faults) == _FAULTS_IN_A_MESSAGE:
+                left.append(f"... and more, from row {table.numbers[index]} on.")
                 break
+            faults.setdefault(str(fault), []).append(index)
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError("\n".join([*(f"{_places(table, rows)}: {fault}" for fault, rows in faults.items()), *left]))
     if reader.has_lettered_rows:
         notices.append(f"{table.source}: yard rows given as letters are read as A = 1, B = 2 and so on.")
     return LoadList(tuple(rows), (*table.notices, *notices))
 
 
+def _places(table: Table, indices: list[int]) -> str:
+    return table.place(indices[0]) + (f" and {len(indices) - 1:,} more" if indices[1:] else "")
+
+
 class _RowReader:
     def __init__(self, table: Table, blocks: Sequence[str], quay_cranes: Sequence[str]) -> None:
-        self.table, self.blocks, self.quay_cranes = table, blocks, quay_cranes
+        self.table, self.blocks, self.quay_cranes = table, tuple(blocks), tuple(quay_cranes)
         self.block_names, self.crane_names = NameMatcher(blocks), NameMatcher(quay_cranes)
         self.first_index: dict[str, int] = {}
         self.has_lettered_rows = False
@@ -131,8 +137,9 @@ class _RowReader:
         )
 
 
-def _remedy(text: str, names: Sequence[str], things: str) -> str:
+@lru_cache(maxsize=2 * _FAULTS_IN_A_MESSAGE)
+def _remedy(text: str, names: tuple[str, ...], things: str) -> str:
     # "B9" is as near to B1 as to B4, so a name that differs only in its number gets no suggestion.
     stem = folded(text).rstrip("0123456789")
     others = [name for name in names if folded(name).rstrip("0123456789") != stem]
-    return f"{did_you_mean(text[:60], others)} Change the row, or the {things} in the scenario."
+    return f"{did_you_mean(text[:60], others)} Change the list, or the {things} in the scenario."

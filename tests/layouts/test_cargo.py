@@ -83,3 +83,17 @@ def test_more_boxes_than_the_picture_can_show_reuse_cells_and_say_so():
     terminal, cargo = load_cargo(load_scenario(containers=300))
     assert "reuses cells for 84" in cargo.notices[0]
     assert cells_under_cranes(terminal, [0] * 100)[1] == 100 - 9 * 8
+
+
+@pytest.mark.parametrize(("bays", "warned"), [((2, 6, 22), True), ((2, 7, 22), False), ((22, 22, 22), False)])
+def test_bays_that_count_in_20_ft_steps_get_a_warning(tmp_path, bays, warned):
+    rows = "".join(f"C{box},B1,{bay}\n" for box, bay in enumerate(bays))
+    (tmp_path / "list.csv").write_text("container,block,bay\n" + rows)
+    assert any("renumber" in notice for notice in cargo_of(load_list=tmp_path / "list.csv").notices) == warned
+
+
+def test_listed_boxes_that_a_stowage_plan_does_not_load_are_counted(tmp_path):
+    plan = CASES / "orders.movins.edi"
+    loaded = cargo_of(stowage=plan).containers[0]
+    (tmp_path / "list.csv").write_text(f"container,block\n{loaded},B1\nX,B1\nY,B2\n")
+    assert "does not load 2 of the listed" in " ".join(cargo_of(stowage=plan, load_list=tmp_path / "list.csv").notices)

@@ -79,3 +79,13 @@ def test_fault_is_named_with_its_row(read, text, words):
 def test_list_past_the_limit_is_refused(read):
     with pytest.raises(InputError, match="100,001 boxes; the limit is 100,000"):
         read("container,block\n" + "C,B1\n" * 100_001)
+
+
+def test_rows_with_one_fault_share_a_line_and_no_name_is_offered_from_among_equals(tmp_path):
+    rows = "".join(f"C{box},B1,QC{box % 2 + 1}\n" for box in range(31))
+    (path := tmp_path / "list.csv").write_text("container,block,quay_crane\n" + rows)
+    with pytest.raises(InputError) as refusal:
+        read_load_list(path, ["B1"], ["Q21", "Q22", "Q23"])
+    first, second = str(refusal.value).splitlines()
+    assert 'row 2 and 15 more: there is no quay crane "QC1"' in first and 'Did you mean "Q21"' in first
+    assert 'row 3 and 14 more: there is no quay crane "QC2"' in second and "Did you mean" not in second
