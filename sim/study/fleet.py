@@ -61,7 +61,9 @@ def fleet_finding(rows: Rows) -> str:
     if smaller := [size for size in sizes if size < enough]:
         remarks.append(f"with {smaller[-1]} it is {compared(change(enough, smaller[-1]))}")
     if not (beyond := larger(enough)):
-        return f"the makespan is still falling at the largest fleet tried, {reached}: {remarks[0]}."
+        step = change(enough, smaller[-1])
+        verb = "is still" if step and step.beyond_noise else "may still be"
+        return f"the makespan {verb} falling at the largest fleet tried, {reached}: {remarks[0]}."
     best = min(beyond, key=lambda size: beyond[size].mean)
     remarks.append(f"with {best}, the best of the larger fleets, it is {compared(beyond[best])}")
     verdict = "stops improving at" if smaller else "does not improve past the least fleet tried,"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sim.words import counted
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -38,3 +40,13 @@ class Outline:
     @property
     def runs(self) -> int:
         return len({entry.key for entry in self.entries})
+
+    @property
+    def caution(self) -> str | None:
+        """Student's t is 12.7 with two seeds and 3.2 with four, against 2.3 with ten."""
+        if self.seeds >= 5:
+            return None
+        return (
+            f"With only {counted(self.seeds, 'seed')}, even a large difference can be within the noise. "
+            "Give --seeds 10 before you draw a conclusion."
+        )

@@ -60,6 +60,8 @@ def _overview(outline: Outline, answers: list[Answer], rows: list[Row]) -> Secti
     if failed := [[row["experiment"], row["problem"], row["command"]] for row in rows if row["problem"]]:
         pieces.append(Text(f"{len(failed):,} of the runs failed, and are left out of every mean.", warning=True))
         pieces.append(Table("failed-runs", "Failed runs", ("Experiment", "Problem", "Command"), failed, most_shown=20))
+    if outline.caution:
+        pieces.append(Text(outline.caution, warning=True))
     pieces += [Text(f"{answer.title}: {answer.findings[0]}") for answer in answers]
     pieces += [Command(f"{outline.command} -o study"), Text(how_to_read(outline)), *map(Text, outline.notices)]
     return Section("In short", pieces)

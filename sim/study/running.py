@@ -48,6 +48,8 @@ def run_study(
     from sim.study.page import write_study_page
 
     answers = write_study_page(StudyFolder(path), outline, rows)
+    if outline.caution:
+        notify(outline.caution)
     failures = {row["command"]: row["problem"] for row in rows if row["problem"]}
     return Summary(len(rows), {answer.title: answer.findings for answer in answers}, failures)
 

@@ -118,3 +118,8 @@ def test_strategies_are_compared_on_the_fleets_that_both_can_take():
     assert "fixed under aga is 5.0% shorter" in makespan
     assert "fixed under aga is 30.0% longer" in time
     assert "with 4.0, is 3.0 lower" in blockings
+
+
+def test_a_last_step_within_the_noise_is_not_called_a_fall():
+    rows = made_up([1100, 1300], agvs=3) + made_up([1090, 1000], agvs=4)
+    assert "may still be falling" in fleet_finding(Rows(rows))

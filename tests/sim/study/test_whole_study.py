@@ -112,3 +112,7 @@ def test_log_gives_the_time_left_at_the_pace_since_compiling(monkeypatch, capsys
     for done in range(12):
         tally(done, 50)
     assert capsys.readouterr().err.splitlines() == ["1 of 50 runs", "6 of 50 runs", "11 of 50 runs, about 78 s left"]
+
+
+def test_the_page_warns_of_too_few_seeds(study):
+    assert "With only 2 seeds" in (study[0] / "index.html").read_text(encoding="utf-8")
