@@ -29,8 +29,8 @@ class Messages:
     def dismiss(self, message: Message) -> None:
         self.shown = [one for one in self.shown if one is not message]
 
-    def drop_errors(self) -> None:
-        self.shown = [one for one in self.shown if one.kind != "error"]
+    def drop(self, kind: Kind) -> None:
+        self.shown = [one for one in self.shown if one.kind != kind]
 
     def expire(self) -> bool:
         """Whether any went."""

@@ -127,12 +127,16 @@ class Runs:
         except (InputError, WorkerError) as error:
             outcomes = [error]
         self._has_solved |= bool(self._wanted)
-        self._messages.drop_errors()
+        self._messages.drop("error")
         for refusal in (one for one in outcomes if isinstance(one, Exception)):
             if job is self._from_the_command_line and isinstance(refusal, InputError):
                 raise refusal
             self._messages.say(str(refusal), "error")
-        return self._take([Pane(one) for one in outcomes if isinstance(one, Findings)])
+        new = [Pane(one) for one in outcomes if isinstance(one, Findings)]
+        if self.panes and not new:
+            self._messages.drop("done")
+            self._messages.say("The earlier run stays on the screen.", "done")
+        return self._take(new)
 
     def close(self) -> None:
         self._worker.close()

@@ -106,6 +106,7 @@ def test_a_saved_scenario_or_load_list_is_reloaded_and_a_fault_leaves_the_window
     scenario.write_text(SCENARIO.format(3).replace("count", "cuont"))
     user.until(lambda: "cuont" in errors(user))
     assert len(user.desk.pane.run.terminal.agvs) == 3
+    assert "earlier run stays" in user.words() and "runs again" not in user.words()
     scenario.write_text(SCENARIO.format(5))
     user.until(lambda: len(user.desk.pane.run.terminal.agvs) == 5)
     assert not errors(user)
@@ -176,7 +177,7 @@ def test_a_still_and_a_clip_are_written(user, small_run):
     user.until(lambda: os.path.exists("clip.mp4") and not user.desk.recording)
     with av.open("clip.mp4") as clip:
         video = clip.streams.video[0]
-        assert (video.width, video.height) == (960, 540)
+        assert (video.codec_context.width, video.codec_context.height) == (960, 540)
         assert video.frames == pytest.approx(10 / 20 * 30, abs=1)
 
 
