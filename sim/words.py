@@ -43,6 +43,11 @@ def clock(time_s: float, hours: bool = False) -> str:
     return f"{minutes}:{seconds:02}"
 
 
+def seconds_of(text: str) -> float:
+    """Reads "330", "5:30" or "1:05:30"; a ValueError for anything else."""
+    return sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":", 2))))
+
+
 def duration(span_s: float) -> str:
     """A length of time: "4.2 s", "42 s", "3 min 05 s" or "2 h 10 min"."""
     if span_s < 9.95:

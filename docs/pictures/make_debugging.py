@@ -19,7 +19,6 @@ from sim.trace import Run
 from sim.viewer.window.desk import Desk
 from sim.viewer.window.face import Face
 from sim.viewer.window.pane import Pane
-from sim.words import clock
 
 HERE = Path(__file__).parent
 SIZE = (1366, 768)
@@ -79,11 +78,11 @@ def walk_through(run: Run, cured: Run) -> None:
 
 
 def write_table(runs: dict[str, Run]) -> None:
-    lines = ["| Cure | Flags | Planned | Simulated | Blockings | Blocked |", "|---|---|---:|---:|---:|---:|"]
+    lines = ["| Cure | Flags | Planned, s | Simulated, s | Blockings | Blocked, s |", "|---|---|---:|---:|---:|---:|"]
     for cure, run in runs.items():
         flags, found = run.settings.command().removeprefix(RUSH.command()).strip(), measure(run)
-        times = clock(found.planned_makespan_s), clock(found.makespan_s)
-        cells = cure, flags and f"`{flags}`", *times, str(found.blocking_count), clock(found.blocked_s)
+        figures = found.planned_makespan_s, found.makespan_s, found.blocking_count, found.blocked_s
+        cells = cure, flags and f"`{flags}`", *(f"{figure:,.0f}" for figure in figures)
         lines.append(f"| {' | '.join(cells)} |")
     page = HERE.parent / "debugging.md"
     text = re.sub(r"\| Cure \|.*\n(\|.*\n)*", "\n".join(lines) + "\n", page.read_text(encoding="utf-8"))

@@ -19,8 +19,10 @@ Flags = dict[str, Any]
 
 def simulated_time(text: str) -> float:
     """Seconds, or a time as the clock in the picture shows it: 330, 5:30 or 1:05:30."""
+    from sim.words import seconds_of
+
     try:
-        return sum(float(part) * 60**place for place, part in enumerate(reversed(str(text).split(":", 2))))
+        return seconds_of(str(text))
     except ValueError:
         raise typer.BadParameter(
             f'"{text}" is no time. Give seconds, as in 330, or a clock time, as in 5:30.'

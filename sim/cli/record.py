@@ -78,7 +78,8 @@ def record(
             "Picture",
             "--hide",
             "PART",
-            "title, clock, progress, measures, legend, scale-bar, minimap, labels or all. May be repeated.",
+            "title, clock, progress, measures, legend, scale-bar, minimap, labels, all of those, or agvs. "
+            "May be repeated.",
         ),
     ] = None,
     text_scale: Annotated[
@@ -141,12 +142,12 @@ def _hidden(values: list[str]) -> set[str]:
     from sim.viewer.options import PANELS
 
     parts, asked = ("title", *PANELS), {word.replace("-", "_") for word in _listed(values)}
-    known = [*(part.replace("_", "-") for part in parts), "all"]
-    for word in sorted(asked - {*parts, "all"}):
+    known = [*(part.replace("_", "-") for part in parts), "all", "agvs"]
+    for word in sorted(asked - {*parts, "all", "agvs"}):
         raise InputError(
             f'--hide: there is no part "{word}".{did_you_mean(word, known)} Choose from {", ".join(known)}.'
         )
-    return set(parts) if "all" in asked else asked
+    return asked - {"all"} | set(parts if "all" in asked else ())
 
 
 def _size(text: str) -> tuple[int, int]:

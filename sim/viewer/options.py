@@ -42,6 +42,7 @@ class Options:
     scale_bar: bool = True
     minimap: bool = True  # appears only while much of the terminal is out of view
     labels: bool = True
+    agvs: bool = True  # a heat map is easier to read without them
     section: int | None = None  # the quay crane whose bay is shown in cross-section
     results: float = 0.0  # how far the card of the run's results has faded in, from 0 to 1
 

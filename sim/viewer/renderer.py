@@ -1,6 +1,7 @@
 """The one renderer of the window, the video and the stills."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -85,12 +86,15 @@ class Renderer:
         backdrop.draw(canvas, moment.time_s, options.overlays)
         if self.run:
             self._draw_tracks(canvas, moment, options)
-        draw_machines(canvas, figures, moment, self._loads)
+        shown = moment if options.agvs else replace(moment, agvs=[])
+        draw_machines(canvas, figures, shown, self._loads)
         why = self._why(canvas, moment, options) if self.run and "why" in options.overlays else None
         named = self._draw_pointers(canvas, moment, options.selection, why) if self.run else []
         board, small_map = self._board(canvas, moment, options, why)
-        bodies = labels.agv_bodies(canvas, moment, self.terminal.vehicle.length_m)
-        wanted = self._wanted_labels(canvas, moment, named) if options.labels else []
+        bodies = labels.agv_bodies(canvas, shown, self.terminal.vehicle.length_m)
+        wanted = []
+        if options.labels:
+            wanted = [*self._names(canvas, moment, named), *self._labels.wanted(canvas, shown, named)]
         placed = labels.place(canvas, wanted, board.taken, bodies)
         surface.fblits([*placed, *board.cards])
         if options.progress and self.run:
@@ -148,7 +152,7 @@ class Renderer:
     def _draw_tracks(self, canvas: Canvas, moment: Moment, options: Options) -> None:
         if "claims" in options.overlays:
             self._tracks.draw_claims(canvas, moment)
-        elif not options.overlays & {"blocked", "occupancy"}:
+        elif options.agvs and not options.overlays & {"blocked", "occupancy"}:
             self._tracks.draw_trails(canvas, moment)
         if "routes" in options.overlays:
             self._tracks.draw_routes(canvas, moment)
@@ -177,7 +181,7 @@ class Renderer:
         draw_ring(canvas, subjects.footprint(selection, moment), theme.accent)
         return [selection, *(link for link in chain if link != selection)]
 
-    def _wanted_labels(self, canvas: Canvas, moment: Moment, named: list[Subject]) -> list[labels.Label]:
+    def _names(self, canvas: Canvas, moment: Moment, named: list[Subject]) -> list[labels.Label]:
         wanted: list[labels.Label] = []
         for subject in named:
             name, body = self._subjects.name(subject), self._subjects.footprint(subject, moment)
@@ -191,7 +195,7 @@ class Renderer:
                     canvas, self.replay.run.states["state"][moment.state_rows[subject.index]], name
                 )
             wanted.append((plate, labels.round_about(body, max(1.2, 6 / canvas.zoom))))
-        return [*wanted, *self._labels.wanted(canvas, moment, named)]
+        return wanted
 
     def _board(
         self, canvas: Canvas, moment: Moment, options: Options, why: Why | None

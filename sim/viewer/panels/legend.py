@@ -117,17 +117,20 @@ def heat_scale(canvas: Canvas, shown: HeatMap) -> Surface:
 def scale_bar(canvas: Canvas) -> Surface:
     """The longest round distance that fits, in a frame of one size, so that nothing beside it moves in a zoom."""
     ui, theme, scale = canvas.ui, canvas.theme, canvas.camera.px_per_m
-    most_m = 160 * ui / scale
+    most_m = 146 * ui / scale
     power = 10 ** math.floor(math.log10(most_m))
     length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m * (1 + 1e-9))
     words = canvas.lettering.line(
         f"{length_m:g} m" if length_m < 1000 else f"{length_m / 1000:g} km", 15 * ui, theme.text
     )
     thick, length = max(1, round(2 * ui)), round(length_m * scale)
-    bar = Surface((round(160 * ui) + thick, words.height + 5 * thick), pygame.SRCALPHA, 32)
-    bar.blit(words, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
+    pad = round(7 * ui)
+    bar = Surface((round(146 * ui) + thick + 2 * pad, words.height + 5 * thick + pad), pygame.SRCALPHA, 32)
+    plate = card((max(length + thick, words.width) + 2 * pad, bar.height), 6 * ui, theme.panel, opacity=0.85)
+    bar.blit(plate, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
+    bar.blit(words, (pad, pad // 3))
     for left, width, height in ((0, length, thick), (0, thick, 4 * thick), (length, thick, 4 * thick)):
-        bar.fill(theme.text, (left, bar.height - height, width, height))
+        bar.fill(theme.text, (pad + left, bar.height - pad - height, width, height))
     return bar
 
 

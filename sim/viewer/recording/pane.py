@@ -46,8 +46,14 @@ class Pane:
     ) -> None:
         self.renderer = renderer = Renderer(run, beside)
         self._run, self._cuts, self._fps = run, cuts, fps
-        self._options = [self._options_of(cut, picture) for cut in cuts.all]
-        self._followed = [None if cut.shot.follow is None else renderer.find(cut.shot.follow) for cut in cuts.all]
+        self._options: list[Options] = []
+        self._followed: list[Subject | None] = []
+        for number, cut in enumerate(cuts.all, 1):
+            try:
+                self._options.append(self._options_of(cut, picture))
+                self._followed.append(None if cut.shot.follow is None else renderer.find(cut.shot.follow))
+            except InputError as error:
+                raise InputError(f"Shot {number}: {error}" if len(cuts.all) > 1 else str(error)) from None
         overviews = (renderer.overview(size, options) for options in self._options)
         self._cameras = list(map(_framing, cuts.all, overviews))
         reach = round(_STEADY_S * fps)

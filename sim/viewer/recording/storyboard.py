@@ -6,7 +6,7 @@ import tomllib
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from layouts.errors import InputError, did_you_mean
 from layouts.files import FilePath, read_text, written_whole
@@ -14,6 +14,7 @@ from sim.trace import Run
 from sim.viewer.camera import NARROWEST_M, WIDEST_M, Camera
 from sim.viewer.options import Options, Subject, check_overlays
 from sim.viewer.recording.shots import FOLLOW_SPAN_M, MOVE_S, Shot, check_region
+from sim.words import seconds_of
 
 FORMAT = 1
 _HEADER = f"# A storyboard: quaysim record RUN --storyboard THIS_FILE -o clip.mp4\nformat = {FORMAT}\n"
@@ -21,12 +22,22 @@ _Seconds = Annotated[float, Field(ge=0)]
 _Positive = Annotated[float, Field(gt=0)]
 
 
+def _from_clock(value: object) -> object:
+    try:
+        return seconds_of(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
+
+
+_Time = Annotated[_Seconds, BeforeValidator(_from_clock)]
+
+
 class _ShotTable(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
-    from_s: _Seconds | None = None
-    to_s: _Seconds | None = None
-    at_s: _Seconds | None = None
+    from_s: _Time | None = None
+    to_s: _Time | None = None
+    at_s: _Time | None = None
     speed: _Positive | None = None
     duration_s: _Positive | None = None
     camera: Literal["overview", "region", "follow"] | None = None

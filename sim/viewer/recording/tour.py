@@ -1,17 +1,18 @@
 """The shots of a tour: the terminal, one box from stack to ship, the worst jam, and the results."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from agents.records import Holder
-from sim.blockings import blockings
+from agents.records import Holder, State, Task
+from sim.blockings import Blocking, blockings
 from sim.trace import Run
 from sim.viewer.recording.shots import MOVE_S, Shot
-from sim.words import counted, duration
+from sim.words import clock, counted, duration
 
 _LEAD_S = 12.0
-"""The jam's shot begins and ends this long before and after it."""
+"""The jam's shots begin this long before it."""
 
 
 def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
@@ -23,22 +24,24 @@ def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
     opening = Shot(0, journey[0].from_s if journey else 0, duration_s=5, caption=f"{fleet} and {cranes} load {boxes}")
     shots = [opening, *journey]
     if worst:
-        from_s, to_s = max(0, worst.start_s - _LEAD_S), min(run.makespan_s, worst.end_s + _LEAD_S)
-        now_s = shots[-1].to_s or 0
-        shots += _skip(now_s, max(now_s, from_s), 2)
-        shots.append(
-            Shot(
-                from_s,
-                to_s,
-                duration_s=8,
-                region_m=(worst.x_m - 60, worst.y_m - 55, worst.x_m + 60, worst.y_m + 55),
-                select=worst.agv,
-                overlays=frozenset({"claims", "why"}),
-                caption=f"The worst jam: {worst.agv} is blocked for {duration(worst.duration_s)}",
-            )
-        )
+        shots += _jam(run, worst, shots[-1].to_s or 0)
     shots += _skip(shots[-1].to_s or 0, end_s, 5)
     return (*shots, Shot(end_s, end_s, duration_s=4, results=True, caption=""))
+
+
+def _jam(run: Run, worst: Blocking, now_s: float) -> list[Shot]:
+    """The jam comes, holds and clears, each with a caption that is true of it. The clock may have to go back."""
+    from_s, to_s = max(0, worst.start_s - _LEAD_S), min(run.makespan_s, worst.end_s + _LEAD_S / 2)
+    region_m = (worst.x_m - 60, worst.y_m - 55, worst.x_m + 60, worst.y_m + 55)
+    shot = partial(Shot, region_m=region_m, select=worst.agv, overlays=frozenset({"claims", "why"}))
+    way = "Back" if from_s < now_s else "On"
+    held = f"{worst.agv} is blocked for {duration(worst.duration_s)}, the longest in the run"
+    return [
+        *_skip(now_s, max(now_s, from_s), 2),
+        shot(from_s, worst.start_s, duration_s=3, caption=f"{way} to the worst jam, at {clock(worst.start_s)}"),
+        shot(worst.start_s, worst.end_s, duration_s=5, caption=held),
+        shot(worst.end_s, to_s, duration_s=1.5, caption=""),
+    ]
 
 
 def _skip(from_s: float, to_s: float, duration_s: float) -> list[Shot]:
@@ -61,9 +64,12 @@ def _journey(run: Run, by_s: float) -> Iterator[Shot]:
     name, row, terminal = run.containers[box], run.boxes[box], run.terminal
     block, crane = terminal.blocks[row["block"]], terminal.quay_cranes[row["quay_crane"]].name
     times_s = [max(0, start_s[box] - 8), *taken_s[box, [Holder.AGV, Holder.PORTAL, Holder.MAIN]], end_s[box] + 6]
+    hauling = run.states[(run.states["box"] == box) & (run.states["task"] == Task.CARRY)]
+    waits = hauling[hauling["state"] == State.WAITING]
+    queues = any(run.units[wait["unit"]].kind == "agv" and wait["end_s"] - wait["start_s"] > 5 for wait in waits)
     layers = (
         (f"{block.armg} fetches {name} from block {block.name}", 5, 85, None),
-        (f"{terminal.agvs[row['agv']]} hauls it to {crane}", 8, 120, None),
+        (f"{terminal.agvs[row['agv']]} hauls it to {crane}{', and waits its turn' * queues}", 8, 120, None),
         ("The portal trolley lifts it onto the platform", 4, 85, None),
         ("The main trolley sets it in the ship", 5, 95, crane),
     )

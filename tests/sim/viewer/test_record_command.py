@@ -49,6 +49,7 @@ def test_a_load_list_is_solved_simulated_and_recorded(quaysim):
         "--overlay claims,routes",
         "--hide legend",
         "--hide all",
+        "--hide agvs",
         "--select AGV1",
         "--section QC1",
         "--follow c3 --span 60",

@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import av
 import numpy as np
@@ -215,3 +215,14 @@ for path in sys.argv[2:]:
 def test_a_missing_folder_is_named(feeder_run, tmp_path):
     with pytest.raises(InputError, match="there is no folder"):
         record(feeder_run, tmp_path / "missing" / "clip.mp4", CLIP)
+
+
+def test_a_tour_calls_an_agv_blocked_only_while_it_is_and_says_when_the_clock_goes_back(feeder_run):
+    film, worst = film_of([feeder_run], tour=True), blockings(feeder_run)[0]
+    views = [(film.cuts.time_s(frame), film.pane.options(frame).caption) for frame in range(film.cuts.frames)]
+    blocked_s = [time_s for time_s, caption in views if "is blocked" in caption]
+    assert worst.start_s <= min(blocked_s) < max(blocked_s) <= worst.end_s
+    [(before_s, (time_s, caption))] = [
+        (one[0], other) for one, other in pairwise(views) if "worst jam" in other[1] and one[1] != other[1]
+    ]
+    assert caption.startswith("Back to" if time_s < before_s else "On to")

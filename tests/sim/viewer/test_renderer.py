@@ -289,3 +289,10 @@ print(*{{"numba", "mesa", "matplotlib", "ortools", "av"}} & sys.modules.keys(), 
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert result.stdout == ""
+
+
+def test_without_its_agvs_the_apron_looks_the_same_at_any_time(renderer):
+    camera, bare = Camera.fit((60, 75, 200, 135), SIZE), replace(BARE, labels=True)
+    hidden = replace(bare, agvs=False)
+    assert np.array_equal(picture(renderer, 200, camera, hidden), picture(renderer, 400, camera, hidden))
+    assert not np.array_equal(picture(renderer, 200, camera, bare), picture(renderer, 400, camera, bare))

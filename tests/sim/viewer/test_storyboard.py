@@ -6,7 +6,8 @@ import pytest
 from layouts.errors import InputError
 from sim.viewer.camera import Camera
 from sim.viewer.options import Options, Subject
-from sim.viewer.recording.shots import Shot
+from sim.viewer.recording.record import record
+from sim.viewer.recording.shots import RecordOptions, Shot
 from sim.viewer.recording.storyboard import append_shot, read_storyboard, shot_of_view
 
 STORY = """
@@ -94,3 +95,16 @@ def test_a_file_that_is_no_storyboard_is_not_added_to(tmp_path):
 def test_a_shot_after_one_that_runs_to_the_end_holds_the_end(tmp_path):
     (path := tmp_path / "story.toml").write_text("[[shots]]\n[[shots]]\nresults = true")
     assert read_storyboard(path)[1] == Shot(math.inf, results=True)
+
+
+def test_a_time_may_be_given_as_the_clock_shows_it(tmp_path):
+    (path := tmp_path / "story.toml").write_text(
+        '[[shots]]\nfrom_s = "1:30"\nto_s = "1:00:05"\n[[shots]]\nat_s = "10:00"'
+    )
+    assert [(shot.from_s, shot.to_s) for shot in read_storyboard(path)] == [(90, 3605), (600, 600)]
+
+
+def test_an_unknown_name_is_reported_with_its_shot(feeder_run, tmp_path):
+    options = RecordOptions(storyboard=(Shot(0, 10), Shot(10, 20, follow="AGV99")))
+    with pytest.raises(InputError, match='Shot 2: There is no machine or box "AGV99"'):
+        record(feeder_run, tmp_path / "clip.mp4", options)
