@@ -82,6 +82,7 @@ def _on_or_beside(corners_m: Sequence[Point], label: Surface, px_per_m: float) -
 class Labels:
     def __init__(self, terminal: Terminal, run: Run | None, badges: Badges) -> None:
         self._terminal, self._run, self._badges = terminal, run, badges
+        self._seaward_m = terminal.bounds_m[1]
         numbers = [re.search(r"\d*$", name)[0] or name for name in terminal.agvs]  # type: ignore[index]
         self._numbers = numbers if len(set(numbers)) == len(numbers) else list(terminal.agvs)
 
@@ -147,7 +148,7 @@ class Labels:
         for ship in terminal.ships:
             name = self._badges.plate(canvas, ship.name, theme.deep_water, 14, ink=mix(theme.water, theme.text, 0.8))
             stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
-            below = (ship.x_m, terminal.bounds_m[1] - 26 / canvas.zoom, 0, -1)
+            below = (ship.x_m, self._seaward_m - 26 / canvas.zoom, 0, -1)
             yield (
                 name,
                 ((stern, side - 2, 1, -1), below) if canvas.zoom >= _NUMBERS_ZOOM else (below,),
