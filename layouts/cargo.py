@@ -145,7 +145,7 @@ def _find_in_yard(
         )
     if listed and not any(rows):
         notices.append(
-            f"The stowage plan loads none of the {len(listed.rows):,} listed boxes, so the load list is not used. "
+            f"The stowage plan loads none of the {len(listed.rows):,} listed boxes, so they are all left out. "
             "Check that both files are for the same call."
         )
     elif by_number:

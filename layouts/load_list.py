@@ -64,7 +64,7 @@ def read_load_list(
                 break
             faults.setdefault(str(fault), []).append(index)
     if faults:
-        raise InputError("\n".join([*(f"{_places(table, rows)}: {fault}" for fault, rows in faults.items()), *left]))
+        raise InputError("\n".join([*(f"{_places(table, at)}: {fault}" for fault, at in faults.items()), *left]))
     if reader.has_lettered_rows:
         notices.append(f"{table.source}: yard rows given as letters are read as A = 1, B = 2 and so on.")
     return LoadList(tuple(rows), (*table.notices, *notices))
