@@ -84,4 +84,6 @@ def _within(shot: Shot, end_s: float, name: str) -> Shot:
             f"{name} begins at {shot.from_s:g} s, but the run ends at {end_s:.1f} s ({clock(end_s)}). "
             "Choose an earlier time."
         )
-    return replace(shot, from_s=min(shot.from_s, end_s), to_s=end_s if shot.to_s is None else min(shot.to_s, end_s))
+    # The clock shows whole seconds, so one who types the end as it shows it means the very end.
+    to_s = end_s if shot.to_s is None or shot.to_s >= math.floor(end_s) else shot.to_s
+    return replace(shot, from_s=to_s if holds else shot.from_s, to_s=to_s)

@@ -226,3 +226,13 @@ def test_a_tour_calls_an_agv_blocked_only_while_it_is_and_says_when_the_clock_go
         (one[0], other) for one, other in pairwise(views) if "worst jam" in other[1] and one[1] != other[1]
     ]
     assert caption.startswith("Back to" if time_s < before_s else "On to")
+
+
+def test_the_end_as_the_clock_shows_it_is_the_end_of_the_run(feeder_run, tmp_path):
+    shown_s = int(feeder_run.makespan_s)
+    assert shown_s < feeder_run.makespan_s
+    for name, at_s in (("shown.png", shown_s), ("exact.png", feeder_run.makespan_s)):
+        record(feeder_run, tmp_path / name, RecordOptions(SIZE, at_s=at_s))
+    assert (tmp_path / "shown.png").read_bytes() == (tmp_path / "exact.png").read_bytes()
+    cuts = film_of([feeder_run], shot=Shot(to_s=shown_s)).cuts
+    assert cuts.time_s(cuts.frames - 1) == feeder_run.makespan_s
