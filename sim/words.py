@@ -135,7 +135,7 @@ def has_no_turn(run: Run, row: np.void) -> bool:
 def box_name(run: Run, box: int) -> str:
     """What a row of `run.boxes` moves: "C7", also on a restow's way back, or "the hatch covers of bay 14"."""
     row = run.boxes[box]
-    if row["move"] == Move.HATCH:
+    if int(row["move"]) == Move.HATCH:
         return f"the hatch covers of bay {row['cell'] // 10_000}"
     return run.containers[box if row["follows"] == NO_LIFT else row["follows"]]
 
@@ -152,7 +152,7 @@ def _activity(run: Run, row: np.void) -> str:
     task, kind, index = Task(row["task"]), run.units[row["unit"]].kind, int(row["box"])
     if task == Task.RECOVER:
         return "hoisting its empty spreader"
-    plain = "travelling" if row["state"] == State.TRAVELLING else "working"
+    plain = "travelling" if int(row["state"]) == State.TRAVELLING else "working"
     if index == NOBODY:
         words = _OF_A_LOAD.get((kind, task), plain)
         return plain if "{" in words else words
@@ -169,6 +169,6 @@ def _activity(run: Run, row: np.void) -> str:
 
 
 def _activities(box: np.void) -> dict[tuple[str, Task], str]:
-    if box["move"] == Move.HATCH:
+    if int(box["move"]) == Move.HATCH:
         return _OF_COVERS_OFF if box["follows"] == NO_LIFT else _OF_COVERS_ON
-    return _OF_A_LOAD if box["move"] == Move.LOAD else _OF_A_DISCHARGE
+    return _OF_A_LOAD if int(box["move"]) == Move.LOAD else _OF_A_DISCHARGE

@@ -42,7 +42,7 @@ def why_waiting(replay: Replay, unit: int, time_s: float) -> Why:
     rows, joins = _follow(replay, unit, time_s, held), dict[int, str]()
     if len(rows) > 1 or run.units[unit].kind != "agv":  # A spare AGV is held up by nothing.
         rows, joins, _ = _past_idleness(replay, rows, time_s, held)
-    states = run.states[rows]
+    states = run.states.take(rows)
     return Why(tuple(states["unit"].tolist()), tuple(rows), _sentence(replay, list(states), joins, time_s))
 
 
@@ -100,7 +100,7 @@ def _sentence(replay: Replay, rows: list[np.void], joins: dict[int, str], time_s
             name = "its" + name.removeprefix(machine(row))
         if int(row["state"]) == State.BLOCKED:
             clauses.append(f"is blocked by {name}")
-        elif row["state"] == State.IDLE:
+        elif int(row["state"]) == State.IDLE:
             clauses.append(f"{joins[int(row['unit'])]} {name}")
         elif (place := turn_awaited(run, row)) and has_no_turn(run, row):
             clauses.append(f"waits to be given a turn at {place}" + f" by {name}" * (name != place))

@@ -26,8 +26,10 @@ def rule_words(run: Run) -> str:
 def decisions_of_agv(run: Run, agv: int, time_s: float) -> Table:
     """Its latest decision up to this time, and the one that gave it the lift in hand, if that is another."""
     made = run.decisions[(run.decisions["agv"] == agv) & (run.decisions["time_s"] <= time_s)]
-    states = run.states[(run.states["unit"] == agv) & (run.states["start_s"] <= time_s)]
-    in_hand = np.flatnonzero((made["box"] == states["box"][-1]) & (made["kind"] == GIVEN))[-1:]
+    if not len(made):
+        return made
+    boxes = run.states["box"][(run.states["unit"] == agv) & (run.states["start_s"] <= time_s)]
+    in_hand = np.flatnonzero((made["box"] == boxes[-1]) & (made["kind"] == GIVEN))[-1:]
     return made[np.union1d(in_hand, np.arange(len(made))[-1:])]
 
 

@@ -35,14 +35,15 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
     else:
         stop = run.stop_x_m[row["box"]], run.terminal.quay_cranes[box["quay_crane"]].stop_y_m
         column, served_s, place = "quay_crane", run.actual["quay_start_s"], stop
-    here = boxes[column] == box[column]
-    at_a_handover = holders_row["task"] in (Task.PICK, Task.PUT)
-    is_there = at_a_handover and here[holders_row["box"]] and _is_for_the_yard(run, holders_row) == in_yard
+    at_a_handover = int(holders_row["task"]) in (Task.PICK, Task.PUT)
+    is_here = boxes[column][holders_row["box"]] == box[column]
+    if at_a_handover and is_here and _is_for_the_yard(run, holders_row) == in_yard:
+        return None
     # Its lifts here that are still to come, and before ours. In a run that stalled, some times are NaN.
-    due_first = here & (boxes["agv"] == holder) & ~(served_s <= time_s)
-    if not len(run.decisions):  # A dispatcher may yet change the order.
-        due_first &= ~(served_s > served_s[row["box"]])
-    if is_there or not due_first.any():
+    its_own = (boxes["agv"] == holder).nonzero()[0]
+    theirs_s = served_s[its_own[boxes[column][its_own] == box[column]]].tolist()
+    ours_s = math.inf if len(run.decisions) else float(served_s[row["box"]])  # A dispatcher may yet change the order.
+    if all(one_s <= time_s or one_s > ours_s for one_s in theirs_s):
         return None
     pose = replay.poses(time_s, holder)
     return Reservation(station, run.units[holder].name, math.dist((float(pose.x_m), float(pose.y_m)), place))
@@ -50,7 +51,7 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
 
 def _is_for_the_yard(run: Run, row: np.void) -> bool:
     """Whether the AGV in this row of `run.states` is at a block or on its way to one, and not a crane."""
-    return bool((row["task"] in (Task.RETURN, Task.PICK)) == (run.boxes["move"][row["box"]] == Move.LOAD))
+    return (int(row["task"]) in (Task.RETURN, Task.PICK)) == (int(run.boxes["move"][row["box"]]) == Move.LOAD)
 
 
 def state_words_at(replay: Replay, row: np.void, time_s: float) -> str:

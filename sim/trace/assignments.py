@@ -62,7 +62,7 @@ class Assignments:
 
     def awaits_a_lift(self, rows: _Table | np.void) -> NDArray[np.bool_]:
         """Marks the rows of `run.states` in which a unit is idle, and will yet get a lift from the dispatcher."""
-        return np.asarray((rows["state"] == State.IDLE) & (rows["start_s"] < self._last_lift_s[rows["unit"]]))
+        return np.asarray((rows["state"] == State.IDLE.value) & (rows["start_s"] < self._last_lift_s[rows["unit"]]))
 
     def is_putting_back(self, row: np.void) -> bool:
         """Whether a row of `run.states` is part of an ARMG's trip to the stack with a load that was taken back."""

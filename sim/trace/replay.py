@@ -1,5 +1,6 @@
 """Reads a run at any time. The answer depends on the time alone, so playing, rewinding and jumping agree."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from sim.trace.run import Run, Table
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+_IS_UNDER_WAY = np.array([holder not in (Holder.STACK, Holder.SHIP, Holder.OTHER_MOVE) for holder in Holder])
+
 
 class Poses(NamedTuple):
     x_m: Floats
@@ -21,6 +24,13 @@ class Poses(NamedTuple):
     course_rad: Floats  # the way that it drives, or last drove
     speed_m_s: Floats
     odometer_m: Floats
+
+
+class BoxPlace(NamedTuple):
+    x_m: float
+    y_m: float
+    z_m: float  # of the underside, above the quay
+    heading_rad: float
 
 
 class BoxPlaces(NamedTuple):
@@ -41,7 +51,7 @@ class Lookup:
 
     def __call__(self, owners: ArrayLike, values: ArrayLike) -> Indices:
         wanted = np.asarray(owners) + 1j * np.maximum(values, 0)
-        return np.asarray(np.searchsorted(self._keys, wanted, side="right") - 1)
+        return np.asarray(self._keys.searchsorted(wanted, "right") - 1)
 
 
 class Cursor:
@@ -52,14 +62,17 @@ class Cursor:
         self._owner_of, self._start_s = np.append(table[owner], -1), np.append(table["start_s"], 0)
         self._rows = np.zeros(len(owners), np.intp)
         self._from_s, self._until_s = np.zeros((2, len(owners)))
+        self._all_from_s = self._all_until_s = 0.0
 
     def at(self, time_s: float) -> Indices:
         time_s = max(time_s, 0)
-        if len(stale := np.flatnonzero((time_s < self._from_s) | (time_s >= self._until_s))):
+        if not self._all_from_s <= time_s < self._all_until_s:
+            stale = ((time_s < self._from_s) | (time_s >= self._until_s)).nonzero()[0]
             owners = self._owners[stale]
             rows = self._rows[stale] = self.find(owners, time_s)
             self._from_s[stale] = np.where(self._owner_of[rows] == owners, self._start_s[rows], 0)
             self._until_s[stale] = np.where(self._owner_of[rows + 1] == owners, self._start_s[rows + 1], np.inf)
+            self._all_from_s, self._all_until_s = self._from_s.max(initial=0), self._until_s.min(initial=np.inf)
         return self._rows.copy()
 
 
@@ -83,20 +96,17 @@ class Replay:
         self._motion, self._states = Cursor(run.motion, "agv", self.agvs), Cursor(run.states, "unit", units)
         self._keyframes = Cursor(run.keyframes, "unit", units[len(self.agvs) :])
         self._custody = Cursor(run.custody, "box", np.arange(len(run.boxes)))
+        self._holders: NDArray[np.int8] = np.ascontiguousarray(run.custody["holder"])
         self._rides_on = units.copy()
         self._rides_on[self.portals] = self._rides_on[self.mains] = self.gantries
-        self._last_poses: tuple[float, Poses] | None = None
-        self._last_spreaders: tuple[float, tuple[Floats, Floats, Floats]] | None = None
+        self._last_poses: tuple[float, Poses | None] = math.nan, None
+        self._last_spreaders: tuple[float, tuple[Floats, Floats, Floats] | None] = math.nan, None
 
     def poses(self, time_s: ArrayLike, agvs: ArrayLike | None = None) -> Poses:
         """Every AGV at one time, or any AGVs at any times: the two arguments broadcast."""
-        agvs = self.agvs if agvs is None else np.asarray(agvs)
-        if isinstance(time_s, float | int):
-            time_s = min(max(time_s, 0), self.run.makespan_s)
-            if agvs is self.agvs and (self._last_poses is None or self._last_poses[0] != time_s):
-                self._last_poses = time_s, self._poses(self._motion.at(time_s), time_s)
-            if self._last_poses and self._last_poses[0] == time_s:
-                return Poses._make(column[agvs] for column in self._last_poses[1])
+        is_whole, agvs = agvs is None, self.agvs if agvs is None else np.asarray(agvs)
+        if isinstance(time_s, float | int) and (is_whole or time_s == self._last_poses[0]):
+            return Poses._make([column[agvs] for column in self._all_poses(time_s)])
         time_s = np.clip(time_s, 0, self.run.makespan_s)
         return self._poses(self._motion.find(agvs, time_s), time_s)
 
@@ -110,48 +120,53 @@ class Replay:
         """x, y and z of the spreaders of ARMGs and trolleys. Of a gantry, x alone means anything."""
         units = np.asarray(units)
         if isinstance(time_s, float | int):
-            time_s = min(max(time_s, 0), self.run.makespan_s)
-            if self._last_spreaders is None or self._last_spreaders[0] != time_s:
-                self._last_spreaders = time_s, self._between_keyframes(self._keyframes.at(time_s), time_s)
-            (x, y, z), first = self._last_spreaders[1], len(self.agvs)
+            (x, y, z), first = self._all_spreaders(time_s), len(self.agvs)
             return x[self._rides_on[units] - first], y[units - first], z[units - first]
         time_s = np.clip(time_s, 0, self.run.makespan_s)
         _, y, z = self._between_keyframes(self._keyframes.find(units, time_s), time_s)
         x, _, _ = self._between_keyframes(self._keyframes.find(self._rides_on[units], time_s), time_s)
         return x, y, z
 
+    def spreader(self, time_s: float, unit: int) -> tuple[float, float, float]:
+        """The same for one unit, at a fraction of the cost."""
+        (x, y, z), first = self._all_spreaders(time_s), len(self.agvs)
+        return float(x[self._rides_on[unit] - first]), float(y[unit - first]), float(z[unit - first])
+
     def holders(self, time_s: float) -> NDArray[np.int8]:
         """The `Holder` of every box."""
-        return self.run.custody["holder"][self._custody.at(time_s)]
+        return self._holders.take(self._custody.at(time_s))
 
     def box_places(self, time_s: float) -> BoxPlaces:
         """Where each box is, and each set of hatch covers. Draw none whose holder is OTHER_MOVE."""
-        run, boxes, holder = self.run, self.run.boxes, self.holders(time_s)
-        x, y, z, heading = np.where(holder <= Holder.ARMG.value, *self._ends)
-        for kind, units, column in (
-            (Holder.ARMG, self.armgs, "block"),
-            (Holder.PORTAL, self.portals, "quay_crane"),
-            (Holder.PLATFORM, self.gantries, "quay_crane"),
-            (Holder.MAIN, self.mains, "quay_crane"),
-        ):
-            held = np.flatnonzero(holder == kind.value)
-            if len(held):
-                x[held], y[held], z[held] = self.spreaders(time_s, units[boxes[column][held]])
-                x[held] += (boxes["ship_x_m"][held] - run.stop_x_m[held]) * (kind != Holder.ARMG)
-        held = np.flatnonzero(holder == Holder.PLATFORM)
-        y[held], z[held] = (
-            self._platform_y_m[boxes["quay_crane"][held], boxes["platform_slot"][held]],
-            PLATFORM_HEIGHT_M,
-        )
-        y[holder == Holder.QUAY], z[holder == Holder.QUAY] = run.terminal.covers_y_m, 0
-        held = np.flatnonzero(holder == Holder.AGV)
-        poses, ahead_m = self.poses(time_s, boxes["agv"][held]), self.ahead_on_deck_m[held]
-        x[held], y[held] = (
-            poses.x_m + ahead_m * np.cos(poses.heading_rad),
-            poses.y_m + ahead_m * np.sin(poses.heading_rad),
-        )
-        z[held], heading[held] = AGV_DECK_M, poses.heading_rad
-        return BoxPlaces(holder, x, y, z, heading)
+        holder = self.holders(time_s)
+        places = np.where(holder == Holder.STACK.value, *self._ends)
+        for box in self.under_way(holder).tolist():
+            places[:, box] = self.box_place(box, int(holder[box]), time_s)
+        return BoxPlaces(holder, *places)
+
+    @staticmethod
+    def under_way(holders: NDArray[np.int8]) -> Indices:
+        """The boxes that are in no stack and no ship, given the `holders` of all."""
+        return _IS_UNDER_WAY.take(holders).nonzero()[0]
+
+    def box_place(self, box: int, holder: int, time_s: float) -> BoxPlace:
+        """Where one box is, given its holder at that time."""
+        run, row, (in_stack, in_cell) = self.run, self.run.boxes[box], self._ends
+        if holder == Holder.AGV:
+            poses, agv, ahead_m = self._all_poses(time_s), row["agv"], float(self.ahead_on_deck_m[box])
+            x_m, y_m, heading = float(poses.x_m[agv]), float(poses.y_m[agv]), float(poses.heading_rad[agv])
+            return BoxPlace(x_m + ahead_m * math.cos(heading), y_m + ahead_m * math.sin(heading), AGV_DECK_M, heading)
+        if holder == Holder.ARMG:
+            return BoxPlace(*self.spreader(time_s, self.armgs[row["block"]]), math.pi / 2)
+        if holder in (Holder.PORTAL, Holder.PLATFORM, Holder.MAIN):
+            crane = row["quay_crane"]
+            x_m, y_m, z_m = self.spreader(time_s, (self.portals if holder == Holder.PORTAL else self.mains)[crane])
+            if holder == Holder.PLATFORM:
+                y_m, z_m = run.terminal.quay_cranes[crane].platform_y_m[row["platform_slot"]], PLATFORM_HEIGHT_M
+            return BoxPlace(x_m + float(row["ship_x_m"] - run.stop_x_m[box]), y_m, z_m, 0.0)
+        if holder == Holder.QUAY:
+            return BoxPlace(float(row["ship_x_m"]), run.terminal.covers_y_m, 0.0, 0.0)
+        return BoxPlace(*(in_stack if holder == Holder.STACK else in_cell)[:, box].tolist())
 
     def claimed_to_m(self, time_s: float) -> Floats:
         """For every AGV, the reading of its odometer as far as which it holds its route."""
@@ -162,6 +177,20 @@ class Replay:
         odometer_m = np.clip(odometer_m, 0, self._driven_m[np.asarray(agvs)])
         rows = self.run.motion.take(self._odometer(agvs, odometer_m))
         return advance(rows, odometer_m - rows["odometer_m"])
+
+    def _all_poses(self, time_s: float) -> Poses:
+        then_s, poses = self._last_poses
+        if poses is None or then_s != time_s:
+            within_s = min(max(time_s, 0), self.run.makespan_s)
+            self._last_poses = time_s, (poses := self._poses(self._motion.at(within_s), within_s))
+        return poses
+
+    def _all_spreaders(self, time_s: float) -> tuple[Floats, Floats, Floats]:
+        then_s, places = self._last_spreaders
+        if places is None or then_s != time_s:
+            within_s = min(max(time_s, 0), self.run.makespan_s)
+            self._last_spreaders = time_s, (places := self._between_keyframes(self._keyframes.at(within_s), within_s))
+        return places
 
     def _poses(self, row: Indices, time_s: float | Floats) -> Poses:
         rows = self.run.motion.take(row)  # For a structured array this is several times as quick as indexing.
@@ -202,10 +231,6 @@ class Replay:
         under_crane = self.poses(np.nan_to_num(run.actual["quay_start_s"][twins]), run.boxes["agv"][twins])
         ahead_m[twins] = np.copysign(1, np.cos(under_crane.heading_rad)) * (run.boxes["ship_x_m"] - run.stop_x_m)[twins]
         return ahead_m
-
-    @cached_property
-    def _platform_y_m(self) -> Floats:
-        return np.array([crane.platform_y_m for crane in self.run.terminal.quay_cranes])
 
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:

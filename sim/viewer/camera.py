@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -39,7 +40,7 @@ class Strip(NamedTuple):
     camera: "Camera"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Camera:
     """Maps metres on the terminal to pixels on a surface, and back.
 
@@ -85,7 +86,12 @@ class Camera:
             y_px - self.size[1] / 2
         ) / self.px_per_m
 
-    @property
+    @cached_property
+    def origin_px(self) -> Point:
+        """Where x = 0 and y = 0 lies."""
+        return self.to_px(0.0, 0.0)
+
+    @cached_property
     def bounds_m(self) -> Bounds:
         """All that is in view."""
         return *self.to_m(0, self.size[1]), *self.to_m(self.size[0], 0)

@@ -21,16 +21,18 @@ from sim.viewer.paint.shapes import merged
 from sim.viewer.paint.stamps import StampPrinter
 from sim.viewer.panels import legend, minimap
 from sim.viewer.panels.card_layout import CardLayout, Cards
-from sim.viewer.scene import labels
-from sim.viewer.scene.backdrop import Backdrop
+from sim.viewer.scene.backdrop import Backdrop, Reuse
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.cargo import ship_piles, yard_piles
 from sim.viewer.scene.covers import Covers
 from sim.viewer.scene.ground import FENCE_M
+from sim.viewer.scene.label_places import agv_bodies, place
+from sim.viewer.scene.labels import Labels
 from sim.viewer.scene.machine_stamps import MachineStamps
 from sim.viewer.scene.machines import Loads, draw_machines
 from sim.viewer.scene.moment import Moment, Moments, at_rest
 from sim.viewer.scene.pointers import Pointers, longest_hold
+from sim.viewer.scene.scenery import Scenery
 from sim.viewer.scene.subjects import Subjects
 from sim.viewer.scene.tracks import Tracks
 from sim.viewer.side import framing
@@ -47,7 +49,7 @@ class Drawn(NamedTuple):
     labels: list[Rect]
     minimap: tuple[Rect, Camera] | None  # its area, and the camera of a surface of that area
     covered: list[Rect] | None = None  # with `Renderer.redraw`, all that is not scenery
-    changed: list[Rect] | None = None  # and all that may differ from the picture before; None is everything
+    changed: list[Rect] | None = None  # and all that may differ from the picture before
 
     def minimap_point(self, x_px: float, y_px: float) -> Point | None:
         """The place in metres that a pixel of the minimap shows; None for any other pixel."""
@@ -78,17 +80,22 @@ class Renderer:
         self._yard, self._holds = yard_piles(self.terminal, self.run), ship_piles(self.terminal, self.run)
         self._covers = Covers(self.terminal, self.run, self._holds)
         self._printer, self._lettering, self._badges = StampPrinter(), Lettering(), Badges()
-        self._labels = labels.Labels(self.terminal, self.run, self._badges)
+        self._labels = Labels(self.terminal, self.run, self._badges)
         self._cards = Cards(self.terminal, self.run, self._badges)
         self._looks: dict[Theme, tuple[MachineStamps, Backdrop, Loads]] = {}
         self._minimap: tuple[object, minimap.Minimap] | None = None
-        self._last_drawn: tuple[Surface, Options, Drawn] | None = None
+        self._last_drawn: tuple[Surface, tuple[Options, Camera], Drawn] | None = None
         self._last_moment: tuple[float, Moment] | None = None
 
-    def draw(self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN) -> Drawn:
-        """Covers all of a 32-bit surface. A time outside the run shows its start or its end."""
+    def draw(
+        self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN, in_motion: bool = False
+    ) -> Drawn:
+        """Covers all of a 32-bit surface. A time outside the run shows its start or its end.
+
+        `in_motion` promises that another picture follows at once. The scenery of a zoom may then be a little soft.
+        """
         self._last_drawn = None
-        return self._draw(surface, time_s, camera, options, None)
+        return self._draw(surface, time_s, camera, options, Reuse(may_stretch=in_motion))
 
     def redraw(self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN) -> Drawn:
         """Gives the same picture as `draw`, but touches only what changed since the last call.
@@ -96,16 +103,14 @@ class Renderer:
         Nothing else may have been drawn on the surface meanwhile.
         """
         last = self._last_drawn
-        spoilt = last[2].covered if last and last[0] is surface and last[1] == options else None
-        drawn = self._draw(surface, time_s, camera, options, spoilt or [surface.get_rect()])
-        self._last_drawn = surface, options, drawn
+        spoilt = last[2].covered if last and last[0] is surface and last[1] == (options, camera) else None
+        drawn = self._draw(surface, time_s, camera, options, Reuse(spoilt or [surface.get_rect()]))
+        self._last_drawn = surface, (options, camera), drawn
         return drawn
 
-    def _draw(
-        self, surface: Surface, time_s: float, camera: Camera, options: Options, spoilt: list[Rect] | None
-    ) -> Drawn:
+    def _draw(self, surface: Surface, time_s: float, camera: Camera, options: Options, reuse: Reuse) -> Drawn:
         if options.side is None or not self.run:
-            return self._draw_from_above(surface, time_s, camera, options, spoilt)
+            return self._draw_from_above(surface, time_s, camera, options, reuse)
         crane, options = options.side, replace(options, ui_scale=options.scale_for(surface.size))
         canvas, (above, side) = self.canvas(surface, camera, options), self.areas(surface.size, options)
         if options.side_alone:
@@ -113,10 +118,10 @@ class Renderer:
             drawn = Drawn([], [], None)
         else:
             drawn = self._draw_from_above(
-                surface.subsurface(above), time_s, camera, replace(options, progress=False), spoilt
+                surface.subsurface(above), time_s, camera, replace(options, progress=False), reuse
             )
             framing.draw_divide(canvas, above, side)
-        canvas_of_side = replace(canvas, surface=surface.subsurface(side))
+        canvas_of_side = canvas.on(surface.subsurface(side))
         words = self._side.draw(canvas_of_side, time_s, crane, options.selection, options.labels).labels
         if options.progress:
             legend.draw_progress(canvas, min(time_s / self.run.makespan_s, 1) if self.run.makespan_s else 1)
@@ -138,17 +143,20 @@ class Renderer:
         return framing.share(size, options.scale_for(size), self._side.profile, self.bounds_m)
 
     def _draw_from_above(
-        self, surface: Surface, time_s: float, camera: Camera, options: Options, spoilt: list[Rect] | None
+        self, surface: Surface, time_s: float, camera: Camera, options: Options, reuse: Reuse
     ) -> Drawn:
         canvas, moment = self.canvas(surface, camera, options), self._moment(time_s)
         why = self._why(canvas, moment, options) if self.run and "why" in options.overlays else None
         layout, small_map = self._board(canvas, moment, options, why)
-        backdrop, is_mended = self._look(canvas.theme)[1], True
+        backdrop, spoilt = self._look(canvas.theme)[1], reuse.spoilt
         words: list[Rect] = []
+        restored: list[Rect] = []
         covered = [*layout.taken, legend.progress_area(canvas), *[surface.get_rect()] * (options.results > 0)]
         for top, strip in strips_of(canvas):
-            is_mended &= backdrop.draw(strip, moment.time_s, options.overlays, top, spoilt and _moved(spoilt, -top))
-            strip = replace(strip, touched=None if spoilt is None else [])
+            own = reuse._replace(spoilt=_moved(spoilt, -top)) if spoilt else reuse
+            restored += _moved(backdrop.draw(strip, moment.time_s, options.overlays, top, own), top)
+            if spoilt:
+                strip = replace(strip, touched=[])
             named = self._draw_scene(strip, moment, options, why)
             if options.labels:
                 words += _moved(self._draw_labels(strip, moment, options, named, _moved(layout.taken, -top)), top)
@@ -161,7 +169,7 @@ class Renderer:
         if spoilt is None:
             return Drawn(layout.taken, words, small_map)
         covered = merged([*covered, *words])
-        return Drawn(layout.taken, words, small_map, covered, [*spoilt, *covered] if is_mended else None)
+        return Drawn(layout.taken, words, small_map, covered, [*spoilt, *restored, *covered])
 
     def _draw_scene(self, canvas: Canvas, moment: Moment, options: Options, why: Why | None) -> list[Subject]:
         """Draws all that moves, and returns what must be named at any zoom."""
@@ -169,7 +177,7 @@ class Renderer:
         if self.run:
             self._tracks.draw(canvas, moment, options)
             if options.selection:
-                self._tracks.draw_routes(canvas, moment, only=self._subjects.handler(options.selection, moment))
+                self._tracks.draw_route_of(canvas, moment, self._subjects.handler(options.selection, moment))
         draw_machines(canvas, stamps, moment if options.agvs else replace(moment, agvs=[]), loads)
         return self._pointers.draw(canvas, moment, options.selection, why) if self.run else []
 
@@ -178,8 +186,8 @@ class Renderer:
     ) -> list[Rect]:
         shown = moment if options.agvs else replace(moment, agvs=[])
         names = self._pointers.names(canvas, moment, named) if named else []
-        bodies = labels.agv_bodies(canvas, shown, self.terminal.vehicle.length_m)
-        placed = labels.place(canvas, [*names, *self._labels.wanted(canvas, shown, named)], cards, bodies)
+        bodies = agv_bodies(canvas, shown, self.terminal.vehicle.length_m)
+        placed = place([*names, *self._labels.wanted(canvas, shown, named)], cards, bodies)
         canvas.surface.fblits(placed)
         return [area for _, area in placed]
 
@@ -237,15 +245,15 @@ class Renderer:
     def _board(
         self, canvas: Canvas, moment: Moment, options: Options, why: Why | None
     ) -> tuple[CardLayout, tuple[Rect, Camera] | None]:
-        layout, backdrop, small_map = CardLayout(canvas), self._look(canvas.theme)[1], None
-        self._cards.pin_lasting(layout, canvas, moment.time_s, options, backdrop.heat_layer(options.overlays))
+        layout, scenery, small_map = CardLayout(canvas), self._look(canvas.theme)[1].scenery, None
+        self._cards.pin_lasting(layout, canvas, moment.time_s, options, scenery.heat_layer(options.overlays))
         self._caption(layout, canvas, options.caption, 26, "midbottom")
         if options.scale_bar:
-            layout.pin(legend.scale_bar(canvas), "bottomleft")
+            layout.pin(self._cards.scale_bar(canvas), "bottomleft")
         if options.minimap and not canvas.camera.strips and minimap.is_needed(canvas.camera, self.bounds_m):
             suits = (canvas.ui, canvas.theme, layout.frame.size)
             if self._minimap is None or self._minimap[0] != suits:
-                self._minimap = suits, minimap.Minimap(canvas, backdrop, self.bounds_m, layout.frame.width * 0.4)
+                self._minimap = suits, minimap.Minimap(canvas, scenery, self.bounds_m, layout.frame.width * 0.4)
             if area := layout.pin(self._minimap[1].draw(canvas, moment), "bottomright"):
                 small_map = area, self._minimap[1].camera
         self._caption(layout, canvas, why.sentence if why else "", 20, "midtop")
@@ -265,7 +273,7 @@ class Renderer:
             stamps = MachineStamps(self.terminal, theme)
             self._looks[theme] = (
                 stamps,
-                Backdrop(self.terminal, self.run, self._yard, self._holds, self._covers, stamps, self._peers),
+                Backdrop(Scenery(self.terminal, self.run, self._yard, self._holds, self._covers, stamps, self._peers)),
                 Loads(self.replay if self.run else None, theme),
             )
         return self._looks[theme]

@@ -1,7 +1,7 @@
-"""Rectangles, outlines, lines and cards, in pixels. Pixel (0, 0) covers 0 to 1 on each axis."""
+"""Rectangles, outlines and cards, in pixels. Pixel (0, 0) covers 0 to 1 on each axis."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +9,7 @@ import pygame
 from numpy.typing import ArrayLike, NDArray
 from pygame import BLEND_RGBA_ADD, BLEND_RGBA_MULT, Surface
 
+from sim.viewer.paint.lines import as_complex, as_pairs, normals_of
 from sim.viewer.theme import Colour
 
 Floats = NDArray[np.float64]
@@ -85,7 +86,9 @@ class FilledShape:
         corners = self.corners_m * (1, -1)  # as they lie in a picture
         ring = np.concatenate([corners[-1:], corners, corners[:1]])
         turning = (ring[:-2, 0] * corners[:, 1] - ring[:-2, 1] * corners[:, 0]).sum()
-        self._insets_px = np.multiply.outer((1.1, 1.2, 0.5), np.sign(turning) * _normals(ring)[1:-1]) - 0.5
+        self._insets_px = (
+            np.multiply.outer((1.1, 1.2, 0.5), np.sign(turning) * as_pairs(normals_of(as_complex(ring))[1:-1])) - 0.5
+        )
 
     def fill(self, surface: Surface, corners_px: Floats, colour: Colour) -> None:
         # pygame fills whole pixels, so the fill stays inside and two smooth lines make the edge.
@@ -93,53 +96,6 @@ class FilledShape:
         pygame.draw.polygon(surface, colour, np.rint(core).tolist())
         pygame.draw.aalines(surface, colour, True, inner.tolist())
         pygame.draw.aalines(surface, colour, True, outer.tolist())
-
-
-def lines(surface: Surface, paths_px: Floats, colours: Sequence[Colour], width_px: float | Floats) -> None:
-    """Smooth lines from an array [path, point, axis]. The width is one number, or one for each point.
-
-    A short path is padded with its last point.
-    """
-    paths = paths_px - 0.5
-    points = paths.view(complex)[..., 0]
-    counts = np.maximum(2, paths.shape[1] + 1 - (points[:, ::-1] != points[:, -1:]).argmax(axis=1)).tolist()
-    widest = float(width_px.max()) if isinstance(width_px, np.ndarray) else width_px
-    if widest <= 1.25:
-        for path, count, colour in zip(paths, counts, colours, strict=True):
-            hairline(surface, path[:count].tolist(), colour)
-        return
-    normals, half = _normals(paths), (np.asarray(width_px)[..., None] - 1) / 2
-
-    def outlines(aside: Floats, whole: bool = False) -> Iterator[tuple[list[list[float]], Colour]]:
-        sides = np.stack([paths + aside, paths - aside], axis=1)
-        for both, count, colour in zip(np.rint(sides) if whole else sides, counts, colours, strict=True):
-            one, other = both[:, :count].tolist()
-            yield one + other[::-1], colour
-
-    if widest > 2.2:
-        for core, colour in outlines(normals * np.maximum(half - 0.6, 0), whole=True):
-            pygame.draw.polygon(surface, colour, core)
-    for edge, colour in outlines(normals * half):
-        pygame.draw.aalines(surface, colour, True, edge)
-
-
-def hairline(surface: Surface, points_px: Sequence[Sequence[float]], colour: Colour) -> None:
-    if len(points_px) == 2:  # `aalines` would read a third point from beyond its list, and shade the end by chance.
-        pygame.draw.aaline(surface, colour, points_px[0], points_px[1])
-    else:
-        pygame.draw.aalines(surface, colour, False, points_px)
-
-
-def _normals(paths: Floats) -> Floats:
-    """At each point, the sideways step that moves both neighbouring stretches by one unit."""
-    points = np.ascontiguousarray(paths).view(complex)[..., 0]
-    steps = np.zeros((*points.shape[:-1], points.shape[-1] + 1), complex)
-    steps[..., 1:-1] = points[..., 1:] - points[..., :-1]
-    steps /= np.maximum(np.abs(steps), 1e-9)
-    before, after = steps[..., :-1], steps[..., 1:]
-    return np.asarray(
-        ((before + after) * 1j / np.maximum(1 + (before * after.conj()).real, 0.5))[..., None].view(float)
-    )
 
 
 def card(

@@ -1,6 +1,5 @@
 """Small drawings that are made once in metres, and printed at any scale, angle and fraction of a pixel."""
 
-import cmath
 import math
 from collections.abc import Iterable, Sequence
 from math import floor
@@ -22,6 +21,9 @@ _HUGE_PX = 90_000
 """The area past which a figure of bars is not worth keeping, and is drawn straight onto the picture."""
 
 _TURNS_PER_RAD = 16 / math.tau
+
+_NUDGE = 1e-6
+"""pygame rounds corners down, and one that lies on a whole number must not fall short of it by a rounding error."""
 
 
 class Part(NamedTuple):
@@ -52,16 +54,20 @@ class Stamp:
         self.parts = tuple(parts)
         self.last_size = _NO_SIZE
         self.upright = all(part.upright for part in self.parts)
-        # As complex numbers, the corners turn by one multiplication.
-        self.corners_m = np.array([complex(*corner) for part in self.parts for corner in part.corners_m])
-        self.casts_m = np.array([complex(*part.cast_m) for part in self.parts for _ in part.corners_m])
-        self.reach_m = float(np.abs(self.corners_m).max())
-        self.area_m2 = float(np.ptp(self.corners_m.real) * np.ptp(self.corners_m.imag))
-        lying = self.corners_m + self.casts_m
-        self.half_size_m = float(np.abs(lying.real).max()), float(np.abs(lying.imag).max())
+        corners = [corner for part in self.parts for corner in part.corners_m]
+        xs, ys = zip(*corners, strict=True)
+        self.reach_m = max(math.hypot(*corner) for corner in corners)
+        self.area_m2 = (max(xs) - min(xs)) * (max(ys) - min(ys))
+        lying = [(x + part.cast_m[0], y + part.cast_m[1]) for part in self.parts for x, y in part.corners_m]
+        self.half_size_m = max(abs(x) for x, _ in lying), max(abs(y) for _, y in lying)
+        self.cast_m = 2 * max(math.hypot(*part.cast_m) for part in self.parts)  # the most that turning moves a shadow
         self.inks = [
             (*(int(light * part.opacity) for light in part.colour), int(255 * part.opacity)) for part in self.parts
         ]
+
+
+Figure = tuple[Stamp, float, float, float]
+"""A stamp, its x and y in metres, and the angle in radians by which it is turned."""
 
 
 class _Size(NamedTuple):
@@ -92,22 +98,47 @@ class StampPrinter:
 
     def print(
         self, surface: Surface, stamp: Stamp, x_px: float, y_px: float, px_per_m: float, angle_rad: float = 0
-    ) -> Rect:
-        """Returns the pixels that it may have changed."""
-        scale, size, fine, large, huge = stamp.last_size
-        if scale != px_per_m:
-            _, size, fine, large, huge = stamp.last_size = _size_of(stamp, px_per_m)
-        if huge and not angle_rad:
-            _draw_bars(surface, stamp, x_px, y_px, px_per_m)
-            return Rect(x_px, y_px, 0, 0).inflate([2 * half * px_per_m + 6 for half in stamp.half_size_m])
-        turn = round(angle_rad * size * _TURNS_PER_RAD) % (16 * size) if angle_rad else 0
-        x, y = floor(x_px * fine + 0.5), floor(y_px * fine + 0.5)
-        key = (stamp, size, turn, fine, x % fine, y % fine, large)
-        picture = self._prints.get(key) or self._prints.put(key, self._make(*key))
-        width, height = picture.size
-        return surface.blit(picture, (x // fine - width // 2, y // fine - height // 2), None, BLEND_PREMULTIPLIED)
+    ) -> None:
+        self.print_each(surface, [(stamp, 0, 0, angle_rad)], (x_px, y_px), px_per_m)
 
-    def print_all(
+    def print_each(
+        self,
+        surface: Surface,
+        figures: Iterable[Figure],
+        origin_px: Point,
+        px_per_m: float,
+        touched: list[Rect] | None = None,
+    ) -> None:
+        """Prints those that are in view, each over the ones before. `touched` gains the area of each."""
+        (x0, y0), (right, bottom), kept = origin_px, surface.size, self._prints.get
+        prints: list[tuple[Surface, tuple[int, int]]] = []
+        for stamp, x_m, y_m, angle_rad in figures:
+            x_px, y_px, reach = x0 + x_m * px_per_m, y0 - y_m * px_per_m, (stamp.reach_m + 4) * px_per_m
+            if not (-reach < x_px < right + reach and -reach < y_px < bottom + reach):
+                continue
+            scale, size, fine, large, huge = stamp.last_size
+            if scale != px_per_m:
+                _, size, fine, large, huge = stamp.last_size = _size_of(stamp, px_per_m)
+            if huge and not angle_rad:
+                surface.fblits(prints, BLEND_PREMULTIPLIED)
+                prints.clear()
+                _draw_bars(surface, stamp, x_px, y_px, px_per_m)
+                if touched is not None:
+                    touched.append(
+                        Rect(x_px, y_px, 0, 0).inflate([2 * half * px_per_m + 6 for half in stamp.half_size_m])
+                    )
+                continue
+            turn = round(angle_rad * size * _TURNS_PER_RAD) % (16 * size) if angle_rad else 0
+            x, y = floor(x_px * fine + 0.5), floor(y_px * fine + 0.5)
+            key = (stamp, size, turn, fine, x % fine, y % fine, large)
+            picture = kept(key) or self._prints.put(key, self._make(*key))
+            width, height = picture.size
+            prints.append((picture, corner := (x // fine - width // 2, y // fine - height // 2)))
+            if touched is not None:
+                touched.append(Rect(corner, (width, height)))
+        surface.fblits(prints, BLEND_PREMULTIPLIED)
+
+    def print_copies(
         self, surface: Surface, stamp: Stamp, x_px: Floats, y_px: Floats, px_per_m: float, angle_rad: float = 0
     ) -> None:
         """Prints a small stamp at many places, at a fraction of the cost of each by itself."""
@@ -145,19 +176,25 @@ def _size_of(stamp: Stamp, px_per_m: float) -> _Size:
 
 
 def _master(stamp: Stamp, size: int, turn: int, fine: int) -> Surface:
-    turned = stamp.corners_m * cmath.rect(1, turn / size / _TURNS_PER_RAD) + stamp.casts_m
-    corners = (turned.conj() * (fine * size / 3 / stamp.reach_m)).view(float).reshape(-1, 2).round(6)
-    half_x, half_y = (fine * (int(half / fine) + 2) for half in np.abs(corners).max(axis=0).tolist())
+    """The stamp, `fine` times too large, with a margin for shifting it by fractions of a pixel."""
+    scale, angle = fine * size / 3 / stamp.reach_m, turn / size / _TURNS_PER_RAD
+    cos, sin = round(math.cos(angle), 12), round(math.sin(angle), 12)
+    long, wide = stamp.half_size_m
+    if turn:
+        long, wide = (abs(cos) * one + abs(sin) * other + stamp.cast_m for one, other in ((long, wide), (wide, long)))
+    half_x, half_y = (fine * (int(half * scale / fine) + 2) for half in (long, wide))
     master = Surface((2 * half_x + fine, 2 * half_y + fine), pygame.SRCALPHA, 32)
-    points, first, square = (corners + np.array((half_x + fine, half_y + fine))).tolist(), 0, turn % (4 * size) == 0
-    for part, ink in zip(stamp.parts, stamp.inks, strict=True):
-        outline = points[first : (first := first + len(part.corners_m))]
-        if part.upright and square:
+    cos, sin, square, polygon = cos * scale, sin * scale, turn % (4 * size) == 0, pygame.draw.polygon
+    for (corners_m, _, _, (cast_x, cast_y), upright), ink in zip(stamp.parts, stamp.inks, strict=True):
+        x0, y0 = half_x + fine + cast_x * scale + _NUDGE, half_y + fine - cast_y * scale + _NUDGE
+        outline = [(x0 + x * cos - y * sin, y0 - x * sin - y * cos) for x, y in corners_m]
+        if upright and square:
             # pygame would fill the far edges too, and make every bar one sample too wide.
-            (xa, ya), _, (xb, yb), _ = outline
-            left, right, top, bottom = min(xa, xb) + 0.5, max(xa, xb) - 0.5, min(ya, yb) + 0.5, max(ya, yb) - 0.5
+            (left, top), _, (right, bottom), _ = outline
+            left, right = (left + 0.5, right - 0.5) if left < right else (right + 0.5, left - 0.5)
+            top, bottom = (top + 0.5, bottom - 0.5) if top < bottom else (bottom + 0.5, top - 0.5)
             outline = [(left, top), (right, top), (right, bottom), (left, bottom)]
-        pygame.draw.polygon(master, ink, outline)
+        polygon(master, ink, outline)
     return master
 
 

@@ -92,6 +92,9 @@ class Cards:
     def notice(self, canvas: Canvas, text: str, size: float, within: float) -> Surface:
         return self._card(canvas, (text, size, within), lambda: notice(canvas, text, size, within))
 
+    def scale_bar(self, canvas: Canvas) -> Surface:
+        return self._card(canvas, canvas.camera.unfolded_at(0).px_per_m, partial(legend.scale_bar, canvas))
+
     def draw_results(self, canvas: Canvas, opacity: float, within: float) -> None:
         if run := self._run:
             make = partial(results_card, canvas, self._measures, run.stall is not None, within)

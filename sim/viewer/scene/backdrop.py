@@ -1,34 +1,25 @@
-"""All that lies under the machines. It is drawn again when the camera moves, and else only where a pile changes."""
+"""Keeps the picture of the scenery from frame to frame, and paints it again only where it has changed."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-from pygame import Rect, Surface, surfarray
+from pygame import Rect, Surface, surfarray, transform
 
-from layouts.terminal.parts import Terminal
-from sim.trace.replay import Indices
-from sim.trace.run import Run
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
-from sim.viewer.paint.mosaic import CLEAR, Mosaic, palette
-from sim.viewer.scene.cargo import Piles
-from sim.viewer.scene.covers import Covers
-from sim.viewer.scene.ground import Ground, yard_floor
-from sim.viewer.scene.heat_layer import HEAT_MAPS, HeatLayer, HeatMap, heat_of
-from sim.viewer.scene.machine_stamps import RIBBED_ZOOM, MachineStamps
-from sim.viewer.scene.markings import Markings
-from sim.viewer.scene.ships import Hull, hatches
-from sim.viewer.theme import mix
-
-_STRIPED_ZOOM = 1.3
-"""Below this zoom, stripes would only make a box look dim."""
-
+from sim.viewer.scene.scenery import Scenery
 
 _MOST_KEPT = 5
-_PILE_REACH_M = 10.0
-"""From the middle of a 20 ft box to the far end of its pile."""
+
+_STRETCH, _MOST_STRETCHES = 1.35, 10
+"""In a zoom, one painting serves until the scale has changed by this factor, and for this many frames at most."""
+
+
+class Reuse(NamedTuple):
+    """What a picture may take from the ones before it."""
+
+    spoilt: list[Rect] | None = None  # If given, the surface still holds the last scenery, but for these areas.
+    may_stretch: bool = False  # In a zoom, scenery that was painted at another scale will do.
 
 
 @dataclass(slots=True)
@@ -41,129 +32,85 @@ class _Kept:
     camera: Camera | None = None  # of the last frame, which may not have been kept
 
 
+@dataclass(slots=True)
+class _Stretched:
+    """A picture of the scenery that serves the frames of a zoom."""
+
+    picture: Surface
+    camera: Camera
+    look: object
+    uses: int = 0
+
+    def part_seen_by(self, camera: Camera) -> Rect | None:
+        """None unless it has all that the camera sees, and sharply enough."""
+        west, seaward, east, inland = camera.bounds_m
+        left, top, right, bottom = map(round, (*self.camera.to_px(west, inland), *self.camera.to_px(east, seaward)))
+        part = Rect(left, top, right - left, bottom - top)
+        is_sharp = camera.px_per_m <= 1.01 * _STRETCH * self.camera.px_per_m
+        return part if part and is_sharp and self.picture.get_rect().contains(part) else None
+
+
 class Backdrop:
-    """Draws a terminal's scenery in one theme, and keeps the picture for the next frame."""
+    """Covers a surface with the scenery, at as little cost as the last frames allow."""
 
-    def __init__(
-        self,
-        terminal: Terminal,
-        run: Run | None,
-        yard: Piles,
-        holds: Piles,
-        covers: Covers,
-        stamps: MachineStamps,
-        peers: Sequence[Run],
-    ) -> None:
-        self._peers, self._covers = peers, covers
-        theme = stamps.theme
-        self._run, self._yard, self._holds, self._stamps = run, yard, holds, stamps
-        self._ground, self._markings = Ground(terminal, theme, yard), Markings(terminal, run, theme)
-        self._hulls = [Hull(ship, theme) for ship in terminal.ships]
-        coaming = len(holds.tiles) + len(covers.tiles) + 1
-        coamings = [(*hatch, coaming) for ship in terminal.ships for hatch in hatches(ship)]
-        self._bays = Mosaic(coamings + covers.tiles + holds.tiles)
-        cranes = run.boxes["quay_crane"] if run else np.zeros(0, np.int32)
-        self._yard_inks = yard.inks(theme, cranes, yard_floor(theme))
-        self._hold_inks = holds.inks(theme, cranes, theme.hold)
-        self._coaming_ink = palette(mix(theme.deck, theme.hold, 0.45) if theme.name == "dark" else theme.lane)
-        self._cover_ink = palette(theme.hatch_cover)
-        self._heat: dict[tuple[str, ...], HeatLayer] = {}
+    def __init__(self, scenery: Scenery) -> None:
+        self.scenery = scenery
         self._kept: dict[int, _Kept] = {}
+        self._stretched: _Stretched | None = None
+        self._scratch = Surface((0, 0), 0, 32)
 
-    def draw(
-        self, canvas: Canvas, time_s: float, overlays: frozenset[str], strip: int = 0, spoilt: list[Rect] | None = None
-    ) -> bool:
-        """Each `strip` of a picture is kept by itself.
-
-        `spoilt` says that the surface holds the scenery of the last call, but for these areas. Returns whether it was
-        enough to mend those.
-        """
+    def draw(self, canvas: Canvas, time_s: float, overlays: frozenset[str], strip: int, reuse: Reuse) -> list[Rect]:
+        """Each `strip` of a picture is kept by itself. Returns the areas that it drew, but for the spoilt ones."""
+        scenery, camera, whole = self.scenery, canvas.camera, canvas.surface.get_rect()
         if strip not in self._kept:
             if len(self._kept) >= _MOST_KEPT:
                 self._kept.clear()
             self._kept[strip] = _Kept(Surface((0, 0), 0, 32))
-        kept, view = self._kept[strip], (canvas.camera, canvas.ui, overlays, self._covers.shut(time_s).tobytes())
-        moved, kept.camera = canvas.camera != kept.camera, canvas.camera
+        kept, view = self._kept[strip], (camera, canvas.ui, overlays, scenery.hatches_at(time_s))
+        before, kept.camera = kept.camera, camera
         is_plain = canvas.surface.get_masks() == kept.picture.get_masks()
-        if view != kept.view and moved and is_plain:
+        if view != kept.view and camera != before and is_plain:
             # A camera that has moved will most likely move again, so a copy would be wasted.
-            self.paint(canvas, time_s, overlays)
-            return False
-        changes = self._yard.changes_by(time_s), self._holds.changes_by(time_s)
+            if reuse.may_stretch and before and before.size == camera.size and before.px_per_m != camera.px_per_m:
+                self._stretch(canvas, time_s, overlays, is_closing_in=camera.px_per_m > before.px_per_m)
+            else:
+                scenery.paint(canvas, time_s, overlays)
+            return [whole]
+        changes, mended, self._stretched = scenery.changes_by(time_s), [], None
         if view != kept.view:
-            if kept.picture.size != canvas.camera.size:
-                kept.picture = Surface(canvas.camera.size, 0, 32)
-            self.paint(replace(canvas, surface=kept.picture), time_s, overlays)
-        elif changes != kept.changes and (area := self._changed_area(canvas.camera, kept.changes, changes)):
-            # The frame serves as a scratch pad, since lines that are clipped would be drawn a little differently.
-            scratch = canvas.surface if is_plain else kept.picture.copy()
-            self.paint(replace(canvas, surface=scratch), time_s, overlays, area)
-            kept.picture.blit(scratch, area, area)
-        elif spoilt is not None and not moved and is_plain:
-            kept.changes = changes
-            _copy(kept.picture, canvas.surface, spoilt)
-            return True
+            if kept.picture.size != camera.size:
+                kept.picture = Surface(camera.size, 0, 32)
+            scenery.paint(canvas.on(kept.picture), time_s, overlays)
+            mended = [whole]
+        elif changes != kept.changes and (area := scenery.changed_area(camera, kept.changes, changes)):
+            self._mend(canvas, kept.picture, time_s, overlays, area)
+            mended = [area]
         kept.view, kept.changes = view, changes
-        canvas.surface.blit(kept.picture, (0, 0))
-        return False
+        if reuse.spoilt is None or camera != before or not is_plain:
+            canvas.surface.blit(kept.picture, (0, 0))
+            return [whole]
+        _copy(kept.picture, canvas.surface, [*reuse.spoilt, *mended])
+        return mended
 
-    def _changed_area(self, camera: Camera, before: tuple[int, int], now: tuple[int, int]) -> Rect:
-        """The pixels in view round all the piles that differ between two counts of changes."""
-        x_m, y_m = np.hstack(
-            [
-                [along[piles.changed(*counts)] for along in (piles.boxes.x_m, piles.boxes.y_m)]
-                for piles, *counts in zip((self._yard, self._holds), before, now, strict=True)
-            ]
-        )
-        (x, y), reach = camera.to_px(x_m, y_m), _PILE_REACH_M * camera.px_per_m + 3
-        seen = (x > -reach) & (x < camera.size[0] + reach) & (y > -reach) & (y < camera.size[1] + reach)
-        if not seen.any():
-            return Rect()
-        x, y = x[seen], y[seen]
-        return Rect(x.min(), y.min(), np.ptp(x), np.ptp(y)).inflate(2 * reach, 2 * reach).clip((0, 0), camera.size)
+    def _mend(self, canvas: Canvas, picture: Surface, time_s: float, overlays: frozenset[str], area: Rect) -> None:
+        """Paints on a scratch pad, since lines that are clipped would be drawn a little differently."""
+        if self._scratch.width < picture.width or self._scratch.height < picture.height:
+            self._scratch = Surface(picture.size, 0, 32)
+        scratch = self._scratch.subsurface(picture.get_rect())
+        self.scenery.paint(canvas.on(scratch), time_s, overlays, area)
+        picture.blit(scratch, area, area)
 
-    def heat_layer(self, overlays: frozenset[str]) -> HeatLayer | None:
-        names = tuple(name for name in HEAT_MAPS if name in overlays)
-        if self._run and names and names not in self._heat:
-            theme = self._stamps.theme
-            colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
-            maps = []
-            for name in names:
-                heat = heat_of(self._run, name)
-                peak = max([heat.peak, *(heat_of(peer, name).peak for peer in self._peers)])
-                maps.append(HeatMap(heat, colours[name], peak))
-            self._heat[names] = HeatLayer(maps)
-        return self._heat.get(names)
-
-    def paint(self, canvas: Canvas, time_s: float, overlays: frozenset[str], within: Rect | None = None) -> None:
-        """Draws afresh, on a plain 32-bit surface of the camera's size. What lies outside `within` is spoilt."""
-        within = within or canvas.surface.get_rect()
-        in_yard, aboard = self._yard.uppermost(time_s), self._holds.uppermost(time_s)
-        self._ground.draw(canvas, self._yard_inks[in_yard], within)
-        if heat := self.heat_layer(overlays):
-            heat.draw(canvas, within)
-        self._markings.draw(canvas, directions="routes" in overlays)
-        for hull in self._hulls if within.bottom > canvas.camera.y_px(1.0) else ():
-            hull.draw(canvas)
-        covered = self._covers.showing(time_s, aboard)
-        piles = np.where(covered, self._cover_ink, self._hold_inks[aboard])
-        seams = np.where(covered.reshape(-1, 3).any(axis=1), self._cover_ink, self._coaming_ink)
-        inks = np.concatenate([[CLEAR], piles, seams[: len(self._covers.tiles)], self._coaming_ink])
-        self._bays.lay_over(canvas.surface, canvas.camera, inks, within)
-        self._mark(canvas, self._yard, in_yard, math.pi / 2)
-        self._mark(canvas, self._holds, aboard[~covered], 0)
-
-    def _mark(self, canvas: Canvas, piles: Piles, top: Indices, angle_rad: float) -> None:
-        """Gives discharges their stripes and, close up, the other boxes their ribs."""
-        boxes, ribbed = piles.boxes, canvas.zoom >= RIBBED_ZOOM
-        if not (ribbed or (canvas.zoom >= _STRIPED_ZOOM and boxes.is_discharge.any())):
-            return
-        shown = piles.in_view(top, canvas.camera)
-        for striped, mark in ((True, self._stamps.stripes), (False, self._stamps.ribs))[: 1 + ribbed]:
-            marked = shown[boxes.is_discharge[shown] == striped]
-            for length_ft in np.unique(boxes.length_ft[marked]).tolist():
-                alike = marked[boxes.length_ft[marked] == length_ft]
-                canvas.stamp_all(mark(length_ft), boxes.x_m[alike], boxes.y_m[alike], angle_rad)
+    def _stretch(self, canvas: Canvas, time_s: float, overlays: frozenset[str], is_closing_in: bool) -> None:
+        camera, look, last = canvas.camera, (canvas.ui, overlays), self._stretched
+        part = last.part_seen_by(camera) if last and last.look == look and last.uses < _MOST_STRETCHES else None
+        if not (last and part):
+            # On the way out, the frames to come see more. It is painted at their scale, which costs no more pixels.
+            ahead = Camera(camera.x_m, camera.y_m, camera.px_per_m / (1 if is_closing_in else _STRETCH), camera.size)
+            last = self._stretched = _Stretched(Surface(camera.size, 0, 32), ahead, look)
+            self.scenery.paint(canvas.on(last.picture, ahead), time_s, overlays)
+            part = last.part_seen_by(camera) or last.picture.get_rect()
+        last.uses += 1
+        transform.smoothscale(last.picture.subsurface(part), camera.size, canvas.surface)
 
 
 def _copy(source: Surface, target: Surface, areas: list[Rect]) -> None:

@@ -41,9 +41,6 @@ class Resting(NamedTuple):
     until_s: Floats
     is_discharge: NDArray[np.bool_]
 
-    def there(self, time_s: float, some: Indices) -> NDArray[np.bool_]:
-        return (self.from_s[some] <= time_s) & (time_s < self.until_s[some])
-
 
 class Piles:
     """The yard's or the ships' piles: their tiles, with inks from 1, and which box is uppermost on each."""
@@ -53,10 +50,12 @@ class Piles:
         order = np.lexsort((boxes.box, boxes.tier))
         self.boxes = Resting._make(column[order] for column in boxes)
         self._moved = np.flatnonzero(self.boxes.box != OTHER)
-        changes_s = np.append(self.boxes.from_s[self._moved], self.boxes.until_s[self._moved])
+        self._from_s, self._until_s = self.boxes.from_s[self._moved], self.boxes.until_s[self._moved]
+        changes_s = np.append(self._from_s, self._until_s)
         self._changes_s, self._changing = np.sort(changes_s), np.tile(self._moved, 2)[np.argsort(changes_s)]
         self._lasting = np.full(len(tiles), -1)
         self._cover(self._lasting, np.flatnonzero(self.boxes.box == OTHER))
+        self._last_uppermost = -1, self._lasting
 
     def changes_by(self, time_s: float) -> int:
         """A count of the changes up to a time. Two times with the same count have the same picture."""
@@ -68,9 +67,11 @@ class Piles:
 
     def uppermost(self, time_s: float) -> Indices:
         """For each tile, an index into `boxes`, or -1 where it is bare."""
-        top = self._lasting.copy()
-        self._cover(top, self._moved[self.boxes.there(time_s, self._moved)])
-        return top
+        if (changes := self.changes_by(time_s)) != self._last_uppermost[0]:
+            top = self._lasting.copy()
+            self._cover(top, self._moved[(self._from_s <= time_s) & (time_s < self._until_s)])
+            self._last_uppermost = changes, top
+        return self._last_uppermost[1]
 
     def in_view(self, top: Indices, camera: Camera) -> Indices:
         west, seaward, east, inland = np.add(camera.bounds_m, (-7, -7, 7, 7))
@@ -95,7 +96,7 @@ class Piles:
         return palette(np.vstack([colours + (floor - colours) * sunk[:, None], floor]).round())
 
     def _cover(self, top: Indices, boxes: Indices) -> None:
-        np.maximum.at(top, self.boxes.tiles[boxes].ravel(), np.repeat(boxes, 3))
+        np.maximum.at(top, self.boxes.tiles.take(boxes, axis=0).ravel(), np.repeat(boxes, 3))
 
 
 def _stays(run: Run, holder: Holder) -> Table:

@@ -16,7 +16,6 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.theme import Colour
 
 _MOST_TEXELS = 2_000_000
-_STRIP_ROWS = 80
 
 HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
 _known: WeakKeyDictionary[Run, dict[str, Heat]] = WeakKeyDictionary()
@@ -76,34 +75,24 @@ class HeatLayer:
         sheet, *others = (_sheet(*one, fine) for one in maps)
         for other in others:
             sheet.blit(other, (0, 0), special_flags=pygame.BLEND_PREMULTIPLIED)
-        self._texels = np.ascontiguousarray(pygame.surfarray.pixels2d(sheet).T)
-        self._used_rows, self._used_columns = self._texels.max(axis=1) > 0, self._texels.max(axis=0) > 0
-        self._texel_m, self._corner_m = heat.cell_m / fine, (heat.extent_m[0], heat.extent_m[3])
+        self._texel_m, used = heat.cell_m / fine, sheet.get_bounding_rect()
+        self._sheet = sheet.subsurface(used).copy()
+        self._corner_m = heat.extent_m[0] + used.left * self._texel_m, heat.extent_m[3] - used.top * self._texel_m
 
     def draw(self, canvas: Canvas, within: pygame.Rect) -> None:
-        camera = canvas.camera
-        left, top = camera.to_px(*self._corner_m)
-        texel_px = self._texel_m * camera.px_per_m
-        left, columns = _texels_under(camera.size[0], left, texel_px, self._used_columns)
-        top, rows = _texels_under(camera.size[1], top, texel_px, self._used_rows)
-        if not within.colliderect(left, top, len(columns), len(rows)):
-            return
-        across = columns - columns[0]
-        if texel_px < 1 and camera.px_per_m > 2:
-            rows = rows[np.arange(len(rows)) & ~1]  # The sheet is soft enough for each row to serve twice.
-        for start in range(0, len(rows), _STRIP_ROWS):  # Strips stay in the processor's cache.
-            strip = rows[start : start + _STRIP_ROWS]
-            distinct = np.append(True, strip[1:] != strip[:-1])
-            wide = self._texels[strip[distinct], columns[0] : columns[-1] + 1].take(across, axis=1, mode="wrap")
-            pixels = wide.take(distinct.cumsum() - 1, axis=0)
-            sheet = pygame.image.frombuffer(pixels.data, (len(columns), len(strip)), "BGRA")
-            canvas.surface.blit(sheet, (left, top + start), special_flags=pygame.BLEND_PREMULTIPLIED)
+        """The sheet is soft enough to be stretched without smoothing, and to lie to the nearest pixel."""
+        camera, texel_px = canvas.camera, self._texel_m * canvas.camera.px_per_m
+        left_px, top_px = camera.to_px(*self._corner_m)
+        left, width, x_px, width_px = _in_view(self._sheet.width, left_px, texel_px, camera.size[0])
+        top, height, y_px, height_px = _in_view(self._sheet.height, top_px, texel_px, camera.size[1])
+        area = pygame.Rect(x_px, y_px, width_px, height_px)
+        if min(area.size) > 0 and (shown := area.clip(within)):
+            stretched = pygame.transform.scale(self._sheet.subsurface(left, top, width, height), area.size)
+            canvas.surface.blit(stretched, shown, shown.move(-x_px, -y_px), pygame.BLEND_PREMULTIPLIED)
 
 
-def _texels_under(
-    pixels: int, start_px: float, texel_px: float, used: NDArray[np.bool_]
-) -> tuple[int, NDArray[np.intp]]:
-    """Along one axis: the first pixel that shows any heat, and the texel of each from there to the last that does."""
-    texels = np.floor((np.arange(pixels) + 0.5 - start_px) / texel_px).astype(np.intp)
-    hot = np.flatnonzero((texels >= 0) & (texels < len(used)) & used[np.clip(texels, 0, len(used) - 1)])
-    return (int(hot[0]), texels[hot[0] : hot[-1] + 1]) if len(hot) else (0, hot)
+def _in_view(texels: int, start_px: float, texel_px: float, pixels: int) -> tuple[int, int, int, int]:
+    """Along one axis: the first texel in view and how many are, and the same for the pixels that they cover."""
+    first, last = max(0, math.floor(-start_px / texel_px)), min(texels, math.ceil((pixels - start_px) / texel_px))
+    from_px, to_px = round(start_px + first * texel_px), round(start_px + last * texel_px)
+    return first, last - first, from_px, to_px - from_px

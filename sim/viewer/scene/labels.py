@@ -1,12 +1,10 @@
-"""Names on the map. The more important are placed first, and one that would overlap or be clipped is left out."""
+"""The names on the map, and the zoom from which each is shown."""
 
-import cmath
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-from pygame import Rect, Surface
+from pygame import Surface
 
 from agents.records import NOBODY, State
 from layouts.terminal.parts import BOX_LENGTH_M, Point, Terminal
@@ -15,67 +13,16 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.options import Subject
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.ground import FENCE_M
+from sim.viewer.scene.label_places import NUMBERS_ZOOM, Label, Spot, lasting, round_about
 from sim.viewer.scene.machine_stamps import BOOM_M, PORTAL_M
 from sim.viewer.scene.moment import MachinePose, Moment, Parked
 from sim.viewer.scene.subjects import CoveredArea
 from sim.viewer.theme import mix
 from sim.words import box_name
 
-Spot = tuple[float, float, float, float]
-"""A point in metres, and the direction from it (east, inland) in which a label stands off; (0, 0) centres it."""
-
-
-class Label(NamedTuple):
-    """A plate, and the spots where it may go, the best first."""
-
-    plate: Surface
-    spots: Iterable[Spot]
-    may_hide: bool = True  # an AGV, if it finds no other spot
-
-
-_NUMBERS_ZOOM, _SIGNS_ZOOM, _NAMES_ZOOM, _SMALL_PRINT_ZOOM = 1.8, 2.6, 6.0, 8.5
-_ALARMS = (State.BLOCKED, State.BROKEN)
-
-
-def place(
-    canvas: Canvas, labels: Iterable[Label], taken: Sequence[Rect], bodies: Sequence[Rect]
-) -> list[tuple[Surface, Rect]]:
-    """Puts each label at the first of its spots that is free, preferring one that hides none of `bodies`."""
-    camera, frame, taken, placed = canvas.camera, canvas.surface.get_rect(), list(taken), []
-    gap = 2.5 * canvas.ui
-    for label, spots, may_hide in labels:
-        (width, height), best = label.size, None
-        for x_m, y_m, east, inland in spots:
-            left = camera.x_px(x_m) + east * (width / 2 + gap) - width / 2
-            top = camera.y_px(y_m) - inland * (height / 2 + gap) - height / 2
-            area = Rect(round(left), round(top), width, height)
-            if frame.contains(area) and area.collidelist(taken) < 0:
-                if area.collidelist(bodies) < 0:
-                    best = area
-                    break
-                best = best or (area if may_hide else None)
-        if best:
-            taken.append(best.inflate(2, 2))
-            placed.append((label, best))
-    return placed
-
-
-def agv_bodies(canvas: Canvas, moment: Moment, length_m: float) -> list[Rect]:
-    """Points along each AGV in view. A rectangle round one that is turning would shut out its own label."""
-    camera, bodies = canvas.camera, []
-    for agv in camera.in_view(moment.agvs) if canvas.zoom >= _NUMBERS_ZOOM else ():
-        x, y = camera.to_px(agv.x_m, agv.y_m)
-        along = cmath.rect(0.3 * length_m * camera.px_per_m, -agv.heading_rad)
-        bodies += [Rect(x + step * along.real - 1, y + step * along.imag - 1, 2, 2) for step in (-1, 0, 1)]
-    return bodies
-
-
-def round_about(body: CoveredArea, clear_m: float = 0) -> Iterator[Spot]:
-    """The spots for a body's label: off either end, and then off either side."""
-    cos, sin = math.cos(body.angle_rad), math.sin(body.angle_rad)
-    along, across = body.length_m / 2 + clear_m, body.width_m / 2 + clear_m
-    for east, inland, reach in ((cos, sin, along), (-cos, -sin, along), (-sin, cos, across), (sin, -cos, across)):
-        yield body.x_m + east * reach, body.y_m + inland * reach, east, inland
+_SIGNS_ZOOM, _NAMES_ZOOM, _SMALL_PRINT_ZOOM = 2.6, 6.0, 8.5
+_ALARMS, _AT_REST = (State.BLOCKED, State.BROKEN), (State.WAITING, State.IDLE)
+_MOST_VIEWS = 8
 
 
 def _on_or_beside(corners_m: Sequence[Point], label: Surface, px_per_m: float) -> list[Spot]:
@@ -95,22 +42,33 @@ class Labels:
         self._seaward_m = terminal.bounds_m[1]
         numbers = [re.search(r"\d*$", name)[0] or name for name in terminal.agvs]  # type: ignore[index]
         self._numbers = numbers if len(set(numbers)) == len(numbers) else list(terminal.agvs)
+        self._kept: dict[object, tuple[list[Label], list[Label]]] = {}
 
     def wanted(self, canvas: Canvas, moment: Moment, labelled: Sequence[Subject]) -> Iterator[Label]:
         """The labels to place, the most important first. What is `labelled` already gets none."""
         named = [subject.index for subject in labelled if subject.kind == "unit"]
         agvs = [agv for agv in canvas.camera.in_view(moment.agvs) if agv.unit not in named]
         yield from (self._agv(canvas, agv) for agv in agvs if agv.state in _ALARMS)
-        yield from self._cranes_and_blocks(canvas, moment)
-        if canvas.zoom >= _NUMBERS_ZOOM:
+        cranes_and_blocks, places = self._unmoving(canvas, moment)
+        yield from cranes_and_blocks
+        if canvas.zoom >= NUMBERS_ZOOM:
             calm = [agv for agv in agvs if agv.state not in _ALARMS]
             yield from (
                 self._agv(canvas, agv) for agv in calm if canvas.zoom >= _NAMES_ZOOM or not self._is_parked(agv)
             )
         yield from self._hoists(canvas, moment, named)
-        yield from self._places(canvas)
+        yield from places
         if canvas.zoom >= _SMALL_PRINT_ZOOM:
             yield from self._small_print(canvas, moment, labelled)
+
+    def _unmoving(self, canvas: Canvas, moment: Moment) -> tuple[list[Label], list[Label]]:
+        """The names of the cranes and blocks, and those of the places. They are kept until a crane travels."""
+        view = (canvas.camera, canvas.ui, canvas.theme, *[main.x_m for main in moment.mains])
+        if (kept := self._kept.get(view)) is None:
+            if len(self._kept) >= _MOST_VIEWS:
+                self._kept.clear()
+            kept = self._kept[view] = lasting(self._cranes_and_blocks(canvas, moment)), lasting(self._places(canvas))
+        return kept
 
     def _agv(self, canvas: Canvas, agv: MachinePose) -> Label:
         vehicle = self._terminal.vehicle
@@ -119,18 +77,20 @@ class Labels:
         body = CoveredArea(agv.x_m, agv.y_m, vehicle.length_m, vehicle.width_m, agv.heading_rad + math.pi)
         if self._is_parked(agv):
             number = canvas.lettering.line(text, 12 * canvas.ui, canvas.theme.faint_text, True, 90 * canvas.ui)
-            return Label(number, [(agv.x_m, agv.y_m - vehicle.length_m / 2 - 1, 0, -1)], may_hide=False)
-        return Label(self._badges.on_the_map(canvas, agv.state, text), round_about(body), agv.state in _ALARMS)
+            return Label.at(canvas, number, [(agv.x_m, agv.y_m - vehicle.length_m / 2 - 1, 0, -1)], may_hide=False)
+        return Label.at(
+            canvas, self._badges.on_the_map(canvas, agv.state, text), round_about(body), agv.state in _ALARMS
+        )
 
     def _is_parked(self, agv: MachinePose) -> bool:
         """To wait in the buffer is what the buffer is for, and calls for no notice."""
-        return agv.state in (State.WAITING, State.IDLE) and abs(agv.y_m - self._terminal.slots[0].y_m) < 1
+        return agv.state in _AT_REST and abs(agv.y_m - self._terminal.slots[0].y_m) < 1
 
     def _cranes_and_blocks(self, canvas: Canvas, moment: Moment) -> Iterator[Label]:
         terminal, theme = self._terminal, canvas.theme
         west, _, east, _ = canvas.camera.bounds_m
         back_m = terminal.lanes_of("work")[-1].y_m + 4.5
-        size = 14 if canvas.zoom >= _NUMBERS_ZOOM else 11
+        size = 14 if canvas.zoom >= NUMBERS_ZOOM else 11
         for index, (crane, main) in enumerate(zip(terminal.quay_cranes, moment.mains, strict=True)):
             if not west <= main.x_m <= east:
                 continue
@@ -138,7 +98,7 @@ class Labels:
                 (main.x_m, y, 0, way)
                 for y, way in ((-crane.outreach_m, -1), (terminal.rails_y_m[0] + 2, 1), (back_m, 1))
             ]
-            yield Label(self._badges.plate(canvas, crane.name, theme.crane(index), size), spots)
+            yield Label.at(canvas, self._badges.plate(canvas, crane.name, theme.crane(index), size), spots)
         for block in (block for block in terminal.blocks if west - 20 <= block.x_m <= east + 20):
             spaced = f" {block.name} "  # so that neighbours' names cannot be read as one
             name = canvas.lettering.line(spaced, (size + 1) * canvas.ui, theme.faint_text, True, 200 * canvas.ui)
@@ -150,7 +110,7 @@ class Labels:
             )
             end = (block.x_m, block.end_y_m + FENCE_M, 0, 1)
             runs_off = canvas.camera.y_px(end[1]) < 24 * canvas.ui
-            yield Label(name, (end, beside) if runs_off or canvas.zoom >= _NUMBERS_ZOOM else (end,))
+            yield Label.at(canvas, name, (end, beside) if runs_off or canvas.zoom >= NUMBERS_ZOOM else (end,))
 
     def _hoists(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
         naming = canvas.zoom >= _NAMES_ZOOM
@@ -160,34 +120,39 @@ class Labels:
             (moment.portals, PORTAL_M, 0),
             (moment.armgs, BOOM_M, math.pi / 2),
         ):
-            for index, one in enumerate(trolleys):
-                if not (naming or one.state in shown) or one.unit in named or not canvas.camera.sees(one.x_m, one.y_m):
+            for index, one in [(index, one) for index, one in enumerate(trolleys) if naming or one.state in shown]:
+                if one.unit in named or not canvas.camera.sees(one.x_m, one.y_m):
                     continue
                 spots = round_about(CoveredArea(one.x_m, one.y_m, 2 * rail_m + 2, 5, angle))
                 if angle and naming:
-                    yield Label(self._badges.on_the_map(canvas, one.state, self._terminal.blocks[index].armg), spots)
+                    yield Label.at(
+                        canvas, self._badges.on_the_map(canvas, one.state, self._terminal.blocks[index].armg), spots
+                    )
                 elif one.state in shown:
-                    yield Label(self._badges.on_the_map(canvas, one.state), spots)
+                    yield Label.at(canvas, self._badges.on_the_map(canvas, one.state), spots)
 
     def _places(self, canvas: Canvas) -> Iterator[Label]:
         terminal, theme, ui = self._terminal, canvas.theme, canvas.ui
-        for ship in terminal.ships:
+        west, _, east, _ = canvas.camera.bounds_m
+        for ship in (one for one in terminal.ships if west - one.length_m < one.x_m < east + one.length_m):
             name = self._badges.plate(canvas, ship.name, theme.deep_water, 14, ink=mix(theme.water, theme.text, 0.8))
             stern, side = ship.x_m - ship.length_m / 2, ship.y_m - ship.beam_m / 2
             below = (ship.x_m, self._seaward_m - 26 / canvas.zoom, 0, -1)
             aft = (stern, side - 2, 1, -1)
-            spots: list[Spot] = [aft, below] if canvas.zoom >= _NUMBERS_ZOOM else [below, aft]
+            spots: list[Spot] = [aft, below] if canvas.zoom >= NUMBERS_ZOOM else [below, aft]
             under: list[Spot] = [(x, side - 2, 0, -1) for x in ship.bays_x_m[::-1]]
-            yield Label(name, [*spots, *under, (stern, ship.y_m, 1, 0)])
+            yield Label.at(canvas, name, [*spots, *under, (stern, ship.y_m, 1, 0)])
         for area in terminal.closed_areas:
             name = self._badges.plate(canvas, area.name, theme.panel, 13, ink=theme.closed)
-            yield Label(name, _on_or_beside(area.corners_m, name, canvas.camera.px_per_m))
-        if canvas.zoom < _NUMBERS_ZOOM:
+            yield Label.at(canvas, name, _on_or_beside(area.corners_m, name, canvas.camera.px_per_m))
+        if canvas.zoom < NUMBERS_ZOOM:
             return
         for text, y in self._zones():
             zone = self._badges.plate(canvas, text, theme.outside, 13, ink=theme.faint_text)
-            yield Label(
-                zone, ((-2, y, -1, 0) if canvas.camera.bounds_m[0] < 0 else (terminal.quay_length_m + 2, y, 1, 0),)
+            yield Label.at(
+                canvas,
+                zone,
+                ((-2, y, -1, 0) if west < 0 else (terminal.quay_length_m + 2, y, 1, 0),),
             )
         if self._run and self._run.dividers:
             for group in self._run.groups:
@@ -195,7 +160,7 @@ class Labels:
                 middle, y = (slots[0].x_m + slots[-1].x_m) / 2, slots[0].y_m + terminal.vehicle.length_m / 2 + 2
                 xs = sorted([middle, *(slot.x_m for slot in slots)], key=lambda x: abs(x - middle))
                 name = canvas.lettering.line(group.name, 15 * ui, theme.faint_text, True, 240 * ui)
-                yield Label(name, [(x, y, 0, 1) for x in xs])
+                yield Label.at(canvas, name, [(x, y, 0, 1) for x in xs])
 
     def _zones(self) -> Iterator[tuple[str, float]]:
         terminal, block = self._terminal, self._terminal.blocks[0]
@@ -216,13 +181,13 @@ class Labels:
                     name = self._badges.plate(canvas, box_name(self._run, holder.box), theme.panel, 11)
                     # A name must leave enough of its box to show whether that is striped.
                     if name.width < 0.55 * BOX_LENGTH_M[40] * canvas.camera.px_per_m:
-                        yield Label(name, ((holder.x_m, holder.y_m, 0, 0),))
+                        yield Label.at(canvas, name, ((holder.x_m, holder.y_m, 0, 0),))
         faint = mix(theme.apron, theme.faint_text, 0.6)
         for slot in canvas.camera.in_view(terminal.slots, 10):
             spot = (slot.x_m, slot.y_m + terminal.vehicle.length_m / 2 + 1, 0, 1)
-            yield Label(canvas.lettering.line(slot.name, 11 * ui, faint), (spot,))
+            yield Label.at(canvas, canvas.lettering.line(slot.name, 11 * ui, faint), (spot,))
         for ship in (ship for ship in terminal.ships if sees(ship.x_m, ship.y_m, ship.length_m)):
             for number, x in zip(ship.bay_numbers, ship.bays_x_m, strict=True):
                 if sees(x, ship.y_m, ship.beam_m):
                     bay = canvas.lettering.line(f"Bay {number:02}", 12 * ui, mix(theme.water, theme.text, 0.6))
-                    yield Label(bay, ((x, ship.y_m - ship.beam_m / 2 - 1.8, 0, -1),))
+                    yield Label.at(canvas, bay, ((x, ship.y_m - ship.beam_m / 2 - 1.8, 0, -1),))

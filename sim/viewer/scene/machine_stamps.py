@@ -28,6 +28,14 @@ STRIPE_SHADE = 0.62
 """How much darker than its box a discharge's stripes are."""
 
 
+_ROUND_CORNERS = [
+    (x, y, math.cos(angle), math.sin(angle))
+    for quarter, (x, y) in enumerate(((1, 1), (-1, 1), (-1, -1), (1, -1)))
+    for angle in ((step + 6 * quarter) * math.pi / 12 for step in range(7))
+]
+"""Each corner of a square, with seven directions that go round it."""
+
+
 class Load(NamedTuple):
     """The look of what a machine holds."""
 
@@ -199,9 +207,4 @@ def _ribs_x_m(length_m: float) -> list[float]:
 
 def stadium(length_m: float, width_m: float, reach_m: float) -> list[tuple[float, float]]:
     """The outline that lies `reach_m` outside a rectangle."""
-    angles = [(step + quarter * 6) * math.pi / 12 for quarter in range(4) for step in range(7)]
-    corners = [corner for corner in ((1, 1), (-1, 1), (-1, -1), (1, -1)) for _ in range(7)]
-    return [
-        (x * length_m / 2 + reach_m * math.cos(angle), y * width_m / 2 + reach_m * math.sin(angle))
-        for (x, y), angle in zip(corners, angles, strict=True)
-    ]
+    return [(x * length_m / 2 + reach_m * cos, y * width_m / 2 + reach_m * sin) for x, y, cos, sin in _ROUND_CORNERS]

@@ -34,52 +34,66 @@ class Loads:
 
     def on(self, agv: MachinePose) -> Load:
         """The ARMG moves twins one at a time, so at a block one may lie by itself at an end of the deck."""
-        if agv.twin != NOBODY or not (ahead_m := self._ahead_m[agv.box]):
+        if agv.twin != NOBODY:
             return self.under(agv)
+        if not (ahead_m := self._ahead_m[agv.box]):
+            return self.boxes[agv.box]
         forwards = math.cos(agv.heading_rad - agv.course_rad) > 0
         return self.boxes[agv.box]._replace(along_m=(ahead_m if forwards else -ahead_m,))
 
 
 def draw_machines(canvas: Canvas, stamps: MachineStamps, moment: Moment, loads: Loads) -> None:
+    """Works a layer at a time, since stamps are far quicker to print together."""
     terminal, camera = stamps.terminal, canvas.camera
     specks, near, ribbed = canvas.zoom < _SPECK_ZOOM, canvas.zoom >= NEAR_ZOOM, canvas.zoom >= RIBBED_ZOOM
 
-    def draw_load(spreader: MachinePose, kind: str) -> None:
-        if spreader.box != NOBODY:
-            stamp = stamps.box(loads.under(spreader), ribbed, kind == "armg")
-            if near:
-                _draw_hoist_shadow(canvas, spreader, stamp)
-            canvas.stamp(stamp, spreader.x_m, spreader.y_m)
+    def draw_loads(spreaders: list[MachinePose], kind: str) -> None:
+        loaded = [(one, stamps.box(loads.under(one), ribbed, kind == "armg")) for one in spreaders if one.box != NOBODY]
+        for spreader, load in loaded if near else ():
+            _draw_hoist_shadow(canvas, spreader, load)
+        canvas.stamp_each([(load, spreader.x_m, spreader.y_m, 0) for spreader, load in loaded])
 
-    def draw_trolley(spreader: MachinePose, kind: str) -> None:
-        if kind != "main" and specks and spreader.state != State.BROKEN:
-            return
-        canvas.stamp(stamps.trolley(kind, spreader.state, spreader.box != NOBODY, near), spreader.x_m, spreader.y_m)
+    def draw_trolleys(spreaders: list[MachinePose], kind: str) -> None:
+        if specks and kind != "main":
+            spreaders = [one for one in spreaders if one.state == State.BROKEN]
+        canvas.stamp_each(
+            [(stamps.trolley(kind, one.state, one.box != NOBODY, near), one.x_m, one.y_m, 0) for one in spreaders]
+        )
 
-    for cover in moment.covers:
-        canvas.stamp(stamps.cover, cover.x_m, cover.y_m)
-    for agv in camera.in_view(moment.agvs, terminal.vehicle.length_m):
-        load = None if agv.box == NOBODY else loads.on(agv)
-        canvas.stamp(stamps.agv(agv.state, load, ribbed), agv.x_m, agv.y_m, agv.course_rad)
     west, seaward, east, inland = camera.bounds_m
-    for block, spreader in zip(terminal.blocks, moment.armgs, strict=True):
-        reach = block.gauge_m
-        if west - reach <= block.x_m <= east + reach and seaward - reach <= spreader.y_m <= inland + reach:
-            draw_load(spreader, "armg")
-            canvas.stamp(stamps.armg(block.gauge_m, near), block.x_m, spreader.y_m)
-            draw_trolley(spreader, "armg")
-    seen = [index for index, main in enumerate(moment.mains) if west - 20 <= main.x_m <= east + 20]
-    for index in seen:
-        canvas.stamp(stamps.portal(index, near), moment.mains[index].x_m, 0)
-    for parked in camera.in_view(moment.platforms, 10):
-        canvas.stamp(stamps.box(loads.boxes[parked.box], ribbed, False), parked.x_m, parked.y_m)
-    for index in seen:
-        portal, main = moment.portals[index], moment.mains[index]
-        draw_load(portal, "portal")
-        draw_trolley(portal, "portal")
-        draw_load(main, "main")
-        canvas.stamp(stamps.boom(index, near), main.x_m, 0)
-        draw_trolley(main, "main")
+    blocks = [
+        (block, armg)
+        for block, armg in zip(terminal.blocks, moment.armgs, strict=True)
+        if west - block.gauge_m <= block.x_m <= east + block.gauge_m
+        and seaward - block.gauge_m <= armg.y_m <= inland + block.gauge_m
+    ]
+    cranes = [(index, main.x_m) for index, main in enumerate(moment.mains) if west - 20 <= main.x_m <= east + 20]
+    armgs = [armg for _, armg in blocks]
+    portals, mains = ([trolleys[index] for index, _ in cranes] for trolleys in (moment.portals, moment.mains))
+
+    canvas.stamp_each([(stamps.cover, cover.x_m, cover.y_m, 0) for cover in moment.covers])
+    canvas.stamp_each(
+        [
+            (
+                stamps.agv(one.state, None if one.box == NOBODY else loads.on(one), ribbed),
+                one.x_m,
+                one.y_m,
+                one.course_rad,
+            )
+            for one in camera.in_view(moment.agvs, terminal.vehicle.length_m)
+        ]
+    )
+    draw_loads(armgs, "armg")
+    canvas.stamp_each([(stamps.armg(block.gauge_m, near), block.x_m, armg.y_m, 0) for block, armg in blocks])
+    draw_trolleys(armgs, "armg")
+    canvas.stamp_each([(stamps.portal(index, near), x_m, 0, 0) for index, x_m in cranes])
+    parked = camera.in_view(moment.platforms, 10)
+    canvas.stamp_each([(stamps.box(loads.boxes[box], ribbed, False), x_m, y_m, 0) for box, x_m, y_m in parked])
+    draw_loads(portals, "portal")
+    draw_trolleys(portals, "portal")
+    draw_loads(mains, "main")
+    canvas.stamp_each([(stamps.boom(index, near), x_m, 0, 0) for index, x_m in cranes])
+    draw_trolleys(mains, "main")
 
 
 def _draw_hoist_shadow(canvas: Canvas, spreader: MachinePose, load: Stamp) -> None:

@@ -10,6 +10,7 @@ from layouts.terminal.parts import Lane, Point, Terminal
 from sim.trace.replay import Floats
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.shapes import FilledShape
 from sim.viewer.paint.stamps import Part, Stamp
 from sim.viewer.theme import Colour, Theme, mix
@@ -26,7 +27,7 @@ class Markings:
         bands = [terminal.lanes_of(kind) for kind in ("work", "pass", "highway")]
         self._arrows = {strong: [_arrows(lanes, theme, strong) for lanes in bands] for strong in (False, True)}
         self._closed = [_closed_area(area.corners_m) for area in terminal.closed_areas]
-        self._dashes = np.concatenate([_dashes(line) for line in run.dividers]) if run and run.dividers else None
+        self._dashes = Paths.through([dash for line in (run.dividers if run else ()) for dash in _dashes(line)])
         self._loops = _loops(run, theme) if run and run.loops else None
 
     def draw(self, canvas: Canvas, directions: bool) -> None:
@@ -35,10 +36,10 @@ class Markings:
         for outline, border, hatching in self._closed:
             canvas.polygon(outline, mix(theme.apron, theme.closed, 0.16))
             canvas.lines(hatching, [mix(theme.apron, theme.closed, 0.55)] * len(hatching), canvas.ui)
-            canvas.lines([border], [theme.closed], 1.8 * canvas.ui)
+            canvas.lines(border, [theme.closed], 1.8 * canvas.ui)
         if self._loops is not None:
             canvas.lines(*self._loops, canvas.ui * min(max(canvas.zoom * 0.55, 1), 3))
-        if self._dashes is not None:
+        if self._dashes:
             canvas.lines(
                 self._dashes, [theme.text] * len(self._dashes), canvas.ui * min(max(canvas.zoom * 0.7, 1.2), 3)
             )
@@ -50,9 +51,10 @@ class Markings:
         length = self._terminal.quay_length_m
         count = max(1, round(length / (42 if canvas.zoom >= 1.8 else 126)))
         pitch = length / count
-        for y_m, arrows in self._arrows[strong]:
-            for step in range(max(0, math.floor(west / pitch) - 1), min(count, math.ceil(east / pitch) + 1)):
-                canvas.stamp(arrows, (step + 0.5) * pitch, y_m)
+        steps = range(max(0, math.floor(west / pitch) - 1), min(count, math.ceil(east / pitch) + 1))
+        canvas.stamp_each(
+            (arrows, (step + 0.5) * pitch, y_m, 0) for y_m, arrows in self._arrows[strong] for step in steps
+        )
 
 
 def _arrows(lanes: Sequence[Lane], theme: Theme, strong: bool) -> tuple[float, Stamp]:
@@ -64,20 +66,14 @@ def _arrows(lanes: Sequence[Lane], theme: Theme, strong: bool) -> tuple[float, S
     return middle, Stamp(parts)
 
 
-def padded(paths: Sequence[Floats]) -> Floats:
-    """Paths of any lengths as one array, each with its last point repeated."""
-    most = max(map(len, paths))
-    return np.array([path[np.minimum(np.arange(most), len(path) - 1)] for path in paths])
-
-
-def _loops(run: Run, theme: Theme) -> tuple[Floats, list[Colour]]:
+def _loops(run: Run, theme: Theme) -> tuple[Paths, list[Colour]]:
     paths, colours = [], []
     for loop in run.loops:
         # Loops share lanes, so each lies a little to one side, as lines do on a map of a metro.
         aside = (loop.group % 4 - 1.5) * 0.7
         paths.append(shapely.get_coordinates(shapely.LineString(loop.points_m).simplify(0.03)) + aside)
         colours.append(mix(theme.apron, theme.crane(run.groups[loop.group].quay_cranes[0]), 0.7))
-    return padded(paths), colours
+    return Paths.through(paths), colours
 
 
 def _dashes(points_m: Sequence[Point]) -> Floats:
@@ -86,12 +82,12 @@ def _dashes(points_m: Sequence[Point]) -> Floats:
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(line, along)).reshape(-1, 3, 2))
 
 
-def _closed_area(corners_m: Sequence[Point]) -> tuple[FilledShape, Floats, Floats]:
+def _closed_area(corners_m: Sequence[Point]) -> tuple[FilledShape, Paths, Paths]:
     area = shapely.Polygon(corners_m).buffer(0)
     west, seaward, east, inland = area.bounds
     rise = inland - seaward
     pitch = max(_HATCHING_M, (east - west + rise) / 200)
     strokes = shapely.MultiLineString([[(x, seaward), (x + rise, inland)] for x in np.arange(west - rise, east, pitch)])
     inside = [part for part in shapely.get_parts(strokes.intersection(area)) if part.length > 0]
-    hatching = np.array([shapely.get_coordinates(part)[[0, -1]] for part in inside]).reshape(-1, 2, 2)
-    return FilledShape(corners_m), np.array([*corners_m, corners_m[0]], float), hatching
+    hatching = Paths.through([shapely.get_coordinates(part)[[0, -1]] for part in inside])
+    return FilledShape(corners_m), Paths.through([[*corners_m, corners_m[0]]]), hatching

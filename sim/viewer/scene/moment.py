@@ -1,6 +1,8 @@
 """Where every machine is at one time, what state it is in and what it holds."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +34,7 @@ class Parked(NamedTuple):
     y_m: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Moment:
     """All the machines, the boxes on the cranes' platforms and the hatch covers on the quay, at one time."""
 
@@ -91,44 +93,53 @@ class Moments:
             for box, (crane, slot) in enumerate(run.boxes[["quay_crane", "platform_slot"]].tolist())
         ]
         self._hoists = np.concatenate([replay.armgs, replay.portals, replay.mains])
+        self._zeros = np.zeros(len(run.units))
+        self._changes_s, self._cargo = np.union1d(self._start_s, self._end_s), lru_cache(1)(self._find_cargo)
 
     def at(self, time_s: float) -> Moment:
         replay, run = self._replay, self._replay.run
         time_s = min(max(time_s, 0.0), run.makespan_s)
-        now = np.flatnonzero((self._start_s <= time_s) & (time_s < self._end_s))
-        held, twin = np.full((2, len(run.units)), NOBODY)
-        for unit, box in zip(self._holding[now].tolist(), self._box[now].tolist(), strict=True):
-            (held if held[unit] == NOBODY else twin)[unit] = box
+        held, twin, on_platforms = self._cargo(self._changes_s.searchsorted(time_s, "right"))
         rows = replay.state_rows(time_s)
         states = run.states["state"][rows]
         if time_s >= run.makespan_s and run.stall is None:
             states = np.full_like(states, State.IDLE)
         poses, agvs, hoists = replay.poses(time_s), replay.agvs, self._hoists
-        driving = (
+        x_m, y_m, z_m = replay.spreaders(time_s, hoists)
+        driving = _machines(
             agvs,
             poses.x_m,
             poses.y_m,
-            0.0 * agvs,
+            self._zeros[agvs],
             states[agvs],
             held[agvs],
             twin[agvs],
             poses.course_rad,
             poses.heading_rad,
         )
-        hanging = _machines(hoists, *replay.spreaders(time_s, hoists), states[hoists], held[hoists], twin[hoists])
+        unturned = self._zeros[hoists]
+        hanging = _machines(hoists, x_m, y_m, z_m, states[hoists], held[hoists], twin[hoists], unturned, unturned)
         blocks, cranes = len(replay.armgs), len(replay.mains)
         armgs, portals, mains = hanging[:blocks], hanging[blocks : blocks + cranes], hanging[blocks + cranes :]
-        platforms = []
-        for box in self._box[now[self._on_platform[now]]].tolist():
-            crane, along_m, y_m = self._on_its_platform[box]
-            platforms.append(Parked(box, mains[crane].x_m + along_m, y_m))
+        platforms = [Parked(box, mains[crane].x_m + along_m, y_m) for box, crane, along_m, y_m in on_platforms]
         covers = [
             Parked(box, float(run.boxes["ship_x_m"][box]), run.terminal.covers_y_m)
             for box, start_s, end_s in self._on_quay
             if start_s <= time_s < end_s
         ]
-        return Moment(time_s, _machines(*driving), armgs, portals, mains, platforms, covers, poses.odometer_m, rows)
+        return Moment(time_s, driving, armgs, portals, mains, platforms, covers, poses.odometer_m, rows)
+
+    def _find_cargo(self, changes: int) -> tuple[Indices, Indices, list[tuple[int, int, float, float]]]:
+        """After so many `_changes_s`: the box and the twin that each unit holds, and the boxes on the platforms."""
+        time_s = self._changes_s[changes - 1] if changes else -1.0
+        now = ((self._start_s <= time_s) & (time_s < self._end_s)).nonzero()[0]
+        held, twin = ([NOBODY] * len(self._zeros) for _ in range(2))
+        for unit, box in zip(self._holding[now].tolist(), self._box[now].tolist(), strict=True):
+            (held if held[unit] == NOBODY else twin)[unit] = box
+        parked = [(box, *self._on_its_platform[box]) for box in self._box[now[self._on_platform[now]]].tolist()]
+        return np.array(held), np.array(twin), parked
 
 
 def _machines(*columns: np.ndarray) -> list[MachinePose]:
-    return list(map(MachinePose, *(column.tolist() for column in columns)))
+    rows = zip(*[column.tolist() for column in columns], strict=True)
+    return list(map(tuple.__new__, repeat(MachinePose), rows))  # This is a third of the cost of `MachinePose(*row)`.

@@ -1,6 +1,7 @@
 """What draws the eye: the ring round the selection, and the arrows from each machine to the one that holds it up."""
 
-import math
+import cmath
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +13,10 @@ from sim.trace.replay import Replay
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.options import Subject
+from sim.viewer.paint.lines import Paths, as_complex
 from sim.viewer.paint.stamps import Part, Stamp
 from sim.viewer.scene.badges import Badges
-from sim.viewer.scene.labels import Label, round_about
+from sim.viewer.scene.label_places import Label, round_about
 from sim.viewer.scene.machine_stamps import stadium
 from sim.viewer.scene.moment import Moment
 from sim.viewer.scene.subjects import CoveredArea, Subjects
@@ -26,20 +28,22 @@ _HEAD = ((0.75, 0), (-0.75, 0.62), (-0.45, 0), (-0.75, -0.62))
 
 def draw_ring(canvas: Canvas, around: CoveredArea, colour: Colour, width: float = 2.4) -> None:
     reach_m = max(0.9, 5 * canvas.ui / canvas.camera.px_per_m)
-    if not canvas.camera.sees(around.x_m, around.y_m, around.length_m + around.width_m + 2 * reach_m):
-        return
-    outline = np.array(stadium(around.length_m, around.width_m, reach_m))
-    cos, sin = math.cos(around.angle_rad), math.sin(around.angle_rad)
-    points = outline[:, :1] * (cos, sin) + outline[:, 1:] * (-sin, cos) + (around.x_m, around.y_m)
-    canvas.lines([np.vstack([points, points[:1]])], [colour], width * canvas.ui)
+    if canvas.camera.sees(around.x_m, around.y_m, around.length_m + around.width_m + 2 * reach_m):
+        canvas.lines(_ring(around, reach_m), [colour], width * canvas.ui)
+
+
+@lru_cache(maxsize=8)
+def _ring(around: CoveredArea, reach_m: float) -> Paths:
+    outline = stadium(around.length_m, around.width_m, reach_m)
+    middle = complex(around.x_m, around.y_m)
+    return Paths(as_complex([[*outline, outline[0]]]) * cmath.rect(1, around.angle_rad) + middle)
 
 
 def longest_hold(replay: Replay, moment: Moment, canvas: Canvas) -> Why | None:
     """The chain of the AGV in view that has been blocked for longest, or failing that of a machine that is broken."""
-    starts_s = replay.run.states["start_s"]
-    seen = [machine for machine in moment.machines if canvas.camera.sees(machine.x_m, machine.y_m)]
+    starts_s, seen = replay.run.states["start_s"], canvas.camera.sees
     for state in (State.BLOCKED, State.BROKEN):
-        if held := [machine.unit for machine in seen if machine.state == state]:
+        if held := [one.unit for one in moment.machines if one.state == state and seen(one.x_m, one.y_m)]:
             return why_waiting(replay, min(held, key=lambda unit: starts_s[moment.state_rows[unit]]), moment.time_s)
     return None
 
@@ -72,8 +76,10 @@ class Pointers:
                 plate = self._badges.plate(canvas, name, canvas.theme.accent, 15)
                 body = CoveredArea(body.x_m, body.y_m, body.width_m + 3, body.length_m + 3, body.angle_rad + np.pi / 2)
             else:
-                plate = self._badges.state(canvas, self._run.states["state"][moment.state_rows[subject.index]], name)
-            wanted.append(Label(plate, round_about(body, max(1.2, 6 / canvas.zoom))))
+                plate = self._badges.state(
+                    canvas, int(self._run.states["state"][moment.state_rows[subject.index]]), name
+                )
+            wanted.append(Label.at(canvas, plate, round_about(body, max(1.2, 6 / canvas.zoom))))
         return wanted
 
 
@@ -86,22 +92,23 @@ class Arrows:
     def draw(self, canvas: Canvas, chain: list[CoveredArea]) -> None:
         """Draws in the colour of text, since a state's colour would not show on the machines that are in that state."""
         draw_ring(canvas, chain[-1], canvas.theme.text, 2)
-        ui, scale = canvas.ui, canvas.camera.px_per_m
-        ends = pairwise(complex(*link[:2]) for link in chain)
-        bows = [_bow(one, other, ui / scale) for one, other in ends if abs(other - one) * scale >= 4 * ui]
-        if not bows:
-            return
-        curves = np.array(bows)
-        paths, angles = curves[..., None].view(float), np.angle(curves[:, -1] - curves[:, -2]).tolist()
-        tips_px = canvas.pixels(paths[:, -1]).tolist()
+        point_m = canvas.ui / canvas.camera.px_per_m
+        bows, tips = _bows(tuple(complex(*link[:2]) for link in chain), point_m)
         for ink, width, head in ((canvas.theme.panel, 6.5, 17), (canvas.theme.text, 3.2, 12)):
-            canvas.lines(paths, [ink] * len(paths), width * ui)
+            canvas.lines(bows, [ink] * len(bows), width * canvas.ui)
             if ink not in self._heads:
                 self._heads[ink] = Stamp([Part(_HEAD, ink)])
-            for (x_px, y_px), angle in zip(tips_px, angles, strict=True):
-                area = canvas.printer.print(canvas.surface, self._heads[ink], x_px, y_px, head * ui, angle)
-                if canvas.touched is not None:
-                    canvas.touched.append(area)
+            for tip, angle in tips:
+                tip_px, figure = canvas.camera.to_px(tip.real, tip.imag), (self._heads[ink], 0, 0, angle)
+                canvas.printer.print_each(canvas.surface, [figure], tip_px, head * canvas.ui, canvas.touched)
+
+
+@lru_cache(maxsize=4)
+def _bows(chain: tuple[complex, ...], point_m: float) -> tuple[Paths, list[tuple[complex, float]]]:
+    """A curve from each place to the next, unless the two all but meet, and the tip and angle of each curve."""
+    curves = [_bow(one, other, point_m) for one, other in pairwise(chain) if abs(other - one) >= 4 * point_m]
+    tips = [(complex(curve[-1]), cmath.phase(curve[-1] - curve[-2])) for curve in curves]
+    return Paths(np.array(curves, complex).reshape(-1, len(_SHARES))), tips
 
 
 def _bow(one: complex, other: complex, point_m: float) -> NDArray[np.complex128]:

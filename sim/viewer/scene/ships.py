@@ -1,17 +1,21 @@
 """A ship without her cargo: hull, deck, hatches, deckhouse and moorings."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from pygame import Rect
 
 from layouts.terminal.parts import BOX_LENGTH_M, SHIP_ROW_PITCH_M, Point, Ship
 from sim.viewer.camera import Bounds
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.shapes import FilledShape
 from sim.viewer.paint.stamps import Stamp, bar, disc
 from sim.viewer.theme import BLACK, Colour, Theme, mix
 
 _HATCH_M = BOX_LENGTH_M[40] + 0.6
+_MOORINGS_M = 20.0
 _LIFEBOAT = (232, 126, 62)
 
 
@@ -49,16 +53,16 @@ class Hull:
         )
         self._mast = Stamp([disc(0, 0, 0.6, theme.steel), bar(0, 0, 0.25, 3, theme.steel)])
 
-    def draw(self, canvas: Canvas) -> None:
-        ship, theme = self._ship, self._theme
-        if not canvas.camera.sees(ship.x_m, canvas.camera.y_m, ship.length_m / 2 + 20) or canvas.camera.bounds_m[1] > 1:
+    def draw(self, canvas: Canvas, within: Rect) -> None:
+        """Draws nothing if she and her moorings lie outside `within`."""
+        ship, theme, camera = self._ship, self._theme, canvas.camera
+        left, right = camera.x_px(self._stern - _MOORINGS_M) - 2, camera.x_px(self._bow + _MOORINGS_M) + 2
+        if right < within.left or left > within.right or camera.y_px(1.0) > within.bottom:
             return
         near = canvas.zoom > 1.4
         if near:
             self._shadow.fill(canvas, mix(theme.water, BLACK, theme.shadow * 0.9))
-            canvas.lines(
-                self._moorings(), [mix(theme.water, theme.kerb, 0.6)] * 4, max(1, 0.14 * canvas.camera.px_per_m)
-            )
+            canvas.lines(self._moorings, [mix(theme.water, theme.kerb, 0.6)] * 4, max(1, 0.14 * canvas.camera.px_per_m))
         self._side.fill(canvas, theme.hull if near else mix(theme.deck, theme.hull, 0.45))
         if near:
             self._deck.fill(canvas, theme.deck)
@@ -88,10 +92,11 @@ class Hull:
             (quarter + east, y_m - half, shoulder + east, y_m + half),
         )
 
-    def _moorings(self) -> list[list[tuple[float, float]]]:
+    @cached_property
+    def _moorings(self) -> Paths:
         y = self._ship.y_m + self._ship.beam_m / 8
         ends = ((self._bow - 9, 1), (self._stern + 4, -1))
-        return [[(x, y), (x + way * reach, 0.2)] for x, way in ends for reach in (13, 21)]
+        return Paths.through([[(x, y), (x + way * reach, 0.2)] for x, way in ends for reach in (13, 21)])
 
 
 def hatches(ship: Ship) -> list[Bounds]:

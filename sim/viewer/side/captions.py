@@ -1,6 +1,6 @@
 """The side view's words: what each machine does or whom it waits for, and the names of the AGVs and the places."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from layouts.terminal.parts import PLATFORM_HEIGHT_M, YARD_BAY_PITCH_M, Lane, Po
 from sim.trace.run import SINGLE, Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.cache import SurfaceCache
-from sim.viewer.paint.shapes import card, hairline
+from sim.viewer.paint.lines import hairline
+from sim.viewer.paint.shapes import card
 from sim.viewer.scene.badges import Badges
 from sim.viewer.side.machines import covers_on_quay
 from sim.viewer.side.profile import Profile
@@ -80,6 +81,7 @@ class Captions:
     def __init__(self, run: Run, profile: Profile) -> None:
         self._run, self._profile, self._badges, self._cards = run, profile, Badges(), SurfaceCache(8 << 20)
         self._said: dict[int, tuple[object, Words]] = {}
+        self._named: tuple[object, list[tuple[Surface, Rect, Rect]]] = None, []
         lanes = run.terminal.lanes_of
         parts: dict[str, Sequence[Lane | Slot]] = {
             "Pass lanes": lanes("pass"),
@@ -164,28 +166,38 @@ class Captions:
                 board.put(plate, room, (spot.move(step * aside, 0) for aside in (0, 1, -1, 2, -2)))
 
     def _places(self, board: Board, strips: Strips, scene: SideScene) -> None:
-        terminal, canvas = self._run.terminal, board.canvas
+        canvas, has_covers = board.canvas, bool(covers_on_quay(scene))
+        if (view := (strips, canvas.ui, canvas.theme, scene.crane, scene.block, has_covers)) != self._named[0]:
+            self._named = view, list(self._place_names(canvas, strips, scene, has_covers))
+        for words, room, spot in self._named[1]:
+            board.put(words, room, (spot,))
+
+    def _place_names(
+        self, canvas: Canvas, strips: Strips, scene: SideScene, has_covers: bool
+    ) -> Iterator[tuple[Surface, Rect, Rect]]:
+        """The name of each place, the room that it must keep to, and its spot."""
+        terminal = self._run.terminal
         slots_y_m = terminal.quay_cranes[scene.crane].platform_y_m
         names = [("Platform", min(slots_y_m) - 3, PLATFORM_HEIGHT_M - 0.5, "midright")]
-        names += [("Hatch covers", terminal.covers_y_m, 1.2, "midbottom")] * bool(covers_on_quay(scene))
+        names += [("Hatch covers", terminal.covers_y_m, 1.2, "midbottom")] * has_covers
         for name, y_m, z_m, anchor in names + self._apron:
             for strip in (one for one in strips.all if one.from_m <= y_m < one.to_m):
                 words = canvas.lettering.line(name, 15 * canvas.ui, canvas.theme.faint_text)
                 spot = words.get_rect(**{anchor: strip.to_px(y_m, z_m)})
                 if spot.left > strips.quay.to_px(terminal.rails_y_m[0] + 1)[0] or strip is not strips.quay:
-                    board.put(words, strip.area, [spot])
+                    yield words, strip.area, spot
         for before, after in pairwise(strips.all):
             if after.area.top < before.area.top:
                 onward = canvas.lettering.line("to the yard »", 14 * canvas.ui, canvas.theme.faint_text)
                 room = _ground(before, canvas.ui, _PLATES)
-                board.put(onward, room, [onward.get_rect(topright=room.topright)])
+                yield onward, room, onward.get_rect(topright=room.topright)
         yard, block = strips.yard, terminal.blocks[scene.block]
         room = _ground(yard, canvas.ui, _PLATES)
         for bay in range(block.bays):
             x_px = yard.to_px(block.stacks_y_m + (bay + 0.5) * YARD_BAY_PITCH_M)[0]
             if room.left + 20 * canvas.ui < x_px < room.right - 20 * canvas.ui:
                 words = canvas.lettering.line(f"{bay + 1}", 13 * canvas.ui, canvas.theme.faint_text)
-                board.put(words, room, [words.get_rect(midtop=(x_px, room.top))])
+                yield words, room, words.get_rect(midtop=(x_px, room.top))
 
     def _words(self, scene: SideScene, unit: int, name: str = "") -> Words:
         """A unit's words are kept until its state changes."""

@@ -13,7 +13,7 @@ from layouts.terminal.parts import (
     SHIP_ROW_PITCH_M,
     YARD_ROW_PITCH_M,
 )
-from sim.trace.replay import BoxPlaces, Indices
+from sim.trace.replay import Indices
 from sim.trace.run import SINGLE, Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.side.figures import COVER_M, BoxLook, draw_box, draw_covers, draw_free_cell
@@ -51,11 +51,16 @@ class BayCut:
         self._floors = {y_m: tier for y_m, tier in sorted(used, reverse=True) if tier < self.ship.hold_tiers}
         self._opened_y_m = moved["ship_y_m"][moved["ship_tier"] < self.ship.hold_tiers]
 
-    def progress(self, holders: np.ndarray) -> str:
+    def aboard(self, holders: np.ndarray) -> bytes:
+        """A byte for each of `rows`, which is 1 while it is in the ship."""
+        return bytes(holders[self.rows] == Holder.SHIP.value)
+
+    def progress(self, aboard: bytes) -> str:
         """Such as "12 of 30 discharged, 4 of 28 loaded". A restow counts both ways."""
+        moves = self._run.boxes["move"][self.rows[np.frombuffer(aboard, bool)]].tolist()
         counts = (
-            ((holders[self.discharges] != Holder.SHIP).sum(), len(self.discharges), "discharged"),
-            ((holders[self.loads] == Holder.SHIP).sum(), len(self.loads), "loaded"),
+            (len(self.discharges) - moves.count(Move.DISCHARGE), len(self.discharges), "discharged"),
+            (moves.count(Move.LOAD), len(self.loads), "loaded"),
         )
         return ",\n".join(f"{done} of {total} {word}" for done, total, word in counts if total) or "no work here"
 
@@ -99,9 +104,9 @@ class BlockCut:
     def in_row(self, holders: np.ndarray, row_x_m: float) -> Indices:
         """The run's boxes that stand in a row now."""
         near = np.abs(self._run.boxes["yard_x_m"][self.rows] - row_x_m) < YARD_ROW_PITCH_M / 2
-        return self.rows[near & (holders[self.rows] == Holder.STACK)]
+        return self.rows[near & (holders[self.rows] == Holder.STACK.value)]
 
-    def draw(self, canvas: Canvas, places: BoxPlaces, row_x_m: float) -> None:
+    def draw(self, canvas: Canvas, holders: np.ndarray, row_x_m: float) -> None:
         run, block, theme, length_m = self._run, self.block, canvas.theme, BOX_LENGTH_M[40]
         row = min(max(round((row_x_m - block.stack_at(0, 0)[0]) / YARD_ROW_PITCH_M), 0), block.rows - 1)
         for bay, heights in enumerate(self._others.tolist()):
@@ -112,6 +117,12 @@ class BlockCut:
                 for tier in range(heights[row]):
                     look = BoxLook(quiet_colour(theme, bay * bay + 5 * row + tier * (bay + 1)))
                     draw_box(canvas, y_m, tier * BOX_HEIGHT_M, look, length_m)
-        for box in self.in_row(places.holder, row_x_m).tolist():
+        for box in self.in_row(holders, row_x_m).tolist():
             look, length_m = look_of(run, theme, box)._replace(pair=False), BOX_LENGTH_M[run.boxes["length_ft"][box]]
-            draw_box(canvas, float(places.y_m[box]), float(places.z_m[box]), look, length_m)
+            draw_box(
+                canvas,
+                float(run.boxes["yard_y_m"][box]),
+                int(run.boxes["yard_tier"][box]) * BOX_HEIGHT_M,
+                look,
+                length_m,
+            )

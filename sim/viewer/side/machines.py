@@ -7,6 +7,7 @@ from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, BOX_WIDTH_M, SHIP_BAY_PITCH_M
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.lines import Paths
 from sim.viewer.side import figures
 from sim.viewer.side.cargo import look_of
 from sim.viewer.side.profile import Profile, girder_m
@@ -24,7 +25,7 @@ _FADED = 0.62
 def covers_on_quay(scene: SideScene) -> list[int]:
     """Those that lie opposite the bay in view."""
     lying = (box for (holder, _), boxes in scene.held.items() if holder == Holder.QUAY for box in boxes)
-    return [box for box in lying if abs(scene.places.x_m[box] - scene.bay.x_m) < SHIP_BAY_PITCH_M / 2]
+    return [box for box in lying if abs(scene.places[box].x_m - scene.bay.x_m) < SHIP_BAY_PITCH_M / 2]
 
 
 def draw_trolleys(canvas: Canvas, run: Run, profile: Profile, scene: SideScene) -> None:
@@ -38,7 +39,7 @@ def draw_trolleys(canvas: Canvas, run: Run, profile: Profile, scene: SideScene) 
                 slings = [
                     [(y_m + side, z_m + BOX_HEIGHT_M), (y_m + 4 * side, z_m + figures.COVER_M)] for side in (-1, 1)
                 ]
-                canvas.lines(slings, [canvas.theme.steel] * 2, max(1, 0.12 * canvas.camera.px_per_m))
+                canvas.lines(Paths.through(slings), [canvas.theme.steel] * 2, max(1, 0.12 * canvas.camera.px_per_m))
         figures.draw_hoist(canvas, y_m, z_m, rail_m, BOX_WIDTH_M, scene.states[unit])
 
 
@@ -74,19 +75,18 @@ def draw_agvs(canvas: Canvas, run: Run, scene: SideScene, agvs: list[int]) -> No
         width_m = round(along * vehicle.length_m + across * vehicle.width_m, 1)
         canvas.stamp(figures.agv(body, tyre, width_m, along, vehicle.length_m), y_m, 0)
         boxes = scene.held[Holder.AGV, agv]
-        for box in sorted(boxes, key=lambda box: places.x_m[box]):
+        for box in sorted(boxes, key=lambda box: places[box].x_m):
             look = look_of(run, theme, box)
             look = look._replace(colour=mix(look.colour, sky(theme), fade), pair=len(boxes) > 1 and along < 0.1)
             width_m = along * BOX_LENGTH_M[run.boxes["length_ft"][box]] + across * BOX_WIDTH_M
-            figures.draw_box(canvas, float(places.y_m[box]), float(places.z_m[box]), look, width_m)
+            figures.draw_box(canvas, places[box].y_m, places[box].z_m, look, width_m)
 
 
 def draw_selection(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None:
     """A frame round a box."""
-    places, thick_m = scene.places, max(0.2, 2 * canvas.ui / canvas.camera.px_per_m)
-    along, across = abs(math.sin(places.heading_rad[box])), abs(math.cos(places.heading_rad[box]))
+    (_, y_m, z_m, heading), thick_m = scene.places[box], max(0.2, 2 * canvas.ui / canvas.camera.px_per_m)
+    along, across = abs(math.sin(heading)), abs(math.cos(heading))
     half_m = (along * BOX_LENGTH_M[run.boxes["length_ft"][box]] + across * BOX_WIDTH_M) / 2 + 0.25
-    y_m, z_m = float(places.y_m[box]), float(places.z_m[box])
     left, low, right, high = y_m - half_m, z_m - 0.25, y_m + half_m, z_m + BOX_HEIGHT_M + 0.25
     for edge in (
         (left - thick_m, low - thick_m, left, high + thick_m),
@@ -98,7 +98,7 @@ def draw_selection(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None
 
 
 def _draw_end_on(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None:
-    y_m, z_m = float(scene.places.y_m[box]), float(scene.places.z_m[box])
+    _, y_m, z_m, _ = scene.places[box]
     if int(run.boxes["move"][box]) == Move.HATCH:
         figures.draw_covers(canvas, y_m - COVER_WIDTH_M / 2, y_m + COVER_WIDTH_M / 2, z_m)
     else:

@@ -1,18 +1,16 @@
 """All that one side view shows at one time, read from the trace."""
 
 from collections import defaultdict
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agents.records import Holder, State
-from sim.trace.replay import BoxPlaces, Indices, Poses, Replay
-from sim.trace.run import Run
+from sim.trace.replay import BoxPlace, Indices, Poses, Replay
 from sim.viewer.options import Subject
 from sim.viewer.side.focus import Bay, Focus
-
-_IS_UNDER_WAY = np.array([holder not in (Holder.STACK, Holder.SHIP, Holder.OTHER_MOVE) for holder in Holder])
 
 
 class Hoist(NamedTuple):
@@ -38,8 +36,9 @@ class SideScene(NamedTuple):
     agvs: list[int]  # the crane's, in the order of their turns
     yard_agvs: list[int]
     poses: Poses  # of every AGV
-    places: BoxPlaces  # of every box
-    held: dict[tuple[int, int], list[int]]  # the boxes in no stack and no ship, by their `Holder` and its index
+    holders: NDArray[np.int8]  # of every box
+    held: dict[tuple[int, int], list[int]]  # the boxes that are under way here, by their `Holder` and its index
+    places: dict[int, BoxPlace]  # of those, and of a selected box
     state_rows: Indices  # of each unit
     states: list[int]
     selection: Subject | None
@@ -48,17 +47,20 @@ class SideScene(NamedTuple):
 def scene_at(replay: Replay, focus: Focus, time_s: float, crane: int, selection: Subject | None) -> SideScene:
     run = replay.run
     time_s = min(max(time_s, 0.0), run.makespan_s)
-    crane_x_m = float(replay.spreaders(time_s, replay.gantries[crane : crane + 1])[0][0])
+    crane_x_m = replay.spreader(time_s, gantry := int(replay.gantries[crane]))[0]
     block = focus.block(time_s, crane, crane_x_m, selection)
-    units = np.array([replay.mains[crane], replay.portals[crane], replay.armgs[block]])
-    _, y_m, z_m = replay.spreaders(time_s, units)
-    main, portal, armg = map(Hoist, units.tolist(), y_m.tolist(), z_m.tolist())
-    rows, poses, places = replay.state_rows(time_s), replay.poses(time_s), replay.box_places(time_s)
-    is_over = time_s >= run.makespan_s and run.stall is None
-    lifts = run.states["box"][rows[replay.agvs]]
+    units = (replay.mains[crane], replay.portals[crane], replay.armgs[block])
+    main, portal, armg = (Hoist(unit, *replay.spreader(time_s, unit)[1:]) for unit in map(int, units))
+    rows, poses, holders = replay.state_rows(time_s), replay.poses(time_s), replay.holders(time_s)
+    is_over, states = time_s >= run.makespan_s and run.stall is None, run.states.take(rows)
+    lifts = states["box"][: len(replay.agvs)]
+    agvs = [] if is_over else focus.agvs_of(time_s, crane, crane_x_m, poses, lifts)
+    yard_agvs = focus.agvs_at(block, poses, lifts)
+    held = _held(replay, holders, crane, block, agvs + yard_agvs)
+    boxes = [*chain(*held.values()), *([selection.index] if selection and selection.kind == "box" else [])]
     return SideScene(
         crane,
-        int(replay.gantries[crane]),
+        gantry,
         crane_x_m,
         focus.bay(crane_x_m),
         block,
@@ -66,20 +68,32 @@ def scene_at(replay: Replay, focus: Focus, time_s: float, crane: int, selection:
         main,
         portal,
         armg,
-        [] if is_over else focus.agvs_of(time_s, crane, crane_x_m, poses, lifts),
-        focus.agvs_at(block, poses, lifts),
+        agvs,
+        yard_agvs,
         poses,
-        places,
-        _held(run, places.holder),
+        holders,
+        held,
+        {box: replay.box_place(box, int(holders[box]), time_s) for box in boxes},
         rows,
-        [State.IDLE] * len(rows) if is_over else run.states["state"][rows].tolist(),
+        [State.IDLE] * len(rows) if is_over else states["state"].tolist(),
         selection,
     )
 
 
-def _held(run: Run, holders: NDArray[np.int8]) -> dict[tuple[int, int], list[int]]:
-    held, moving = defaultdict(list), np.flatnonzero(_IS_UNDER_WAY[holders])
-    machines = run.boxes[["block", "agv", "quay_crane"]][moving].tolist()
-    for box, holder, (block, agv, crane) in zip(moving.tolist(), holders[moving].tolist(), machines, strict=True):
-        held[holder, block if holder == Holder.ARMG else agv if holder == Holder.AGV else crane].append(box)
+def _held(
+    replay: Replay, holders: NDArray[np.int8], crane: int, block: int, agvs: list[int]
+) -> dict[tuple[int, int], list[int]]:
+    """The boxes on a crane, a block's ARMG and some AGVs, and all the hatch covers on the quay."""
+    held, moving = defaultdict(list), replay.under_way(holders)
+    rows, on_armg, on_agv, on_quay = replay.run.boxes.take(moving), Holder.ARMG, Holder.AGV, Holder.QUAY
+    columns = (moving, holders[moving], rows["block"], rows["agv"], rows["quay_crane"])
+    for box, holder, its_block, its_agv, its_crane in zip(*[column.tolist() for column in columns], strict=True):
+        if holder == on_agv:
+            if its_agv in agvs:
+                held[holder, its_agv].append(box)
+        elif holder == on_armg:
+            if its_block == block:
+                held[holder, block].append(box)
+        elif its_crane == crane or holder == on_quay:
+            held[holder, its_crane].append(box)
     return held

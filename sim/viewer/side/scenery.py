@@ -13,6 +13,7 @@ from layouts.terminal.parts import (
     Terminal,
 )
 from sim.viewer.canvas import Canvas
+from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.shapes import FilledShape
 from sim.viewer.side.profile import HULL_BOTTOM_M, WATER_M, Profile, keel_m
 from sim.viewer.theme import Colour, Theme, mix
@@ -88,7 +89,7 @@ def _draw_platform(canvas: Canvas, slots_y_m: Sequence[float], leg_m: float, ste
 def _struts(canvas: Canvas, ends_m: Sequence[tuple[Point, Point]], colour: Colour, width_m: float) -> None:
     for start, end in np.array(ends_m, float):
         if (width_px := width_m * canvas.camera.px_per_m) < 4:
-            canvas.lines([(start, end)], [colour], max(1, width_px))
+            canvas.lines(Paths.through([(start, end)]), [colour], max(1, width_px))
         else:
             aside = (end - start)[::-1] * (1, -1) * width_m / 2 / np.hypot(*(end - start))
             canvas.polygon(FilledShape([start + aside, end + aside, end - aside, start - aside]), colour)

@@ -1,7 +1,7 @@
 """Draws a crane's side view into any surface."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from pygame import Rect, Surface
@@ -47,6 +47,7 @@ class SideView:
         self._focus, self._captions = Focus(replay), Captions(self._run, self.profile)
         self._bay = cache(lambda bay: BayCut(replay.run, bay))
         self._block = cache(lambda block: BlockCut(replay.run, block))
+        self._progress = lru_cache(1)(lambda bay, aboard: self._bay(bay).progress(aboard))
         self._kept: dict[str, tuple[object, Surface]] = {}
 
     def draw(
@@ -71,11 +72,11 @@ class SideView:
         if selection and selection.kind == "box" and self._shows(scene, selection.index):
             for strip in strips.all:
                 machines.draw_selection(_on(canvas, strip), run, scene, selection.index)
-        progress = self._bay(scene.bay).progress(scene.places.holder)
+        progress = self._progress(scene.bay, self._bay(scene.bay).aboard(scene.holders))
         return SideDrawn(strips, self._captions.draw(canvas, strips, scene, progress) if labels else [], scene.block)
 
     def _shows(self, scene: SideScene, box: int) -> bool:
-        holder, row = scene.places.holder[box], self._run.boxes[box]
+        holder, row = scene.holders[box], self._run.boxes[box]
         if holder == Holder.STACK:
             return bool(row["yard_x_m"] == scene.row_x_m)
         if holder == Holder.SHIP:
@@ -96,8 +97,8 @@ class SideView:
         return self._kept["scenery"][1]
 
     def _with_bay(self, canvas: Canvas, strips: Strips, scene: SideScene) -> Surface:
-        bare, bay, holders = self._scenery(canvas, strips, scene), self._bay(scene.bay), scene.places.holder
-        shows = (self._kept["scenery"][0], scene.bay, (holders[bay.rows] == Holder.SHIP).tobytes())
+        bare, bay, holders = self._scenery(canvas, strips, scene), self._bay(scene.bay), scene.holders
+        shows = (self._kept["scenery"][0], scene.bay, bay.aboard(holders))
         if not self._has("bay", shows):
             bay.draw(_on(replace(canvas, surface=self._keep("bay", shows, bare.copy())), strips.quay), holders)
         return self._kept["bay"][1]
@@ -109,7 +110,7 @@ class SideView:
         moved_px = max(0, round(beyond_m * scale))
         # The stacks are kept for two widths of the strip, since a whole deep block would be a huge picture.
         first_px = moved_px - moved_px % strip.area.width
-        in_row = block.in_row(scene.places.holder, scene.row_x_m).tobytes()
+        in_row = block.in_row(scene.holders, scene.row_x_m).tobytes()
         shows = (strip, first_px, canvas.theme, scene.block, scene.row_x_m, in_row)
         if not self._has("yard", shows):
             is_deep = self.profile.end_m + _AHEAD_M / 2 > strip.to_m
@@ -117,7 +118,7 @@ class SideView:
             wide = strip._replace(area=area, from_m=strip.from_m + first_px / scale)
             stacks = _on(replace(canvas, surface=self._keep("yard", shows, Surface(area.size, 0, 32))), wide)
             scenery.draw_ground(stacks, self._run.terminal)
-            block.draw(stacks, scene.places, scene.row_x_m)
+            block.draw(stacks, scene.holders, scene.row_x_m)
         canvas.surface.blit(self._kept["yard"][1], strip.area, Rect((moved_px - first_px, 0), strip.area.size))
         strip = strip._replace(from_m=strip.from_m + moved_px / scale)
         machines.draw_yard_machines(_on(canvas, strip), self._run, scene)
@@ -132,4 +133,4 @@ class SideView:
 
 
 def _on(canvas: Canvas, strip: Strip) -> Canvas:
-    return replace(canvas, surface=canvas.surface.subsurface(strip.area), camera=strip.camera)
+    return canvas.on(canvas.surface.subsurface(strip.area), strip.camera)

@@ -75,7 +75,7 @@ class Window:
         self._stepped_s = now_s
         busy = self.workspace.advance(min(now_s - before_s, _LONGEST_STEP_S), self._mouse.scrubbing)
         if busy or events:
-            self.draw(in_motion=not self._stale)
+            self.draw(in_motion=not self._stale, pointing=bool(events))
         elif self._was_in_motion or (self._tip_is_due and before_s <= self._touched_s + _TIP_AFTER_S < now_s):
             self.draw()
 
@@ -84,12 +84,12 @@ class Window:
         lively = workspace.playback.playing or workspace.view.gliding or time.monotonic() - self._touched_s < 1
         time.sleep(max(0, self._stepped_s + (FRAME_S if lively else _WAITING_FRAME_S) - time.monotonic()))
 
-    def draw(self, in_motion: bool = False) -> None:
+    def draw(self, in_motion: bool = False, pointing: bool = False) -> None:
         surface, pen = self.screen.surface(), self.painter.pen
         control = self._mouse.held or pen.under_pointer()
         pen.hovered = control.name if control else ""
         with_tip = self._tip_is_due and time.monotonic() - self._touched_s >= _TIP_AFTER_S
-        self.painter.draw(surface, scale_for(surface.size, self.screen.density), with_tip, in_motion)
+        self.painter.draw(surface, scale_for(surface.size, self.screen.density), with_tip, in_motion, pointing)
         self.screen.show(surface)
         self.screen.point_with(control.cursor if control else "arrow")
         self._stale, self._was_in_motion = False, in_motion

@@ -1,5 +1,6 @@
 """Lays the parts out, and draws one frame of the window."""
 
+from collections.abc import Callable
 from itertools import cycle
 
 from pygame import Rect, Surface
@@ -14,13 +15,14 @@ from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
 
 _TURNS = (
-    {draw_chart},
-    {bars.draw_transport, bars.draw_rail},
-    {draw_chart, bars.draw_tools},
-    {bars.draw_transport},
-    {sidebar.draw_sidebar},
-    {bars.draw_transport},
+    {"chart"},
+    {"transport", "strips"},
+    {"chart", "tools"},
+    {"transport"},
+    {"sidebar"},
+    {"transport", "rail"},
 )
+"""The panels that are drawn afresh in each of some frames in a row, while the picture is in motion."""
 
 
 class WindowPainter:
@@ -29,14 +31,16 @@ class WindowPainter:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.pen, self.maps = workspace, Pen(), Maps()
         self._turns = cycle(_TURNS)
-        self._controls: dict[object, list[Control]] = {}
+        self._controls: dict[str, list[Control]] = {}
         self._intact: object = None  # the layout of the panels that the surface still holds
 
-    def draw(self, surface: Surface, scale: float, with_tip: bool = False, in_motion: bool = False) -> None:
+    def draw(
+        self, surface: Surface, scale: float, with_tip: bool = False, in_motion: bool = False, pointing: bool = False
+    ) -> None:
         """Draws one frame.
 
-        `in_motion` promises that another frame follows soon. Only some of the panels are then drawn afresh, in turn,
-        which leaves more time for the maps.
+        `in_motion` promises that another frame follows soon. The panels then take turns to be drawn afresh, which
+        leaves more time for the maps. The one under the mouse need not wait while the user is `pointing`.
         """
         workspace, pen = self.workspace, self.pen
         window = pen.begin(surface, scale, load_theme(workspace.view.theme))
@@ -48,24 +52,31 @@ class WindowPainter:
             round(workspace.gantt.share * window.height) if workspace.gantt.shown and workspace.runs.panes else 0
         )
         gantt = Rect(rail.right, rail.bottom - gantt_height, side.left - rail.right, gantt_height)
-        maps = self.maps.draw(pen, workspace, Rect(rail.topright, (gantt.width, gantt.top - rail.top)))
+        stage = Rect(rail.topright, (gantt.width, gantt.top - rail.top))
         layout = (surface, scale, pen.theme, gantt, [pane.key for pane in workspace.runs.panes])
         due = next(self._turns) if in_motion and layout == self._intact else None
-        for draw_part, area in (
-            (draw_chart, gantt),
-            (sidebar.draw_sidebar, side),
-            (bars.draw_tools, tools),
-            (bars.draw_rail, rail),
-            (bars.draw_transport, transport),
-        ):
-            if area and (due is None or draw_part in due):
+
+        def in_its_turn(name: str, draw: Callable[[Pen, Workspace, Rect], None], area: Rect, at_once: bool) -> None:
+            if area and (due is None or name in due or at_once):
                 first = len(pen.controls)
-                draw_part(pen, workspace, area)
-                self._controls[draw_part] = pen.controls[first:]
+                draw(pen, workspace, area)
+                self._controls[name] = pen.controls[first:]
             elif area:
-                pen.controls += self._controls[draw_part]
-        with pen.clipped(maps):
-            draw_cards(pen, workspace, maps)
+                pen.controls += self._controls[name]
+
+        # Between several maps there are strips and gaps that a card may have covered.
+        in_its_turn("strips", self.maps.draw_strips, stage, len(workspace.runs.panes) > 1)
+        self.maps.draw(pen, workspace, in_motion)
+        for name, draw, area in (
+            ("chart", draw_chart, gantt),
+            ("sidebar", sidebar.draw_sidebar, side),
+            ("tools", bars.draw_tools, tools),
+            ("rail", bars.draw_rail, rail),
+            ("transport", bars.draw_transport, transport),
+        ):
+            in_its_turn(name, draw, area, pointing and area.collidepoint(pen.pointer))
+        with pen.clipped(self.maps.area):
+            draw_cards(pen, workspace, self.maps.area)
         self._intact = None if self._draw_over(window, with_tip) else layout
         surface.set_clip(None)
 

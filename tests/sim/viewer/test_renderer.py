@@ -59,6 +59,20 @@ def test_a_picture_is_the_same_whether_reached_by_playing_rewinding_or_jumping(f
             assert np.array_equal(picture(renderer, 400, camera, options), jumped)
 
 
+@pytest.mark.parametrize("step", [1.05, 1 / 1.05, 1.6, 1 / 1.6])
+def test_stretched_scenery_lies_where_it_should_in_a_zoom_and_is_exact_once_that_stops(feeder_run, renderer, step):
+    camera, surface, exact = close_up(150, 60, 3, SIZE), pygame.Surface(SIZE, 0, 32), Renderer(feeder_run)
+    renderer.draw(surface, 400, camera, BARE)
+    for _ in range(8 if abs(step - 1) < 0.1 else 2):
+        camera = camera.zoomed(step, (100, 300))
+        renderer.draw(surface, 400, camera, BARE, in_motion=True)
+        pixels, wanted = array(surface), picture(exact, 400, camera)
+        shifted = (np.roll(wanted, way, axis) for way in (-2, 2) for axis in (0, 1))
+        assert np.abs(pixels - wanted).mean() < min(5, *(np.abs(pixels - other).mean() for other in shifted))
+    renderer.draw(surface, 400, camera, BARE, in_motion=True)
+    assert np.array_equal(array(surface), wanted)
+
+
 def test_a_picture_in_part_of_a_surface_is_the_same_and_stays_inside(renderer):
     camera, whole = renderer.overview(SIZE, EVERYTHING).zoomed(3), pygame.Surface((700, 400), 0, 32)
     whole.fill((1, 2, 3))

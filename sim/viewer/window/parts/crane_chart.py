@@ -14,7 +14,8 @@ from sim.analysis.bay_moves import BayMoves
 from sim.analysis.crane_paths import CranePath, Interference, paths_along
 from sim.trace.replay import Floats
 from sim.viewer.options import Subject
-from sim.viewer.paint.shapes import lines, rectangle
+from sim.viewer.paint.lines import Paths
+from sim.viewer.paint.shapes import rectangle
 from sim.viewer.theme import Colour
 from sim.viewer.window.parts.chart_frame import (
     NAMES_WIDTH,
@@ -153,8 +154,8 @@ def _picture(pen: Pen, moves: BayMoves, paths: list[CranePath], span: Span, quay
             rectangle(picture, (left, top, right, bottom), _colour(pen, colour, move))
         times_s = np.unique(path.times_s.clip(span.from_s, span.from_s + span.length_s))
         if len(times_s) > 1:
-            points = np.stack([span.x(times_s), quay.y(np.interp(times_s, path.times_s, path.x_m))], axis=1)
-            lines(picture, points[None], [colour], 1.2 * pen.scale)
+            points = span.x(times_s) - 1j * quay.y(np.interp(times_s, path.times_s, path.x_m))
+            Paths(points[None]).draw(picture, (0, 0), 1, [colour], 1.2 * pen.scale)
     return picture
 
 

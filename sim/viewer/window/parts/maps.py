@@ -27,40 +27,46 @@ class Maps:
     """Draws a map for each pane, and lets the mouse pan, zoom and select in it."""
 
     def __init__(self) -> None:
+        self.area = Rect()  # of all the maps, below the first row of strips
         self.areas_px: list[Rect] = []
+        self._maps: list[Rect] = []
         self._offered_for: object = None
         self._legend = LegendStrip()
         self._overview: tuple[object, Camera] | None = None
 
-    def draw(self, pen: Pen, workspace: Workspace, area: Rect) -> Rect:
-        """Draws the maps and their strips. Returns the area of the maps, below the first row of strips."""
-        panes: list[Pane | None] = [*workspace.runs.panes] or [None]
-        strip = 48 if len(panes) == 1 else 76
-        below = Rect(area.left, area.top + strip, area.width, area.height - strip)
+    def draw_strips(self, pen: Pen, workspace: Workspace, area: Rect) -> None:
+        """Draws all that lies round the maps, and so comes before them: their strips, the gaps and the legend."""
+        count = max(1, len(workspace.runs.panes))
+        strip = 48 if count == 1 else 76
+        self.area = Rect(area.left, area.top + strip, area.width, area.height - strip)
         if workspace.view.legend and _is_cramped(workspace):
-            below.height -= self._legend.draw(pen, workspace, below)
-        whole = Rect(area.topleft, (area.width, below.bottom - area.top))
-        cells = _grid(whole, len(panes))
-        if len(panes) > 1:
+            self.area.height -= self._legend.draw(pen, workspace, self.area)
+        whole = Rect(area.topleft, (area.width, self.area.bottom - area.top))
+        if count > 1:
             pen.fill(whole, pen.theme.panel_edge)  # between the runs, and in any empty cell
-        maps = [Rect(cell.left, cell.top + strip, cell.width, max(1, cell.height - strip)) for cell in cells]
+        cells = _grid(whole, count)
+        self._maps = [Rect(cell.left, cell.top + strip, cell.width, max(1, cell.height - strip)) for cell in cells]
+        for index, cell in enumerate(cells):
+            pen.fill(Rect(cell.topleft, (cell.width, strip)), pen.theme.panel)
+            _draw_strip(pen, workspace, index, Rect(cell.topleft, (cell.width, strip)))
+
+    def draw(self, pen: Pen, workspace: Workspace, in_motion: bool) -> None:
+        """Draws the maps, in the room that `draw_strips` last left for them."""
+        panes: list[Pane | None] = [*workspace.runs.panes] or [None]
+        maps = self._maps
         # One camera serves them all, so all must have the same size in pixels, however their edges are rounded.
         size_px = min(pen.px(one).width for one in maps), max(1, min(pen.px(one).height for one in maps))
         self.areas_px = [Rect(pen.px(one).topleft, size_px).clamp(pen.surface.get_rect()) for one in maps]
         self._offer_side_view(pen, workspace)
         options = [_options(pen, workspace, pane) for pane in panes]
         camera = self._camera(workspace, options[panes.index(workspace.runs.active)])
-        for index, (pane, cell, area_px) in enumerate(zip(panes, cells, self.areas_px, strict=True)):
-            renderer = pane.renderer if pane else workspace.runs.bare
-            drawn = renderer.draw(pen.surface.subsurface(area_px), workspace.playback.time_s, camera, options[index])
+        for index, (pane, area_px) in enumerate(zip(panes, self.areas_px, strict=True)):
+            renderer, time_s = pane.renderer if pane else workspace.runs.bare, workspace.playback.time_s
+            drawn = renderer.draw(pen.surface.subsurface(area_px), time_s, camera, options[index], in_motion)
             workspace.view.covered_px = _covered_px(drawn, Rect((0, 0), camera.size))
             above_px = renderer.areas(area_px.size, options[index])[0]
             above = Rect(maps[index].topleft, [math.ceil(side / pen.scale) for side in above_px.size])
             _answer_mouse(pen, workspace, index, above.clip(maps[index]), area_px, drawn)
-            strip_area = Rect(cell.topleft, (cell.width, strip))
-            pen.fill(strip_area, pen.theme.panel)
-            _draw_strip(pen, workspace, index, strip_area)
-        return below
 
     def _offer_side_view(self, pen: Pen, workspace: Workspace) -> None:
         side, panes, size = workspace.view.side, workspace.runs.panes, self.areas_px[0].size

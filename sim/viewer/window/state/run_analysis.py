@@ -12,6 +12,7 @@ from sim.trace.replay import Floats
 from sim.trace.run import Run, Table
 from sim.viewer.options import Subject
 from sim.viewer.panels.status import Tallies
+from sim.viewer.scene.driven_paths import FAR_KNOT_RAD, NEAR_KNOT_RAD, driven_paths
 from sim.viewer.scene.heat_layer import HEAT_MAPS, heat_of
 
 
@@ -32,8 +33,11 @@ class RunAnalysis:
         self._blocked_curve = np.array(turns_s), np.array([self.live.at(time_s).blocked_s for time_s in turns_s])
         self._events_s = np.unique(np.append(run.states["start_s"], run.makespan_s))
         self._first_rows = np.searchsorted(run.states["unit"], np.arange(len(run.units) + 1))
+        # Or the window would pause when a heat map, a route or a trail is first drawn.
         for name in HEAT_MAPS:
-            heat_of(run, name)  # Or the window would pause when a heat map is first asked for.
+            heat_of(run, name)
+        for knot_rad in (NEAR_KNOT_RAD, FAR_KNOT_RAD):
+            driven_paths(run, knot_rad)
 
     def states_of(self, unit: int) -> Table:
         return self.run.states[self._first_rows[unit] : self._first_rows[unit + 1]]

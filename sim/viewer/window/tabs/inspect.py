@@ -171,7 +171,7 @@ def _write_job(column: Column, workspace: Workspace, box: int, subject: Subject)
 
 
 def _move_words(run: Run, box: int) -> str:
-    follows, number = run.boxes["follows"], len(np.unique(run.lifts[: box + 1]))
+    follows, number = run.boxes["follows"], np.count_nonzero(np.diff(run.lifts[: box + 1])) + 1
     kind = Move(run.boxes["move"][box]).name.capitalize()
     return (
         f"{kind}{' of a restow' if follows[box] != NO_LIFT or box in follows else ''}, number {number:,} in the order"

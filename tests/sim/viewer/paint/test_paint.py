@@ -9,6 +9,7 @@ from sim.viewer.camera import Camera
 from sim.viewer.paint import shapes
 from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.lettering import Lettering
+from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.mosaic import Mosaic, palette
 from sim.viewer.paint.stamps import Stamp, StampPrinter, bar
 from sim.viewer.theme import WHITE
@@ -72,7 +73,8 @@ def test_a_rectangle_covers_its_area(edges):
 def test_a_padded_line_has_its_width_round_a_bend(width_px):
     turn = np.linspace(0, math.pi / 2, 12)
     path = np.stack([20 + 150 * np.cos(turn), 20 + 150 * np.sin(turn)], axis=1)
-    shapes.lines(surface := blank(), np.vstack([path, path[[-1, -1]]])[None], [WHITE], width_px)
+    out_of_view = np.linspace((300, 0), (400, 0), 20)
+    Paths.through([path, out_of_view]).draw(surface := blank(), (0, 200), 1, [WHITE] * 2, width_px)
     assert area_and_middle(surface)[0] / (150 * math.pi / 2) == pytest.approx(width_px, abs=0.6)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pygame import Surface
 
@@ -20,6 +21,7 @@ from sim.viewer.window.painter import WindowPainter
 from sim.viewer.window.tabs.inspect import held_rows
 from sim.viewer.window.workspace import Workspace
 from tests.added_entries import add_entries, add_entries_in_a_worker
+from tests.sim.viewer.pictures import array
 
 SMALL_WINDOW = (1298, 668)
 
@@ -109,10 +111,30 @@ def test_the_legend_calls_states_by_their_own_names(small_run):
         workspace.gantt.shown = True
         painter, words = WindowPainter(workspace), []
         painter.pen.faint = lambda text, *_, **__: words.append(text) or 0
-        painter.maps.draw(
+        painter.maps.draw_strips(
             painter.pen, workspace, painter.pen.begin(Surface(SMALL_WINDOW, 0, 32), 1, load_theme("dark"))
         )
         assert {state.name.capitalize() for state in State} <= set(words)
+
+
+def test_in_motion_every_panel_catches_up_within_six_frames_and_the_one_pointed_at_does_at_once(small_run):
+    with opened(small_run) as workspace:
+        workspace.gantt.shown = True
+        workspace.view.select("AGV2")
+        painter, surface = WindowPainter(workspace), Surface(SMALL_WINDOW, 0, 32)
+        painter.draw(surface, 1)
+        for time_s, pointer in ((300, None), (400, (1200, 300)), (500, (600, 640))):
+            workspace.playback.seek(time_s)
+            fresh = array(drawn(workspace).pen.surface)
+            if pointer:
+                painter.pen.pointer, (x, y) = pointer, pointer
+                painter.draw(surface, 1, in_motion=True, pointing=True)
+                near = np.s_[y - 25 : y + 25, x - 250 : x + 90]
+                assert np.array_equal(array(surface)[near], fresh[near])
+            for _ in range(6):
+                painter.draw(surface, 1, in_motion=True)
+            assert np.array_equal(array(surface), fresh)
+            assert [one.name for one in painter.pen.controls] == [one.name for one in drawn(workspace).pen.controls]
 
 
 def control(painter, name):
