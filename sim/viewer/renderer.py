@@ -16,12 +16,12 @@ from sim.viewer.camera import Bounds, Camera, Size
 from sim.viewer.canvas import Canvas, strips_of
 from sim.viewer.options import Options, Subject
 from sim.viewer.overview import Margins, folded, in_one_piece
+from sim.viewer.paint.changes import Changes
 from sim.viewer.paint.lettering import Lettering
-from sim.viewer.paint.shapes import merged
 from sim.viewer.paint.stamps import StampPrinter
 from sim.viewer.panels import legend, minimap
 from sim.viewer.panels.card_layout import CardLayout, Cards
-from sim.viewer.scene.backdrop import Backdrop, Reuse
+from sim.viewer.scene.backdrop import Backdrop
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.cargo import ship_piles, yard_piles
 from sim.viewer.scene.covers import Covers
@@ -48,8 +48,6 @@ class Drawn(NamedTuple):
     cards: list[Rect]
     labels: list[Rect]
     minimap: tuple[Rect, Camera] | None  # its area, and the camera of a surface of that area
-    covered: list[Rect] | None = None  # with `Renderer.redraw`, all that is not scenery
-    changed: list[Rect] | None = None  # and all that may differ from the picture before
 
     def minimap_point(self, x_px: float, y_px: float) -> Point | None:
         """The place in metres that a pixel of the minimap shows; None for any other pixel."""
@@ -84,7 +82,7 @@ class Renderer:
         self._cards = Cards(self.terminal, self.run, self._badges)
         self._looks: dict[Theme, tuple[MachineStamps, Backdrop, Loads]] = {}
         self._minimap: tuple[object, minimap.Minimap] | None = None
-        self._last_drawn: tuple[Surface, tuple[Options, Camera], Drawn] | None = None
+        self._redrawn: tuple[Options, Camera, Changes] | None = None
         self._last_moment: tuple[float, Moment] | None = None
 
     def draw(
@@ -94,43 +92,36 @@ class Renderer:
 
         `in_motion` promises that another picture follows at once. The scenery of a zoom may then be a little soft.
         """
-        self._last_drawn = None
-        return self._draw(surface, time_s, camera, options, Reuse(may_stretch=in_motion))
+        self._redrawn = None
+        return self._draw(self.canvas(surface, camera, options), time_s, camera, options, in_motion)
 
-    def redraw(self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN) -> Drawn:
-        """Gives the same picture as `draw`, but touches only what changed since the last call.
+    def redraw(self, surface: Surface, time_s: float, camera: Camera, options: Options = PLAIN) -> list[Rect]:
+        """Gives the same picture as `draw` with less work, and returns the areas that may differ from the last call's.
 
         Nothing else may have been drawn on the surface meanwhile.
         """
-        last = self._last_drawn
-        spoilt = last[2].covered if last and last[0] is surface and last[1] == (options, camera) else None
-        drawn = self._draw(surface, time_s, camera, options, Reuse(spoilt or [surface.get_rect()]))
-        self._last_drawn = surface, (options, camera), drawn
-        return drawn
+        if not self._redrawn or self._redrawn[:2] != (options, camera) or self._redrawn[2].surface is not surface:
+            self._redrawn = options, camera, Changes(surface)
+        changes = self._redrawn[2]
+        self._draw(replace(self.canvas(surface, camera, options), changes=changes), time_s, camera, options, False)
+        return changes.end_frame()
 
-    def _draw(self, surface: Surface, time_s: float, camera: Camera, options: Options, reuse: Reuse) -> Drawn:
+    def _draw(self, canvas: Canvas, time_s: float, camera: Camera, options: Options, in_motion: bool) -> Drawn:
         if options.side is None or not self.run:
-            return self._draw_from_above(surface, time_s, camera, options, reuse)
-        crane, options = options.side, replace(options, ui_scale=options.scale_for(surface.size))
-        canvas, (above, side) = self.canvas(surface, camera, options), self.areas(surface.size, options)
+            return self._draw_from_above(canvas, time_s, options, in_motion)
+        above, side = self.areas(canvas.surface.size, options)
         if options.side_alone:
             side = framing.draw_surround(canvas, self._cards, self.run, time_s, options)
             drawn = Drawn([], [], None)
         else:
-            drawn = self._draw_from_above(
-                surface.subsurface(above), time_s, camera, replace(options, progress=False), reuse
-            )
+            top_view = canvas.part(above, camera.resized(above.size))
+            drawn = self._draw_from_above(top_view, time_s, replace(options, progress=False), in_motion)
             framing.draw_divide(canvas, above, side)
-        canvas_of_side = canvas.on(surface.subsurface(side))
-        words = self._side.draw(canvas_of_side, time_s, crane, options.selection, options.labels).labels
+        words = self._side.draw(canvas.part(side), time_s, options.side, options.selection, options.labels).labels
         if options.progress:
             legend.draw_progress(canvas, min(time_s / self.run.makespan_s, 1) if self.run.makespan_s else 1)
         if options.side_alone and options.results > 0:
             self._cards.draw_results(canvas, options.results, CardLayout(canvas).width)
-        if drawn.covered is not None:
-            drawn.covered.append(legend.progress_area(canvas))
-        if drawn.changed is not None:
-            drawn.changed.extend((side, legend.progress_area(canvas)))
         return drawn._replace(labels=[*drawn.labels, *(area.move(side.topleft) for area in words)])
 
     def areas(self, size: Size, options: Options) -> tuple[Rect, Rect]:
@@ -142,34 +133,22 @@ class Renderer:
             return nothing, whole
         return framing.share(size, options.scale_for(size), self._side.profile, self.bounds_m)
 
-    def _draw_from_above(
-        self, surface: Surface, time_s: float, camera: Camera, options: Options, reuse: Reuse
-    ) -> Drawn:
-        canvas, moment = self.canvas(surface, camera, options), self._moment(time_s)
+    def _draw_from_above(self, canvas: Canvas, time_s: float, options: Options, in_motion: bool) -> Drawn:
+        moment = self._moment(time_s)
         why = self._why(canvas, moment, options) if self.run and "why" in options.overlays else None
         layout, small_map = self._board(canvas, moment, options, why)
-        backdrop, spoilt = self._look(canvas.theme)[1], reuse.spoilt
         words: list[Rect] = []
-        restored: list[Rect] = []
-        covered = [*layout.taken, legend.progress_area(canvas), *[surface.get_rect()] * (options.results > 0)]
         for top, strip in strips_of(canvas):
-            own = reuse._replace(spoilt=_moved(spoilt, -top)) if spoilt else reuse
-            restored += _moved(backdrop.draw(strip, moment.time_s, options.overlays, top, own), top)
-            if spoilt:
-                strip = replace(strip, touched=[])
+            self._look(canvas.theme)[1].draw(strip, moment.time_s, options.overlays, top, may_stretch=in_motion)
             named = self._draw_scene(strip, moment, options, why)
             if options.labels:
                 words += _moved(self._draw_labels(strip, moment, options, named, _moved(layout.taken, -top)), top)
-            covered += _moved(strip.touched or [], top)
-        surface.fblits(layout.cards)
+        canvas.pictures(layout.cards)
         if options.progress and self.run:
             legend.draw_progress(canvas, moment.time_s / self.run.makespan_s if self.run.makespan_s else 1)
         if options.results > 0:
             self._cards.draw_results(canvas, options.results, layout.width)
-        if spoilt is None:
-            return Drawn(layout.taken, words, small_map)
-        covered = merged([*covered, *words])
-        return Drawn(layout.taken, words, small_map, covered, [*spoilt, *restored, *covered])
+        return Drawn(layout.taken, words, small_map)
 
     def _draw_scene(self, canvas: Canvas, moment: Moment, options: Options, why: Why | None) -> list[Subject]:
         """Draws all that moves, and returns what must be named at any zoom."""
@@ -188,7 +167,7 @@ class Renderer:
         names = self._pointers.names(canvas, moment, named) if named else []
         bodies = agv_bodies(canvas, shown, self.terminal.vehicle.length_m)
         placed = place([*names, *self._labels.wanted(canvas, shown, named)], cards, bodies)
-        canvas.surface.fblits(placed)
+        canvas.pictures(placed)
         return [area for _, area in placed]
 
     def overview(self, size: Size, options: Options = PLAIN, bounds_m: Bounds | None = None) -> Camera:

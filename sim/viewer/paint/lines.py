@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pygame import Rect, Surface
 
 from layouts.terminal.parts import Point
+from sim.viewer.paint.changes import Changes
 from sim.viewer.theme import Colour
 
 Points = NDArray[np.complex128]
@@ -63,7 +64,7 @@ class Paths:
         scale: float,
         colours: Sequence[Colour],
         width_px: float | NDArray[np.float64],
-        touched: list[Rect] | None = None,
+        changes: Changes | None = None,
     ) -> None:
         """Draws those that are in view. The width is one number, or one for each point of a path."""
         widest = float(width_px.max()) if isinstance(width_px, np.ndarray) else width_px
@@ -83,10 +84,17 @@ class Paths:
                     pygame.draw.polygon(surface, colour, _outline(core, count))
             for edges, (count, colour) in zip(_sides(points, normals * half), strokes, strict=True):
                 pygame.draw.aalines(surface, colour, True, _outline(edges, count))
-        if touched is not None:
-            for west, low, east, high in (self._bounds[path] for path in seen):
-                left, top = origin_px[0] + west * scale, origin_px[1] - high * scale
-                touched.append(Rect(left, top, (east - west) * scale, (high - low) * scale).inflate([2 * reach_px] * 2))
+        if changes:
+            for path in seen:
+                west, low, east, high = self._bounds[path]
+                area = Rect(
+                    origin_px[0] + west * scale,
+                    origin_px[1] - high * scale,
+                    (east - west) * scale,
+                    (high - low) * scale,
+                )
+                look = (self, path, origin_px, scale, colours[path], widest)
+                changes.note(surface, look, area.inflate(2 * reach_px, 2 * reach_px))
 
     def _seen(self, surface: Surface, origin_px: Point, scale: float, reach_px: float) -> list[int]:
         x_px, y_px = origin_px
@@ -110,8 +118,8 @@ def _outline(sides: NDArray[np.float64], count: int) -> list[list[float]]:
     return [*out, *reversed(back)]
 
 
-def hairline(surface: Surface, points_px: Sequence[Sequence[float]], colour: Colour) -> None:
+def hairline(surface: Surface, points_px: Sequence[Sequence[float]], colour: Colour) -> Rect:
+    """Returns the pixels that it drew on."""
     if len(points_px) == 2:  # `aalines` would read a third point from beyond its list, and shade the end by chance.
-        pygame.draw.aaline(surface, colour, points_px[0], points_px[1])
-    else:
-        pygame.draw.aalines(surface, colour, False, points_px)
+        return pygame.draw.aaline(surface, colour, points_px[0], points_px[1])
+    return pygame.draw.aalines(surface, colour, False, points_px)

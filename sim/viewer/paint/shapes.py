@@ -1,7 +1,7 @@
 """Rectangles, outlines and cards, in pixels. Pixel (0, 0) covers 0 to 1 on each axis."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +15,6 @@ from sim.viewer.theme import Colour
 Floats = NDArray[np.float64]
 
 
-_WORTH_A_CALL_PX = 6000
 _LEVELS = 32
 _KEPT = [0x01010101 * round(255 - 255 * level / _LEVELS) for level in range(_LEVELS + 1)]
 
@@ -59,21 +58,6 @@ def rectangle(surface: Surface, edges_px: Sequence[float], colour: Colour, opaci
         if level := int(covered * levels + 0.5):
             fill(_KEPT[level], area, BLEND_RGBA_MULT)
             fill(tints[level], area, BLEND_RGBA_ADD)
-
-
-def merged(areas: Iterable[pygame.Rect]) -> list[pygame.Rect]:
-    """Fewer rectangles that cover all of some others, and little more."""
-    few: list[pygame.Rect] = []
-    for area in filter(None, areas):
-        for index in area.collidelistall(few):
-            other = few[index]
-            both = area.union(other)
-            if both.w * both.h <= area.w * area.h + other.w * other.h + _WORTH_A_CALL_PX:
-                few[index] = both
-                break
-        else:
-            few.append(area)
-    return few
 
 
 class FilledShape:

@@ -11,6 +11,7 @@ from pygame import BLEND_PREMULTIPLIED, Rect, Surface
 
 from layouts.terminal.parts import Point
 from sim.viewer.paint.cache import SurfaceCache
+from sim.viewer.paint.changes import Changes
 from sim.viewer.paint.shapes import Floats, rectangle
 from sim.viewer.theme import Colour
 
@@ -107,9 +108,9 @@ class StampPrinter:
         figures: Iterable[Figure],
         origin_px: Point,
         px_per_m: float,
-        touched: list[Rect] | None = None,
+        changes: Changes | None = None,
     ) -> None:
-        """Prints those that are in view, each over the ones before. `touched` gains the area of each."""
+        """Prints those that are in view, each over the ones before."""
         (x0, y0), (right, bottom), kept = origin_px, surface.size, self._prints.get
         prints: list[tuple[Surface, tuple[int, int]]] = []
         for stamp, x_m, y_m, angle_rad in figures:
@@ -120,23 +121,20 @@ class StampPrinter:
             if scale != px_per_m:
                 _, size, fine, large, huge = stamp.last_size = _size_of(stamp, px_per_m)
             if huge and not angle_rad:
-                surface.fblits(prints, BLEND_PREMULTIPLIED)
+                _lay(surface, prints, changes)
                 prints.clear()
                 _draw_bars(surface, stamp, x_px, y_px, px_per_m)
-                if touched is not None:
-                    touched.append(
-                        Rect(x_px, y_px, 0, 0).inflate([2 * half * px_per_m + 6 for half in stamp.half_size_m])
-                    )
+                if changes:
+                    area = Rect(x_px, y_px, 0, 0).inflate([2 * half * px_per_m + 6 for half in stamp.half_size_m])
+                    changes.note(surface, (stamp, x_px, y_px, px_per_m), area)
                 continue
             turn = round(angle_rad * size * _TURNS_PER_RAD) % (16 * size) if angle_rad else 0
             x, y = floor(x_px * fine + 0.5), floor(y_px * fine + 0.5)
             key = (stamp, size, turn, fine, x % fine, y % fine, large)
             picture = kept(key) or self._prints.put(key, self._make(*key))
             width, height = picture.size
-            prints.append((picture, corner := (x // fine - width // 2, y // fine - height // 2)))
-            if touched is not None:
-                touched.append(Rect(corner, (width, height)))
-        surface.fblits(prints, BLEND_PREMULTIPLIED)
+            prints.append((picture, (x // fine - width // 2, y // fine - height // 2)))
+        _lay(surface, prints, changes)
 
     def print_copies(
         self, surface: Surface, stamp: Stamp, x_px: Floats, y_px: Floats, px_per_m: float, angle_rad: float = 0
@@ -165,6 +163,12 @@ class StampPrinter:
         width, height = master.width - fine, master.height - fine
         shifted = master.subsurface((fine - right, fine - down, width, height))
         return pygame.transform.smoothscale(shifted, (width // fine, height // fine))
+
+
+def _lay(surface: Surface, prints: list[tuple[Surface, tuple[int, int]]], changes: Changes | None) -> None:
+    surface.fblits(prints, BLEND_PREMULTIPLIED)
+    if changes:
+        changes.note_pictures(surface, prints)
 
 
 def _size_of(stamp: Stamp, px_per_m: float) -> _Size:

@@ -100,7 +100,7 @@ class Cards:
             make = partial(results_card, canvas, self._measures, run.stall is not None, within)
             results = self._card(canvas, ("results", within), make).copy()
             results.set_alpha(round(255 * min(opacity, 1)))
-            canvas.surface.blit(results, results.get_rect(center=canvas.surface.get_rect().center))
+            canvas.pictures([(results, results.get_rect(center=canvas.surface.get_rect().center))])
 
     def _status(self, time_s: float, options: Options) -> Status:
         run = self._run

@@ -153,11 +153,8 @@ def scale_bar(canvas: Canvas) -> Surface:
 
 def draw_progress(canvas: Canvas, share: float) -> None:
     """A line along the foot of the picture, which fills as the run's time passes."""
-    (width, height), theme, top = canvas.surface.size, canvas.theme, progress_area(canvas).top
+    (width, height), theme = canvas.surface.size, canvas.theme
+    top = height - max(2, round(5 * canvas.ui))
     rectangle(canvas.surface, (0, top, width, height), theme.panel_edge)
     rectangle(canvas.surface, (0, top, width * share, height), theme.accent)
-
-
-def progress_area(canvas: Canvas) -> pygame.Rect:
-    thick = max(2, round(5 * canvas.ui))
-    return pygame.Rect(0, canvas.surface.height - thick, canvas.surface.width, thick)
+    canvas.note(("progress", share), pygame.Rect(0, top, width, height - top))

@@ -29,10 +29,10 @@ class Film:
         self.cuts, self.size = cuts, size
         self.pane = FilmedRun(run, cuts, size, fps, picture)
 
-    def draw(self, surface: Surface, frame: int) -> list[Rect] | None:
-        """Returns the areas that may differ from the last frame on that surface, or None if all of it may."""
+    def draw(self, surface: Surface, frame: int) -> list[Rect]:
+        """Returns the areas that may differ from the last frame on that surface."""
         time_s, pane = self.cuts.time_s(frame), self.pane
-        return pane.renderer.redraw(surface, time_s, pane.camera(frame), pane.options(frame)).changed
+        return pane.renderer.redraw(surface, time_s, pane.camera(frame), pane.options(frame))
 
 
 class SideBySide:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from pygame import Rect
 
 from sim.viewer.camera import Size
-from sim.viewer.paint.shapes import merged
 
 BT709 = 1  # in FFmpeg's codes for primaries, transfer and matrix alike
 
@@ -66,7 +65,7 @@ class YuvFrames:
         rows, whole = self._rows, Rect((0, 0), self._size)
         tiles = np.zeros((whole.height // rows, whole.width // _TILE_PX), np.uint64)
         now, then = pixels.view(np.uint64), before.view(np.uint64)
-        for area in [whole] if areas is None else merged(area.clip(whole) for area in areas):
+        for area in [whole] if areas is None else areas:
             top, bottom = area.top // rows, -(-area.bottom // rows)
             left, right = area.left // _TILE_PX, -(-area.right // _TILE_PX)
             pairs = slice(top * rows, bottom * rows), slice(left * _TILE_PX // 2, right * _TILE_PX // 2)

@@ -1,7 +1,6 @@
 """Keeps the picture of the scenery from frame to frame, and paints it again only where it has changed."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from pygame import Rect, Surface, surfarray, transform
 
@@ -15,20 +14,13 @@ _STRETCH, _MOST_STRETCHES = 1.35, 10
 """In a zoom, one painting serves until the scale has changed by this factor, and for this many frames at most."""
 
 
-class Reuse(NamedTuple):
-    """What a picture may take from the ones before it."""
-
-    spoilt: list[Rect] | None = None  # If given, the surface still holds the last scenery, but for these areas.
-    may_stretch: bool = False  # In a zoom, scenery that was painted at another scale will do.
-
-
 @dataclass(slots=True)
 class _Kept:
     """A picture of the scenery, and what it shows."""
 
     picture: Surface
     view: object = None
-    changes: tuple[int, int] = (0, 0)
+    counts: tuple[int, int] = (0, 0)  # of the changes to the piles
     camera: Camera | None = None  # of the last frame, which may not have been kept
 
 
@@ -59,8 +51,8 @@ class Backdrop:
         self._stretched: _Stretched | None = None
         self._scratch = Surface((0, 0), 0, 32)
 
-    def draw(self, canvas: Canvas, time_s: float, overlays: frozenset[str], strip: int, reuse: Reuse) -> list[Rect]:
-        """Each `strip` of a picture is kept by itself. Returns the areas that it drew, but for the spoilt ones."""
+    def draw(self, canvas: Canvas, time_s: float, overlays: frozenset[str], strip: int, may_stretch: bool) -> None:
+        """Each `strip` of a picture is kept by itself. With `may_stretch`, a zoom's scenery need not be exact."""
         scenery, camera, whole = self.scenery, canvas.camera, canvas.surface.get_rect()
         if strip not in self._kept:
             if len(self._kept) >= _MOST_KEPT:
@@ -71,26 +63,28 @@ class Backdrop:
         is_plain = canvas.surface.get_masks() == kept.picture.get_masks()
         if view != kept.view and camera != before and is_plain:
             # A camera that has moved will most likely move again, so a copy would be wasted.
-            if reuse.may_stretch and before and before.size == camera.size and before.px_per_m != camera.px_per_m:
+            if may_stretch and before and before.size == camera.size and before.px_per_m != camera.px_per_m:
                 self._stretch(canvas, time_s, overlays, is_closing_in=camera.px_per_m > before.px_per_m)
             else:
-                scenery.paint(canvas, time_s, overlays)
-            return [whole]
-        changes, mended, self._stretched = scenery.changes_by(time_s), [], None
+                scenery.paint(canvas.on(canvas.surface), time_s, overlays)
+            if canvas.changes:
+                canvas.changes.note_scenery(canvas.surface, whole)
+            return
+        counts, renewed, self._stretched = scenery.changes_by(time_s), Rect(), None
         if view != kept.view:
             if kept.picture.size != camera.size:
                 kept.picture = Surface(camera.size, 0, 32)
             scenery.paint(canvas.on(kept.picture), time_s, overlays)
-            mended = [whole]
-        elif changes != kept.changes and (area := scenery.changed_area(camera, kept.changes, changes)):
-            self._mend(canvas, kept.picture, time_s, overlays, area)
-            mended = [area]
-        kept.view, kept.changes = view, changes
-        if reuse.spoilt is None or camera != before or not is_plain:
+            renewed = whole
+        elif counts != kept.counts and (renewed := scenery.changed_area(camera, kept.counts, counts)):
+            self._mend(canvas, kept.picture, time_s, overlays, renewed)
+        kept.view, kept.counts = view, counts
+        if canvas.changes:
+            canvas.changes.note_scenery(canvas.surface, renewed if camera == before else whole)
+        if canvas.changes and camera == before and is_plain:
+            _copy(kept.picture, canvas.surface, [*canvas.changes.spoilt(canvas.surface), renewed])
+        else:
             canvas.surface.blit(kept.picture, (0, 0))
-            return [whole]
-        _copy(kept.picture, canvas.surface, [*reuse.spoilt, *mended])
-        return mended
 
     def _mend(self, canvas: Canvas, picture: Surface, time_s: float, overlays: frozenset[str], area: Rect) -> None:
         """Paints on a scratch pad, since lines that are clipped would be drawn a little differently."""
@@ -115,6 +109,6 @@ class Backdrop:
 
 def _copy(source: Surface, target: Surface, areas: list[Rect]) -> None:
     """SDL's own copy bypasses the processor's cache, and these pixels are about to be drawn on."""
-    old, new, whole = surfarray.pixels2d(source).T, surfarray.pixels2d(target).T, target.get_rect()
-    for left, top, width, height in map(whole.clip, areas):
+    old, new = surfarray.pixels2d(source).T, surfarray.pixels2d(target).T
+    for left, top, width, height in areas:
         new[top : top + height, left : left + width] = old[top : top + height, left : left + width]

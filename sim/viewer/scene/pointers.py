@@ -100,7 +100,7 @@ class Arrows:
                 self._heads[ink] = Stamp([Part(_HEAD, ink)])
             for tip, angle in tips:
                 tip_px, figure = canvas.camera.to_px(tip.real, tip.imag), (self._heads[ink], 0, 0, angle)
-                canvas.printer.print_each(canvas.surface, [figure], tip_px, head * canvas.ui, canvas.touched)
+                canvas.printer.print_each(canvas.surface, [figure], tip_px, head * canvas.ui, canvas.changes)
 
 
 @lru_cache(maxsize=4)

@@ -69,10 +69,11 @@ class Board:
                 return spot
         return None
 
-    def lead(self, start_px: Point, *points_px: Point) -> None:
+    def lead(self, *points_px: Point) -> None:
         """A faint line from a card to its machine."""
-        theme = self.canvas.theme
-        hairline(self.canvas.surface, [start_px, *points_px], mix(theme.outside, theme.faint_text, 0.7))
+        canvas = self.canvas
+        area = hairline(canvas.surface, points_px, mix(canvas.theme.outside, canvas.theme.faint_text, 0.7))
+        canvas.note(points_px, area.inflate(2, 2))
 
 
 class Captions:
@@ -100,7 +101,7 @@ class Captions:
             places = [(agv, float(scene.poses.y_m[agv])) for agv in agvs]
             self._plates(board, strip, scene, [*places, scene.armg[:2]])
         self._places(board, strips, scene)
-        canvas.surface.fblits(zip(board.pieces, board.taken, strict=True))
+        canvas.pictures(list(zip(board.pieces, board.taken, strict=True)))
         return board.taken
 
     def _trolleys(self, board: Board, quay: Strip, scene: SideScene) -> None:

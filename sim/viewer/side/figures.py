@@ -35,7 +35,7 @@ def draw_box(canvas: Canvas, y_m: float, z_m: float, look: BoxLook, width_m: flo
     if look.pair and (size_px := 0.72 * BOX_HEIGHT_M * canvas.camera.px_per_m) >= _LEAST_NUMERAL_PX:
         numeral = canvas.lettering.line("2", size_px, ink_on(look.colour), True)
         x_px, y_px = canvas.camera.to_px(y_m, z_m + BOX_HEIGHT_M / 2)
-        canvas.surface.blit(numeral, (round(x_px - numeral.width / 2), round(y_px - numeral.height / 2)))
+        canvas.pictures([(numeral, (round(x_px - numeral.width / 2), round(y_px - numeral.height / 2)))])
 
 
 @lru_cache(maxsize=2048)

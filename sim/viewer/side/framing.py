@@ -55,6 +55,7 @@ def draw_surround(canvas: Canvas, cards: Cards, run: Run, time_s: float, options
     if top:
         surface.fill(panel, (0, 0, width, top))
         draw_title_line(canvas, options, min(time_s, run.makespan_s), top)
+        canvas.note(("title", time_s), Rect(0, 0, width, top))
     if options.caption:
         caption, edge = cards.notice(canvas, options.caption, 22, width / ui - 28), round(10 * ui)
         foot = min(caption.height + 2 * edge, height // 3)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pygame import Surface
 
@@ -63,7 +62,7 @@ def _sample(canvas: Canvas) -> Canvas:
     side = max(1, round(_SAMPLE * canvas.ui))
     surface = Surface((side, side), 0, 32)
     surface.fill(canvas.theme.panel)
-    return replace(canvas, surface=surface, camera=Camera(0, BOX_HEIGHT_M / 2, side / BOX_HEIGHT_M, surface.size))
+    return canvas.on(surface, Camera(0, BOX_HEIGHT_M / 2, side / BOX_HEIGHT_M, surface.size))
 
 
 def _scale_bar(canvas: Canvas, px_per_m: float) -> tuple[Surface, str]:

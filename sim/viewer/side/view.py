@@ -64,7 +64,7 @@ class SideView:
         if strips.quay.px_per_m < _LEAST_PX_PER_M or not all(whole.contains(strip.area) for strip in strips.all):
             canvas.surface.fill(canvas.theme.panel)
             return SideDrawn(strips, [], scene.block)
-        canvas.surface.blit(self._with_bay(canvas, strips, scene), (0, 0))
+        canvas.pictures([(self._with_bay(canvas, strips, scene), (0, 0))])
         strips = strips._replace(yard=self._draw_yard(canvas, strips.yard, scene))
         for strip in strips.all[:-1]:
             machines.draw_agvs(_on(canvas, strip), run, scene, scene.agvs)
@@ -87,7 +87,7 @@ class SideView:
         terminal = self._run.terminal
         shows = (canvas.surface.size, canvas.ui, canvas.theme, scene.crane, scene.bay.ship)
         if not self._has("scenery", shows):
-            canvas = replace(canvas, surface=self._keep("scenery", shows, Surface(canvas.surface.size, 0, 32)))
+            canvas = canvas.on(self._keep("scenery", shows, Surface(canvas.surface.size, 0, 32)))
             canvas.surface.fill(canvas.theme.panel)
             draw_heading(canvas, self._run, scene.crane, strips.quay.px_per_m)
             for strip in strips.all[:-1]:
@@ -100,7 +100,7 @@ class SideView:
         bare, bay, holders = self._scenery(canvas, strips, scene), self._bay(scene.bay), scene.holders
         shows = (self._kept["scenery"][0], scene.bay, bay.aboard(holders))
         if not self._has("bay", shows):
-            bay.draw(_on(replace(canvas, surface=self._keep("bay", shows, bare.copy())), strips.quay), holders)
+            bay.draw(_on(canvas.on(self._keep("bay", shows, bare.copy())), strips.quay), holders)
         return self._kept["bay"][1]
 
     def _draw_yard(self, canvas: Canvas, strip: Strip, scene: SideScene) -> Strip:
@@ -116,10 +116,11 @@ class SideView:
             is_deep = self.profile.end_m + _AHEAD_M / 2 > strip.to_m
             area = Rect(0, 0, strip.area.width * (1 + is_deep), strip.area.height)
             wide = strip._replace(area=area, from_m=strip.from_m + first_px / scale)
-            stacks = _on(replace(canvas, surface=self._keep("yard", shows, Surface(area.size, 0, 32))), wide)
+            stacks = _on(canvas.on(self._keep("yard", shows, Surface(area.size, 0, 32))), wide)
             scenery.draw_ground(stacks, self._run.terminal)
             block.draw(stacks, scene.holders, scene.row_x_m)
         canvas.surface.blit(self._kept["yard"][1], strip.area, Rect((moved_px - first_px, 0), strip.area.size))
+        canvas.note((self._kept["yard"][1], moved_px), strip.area)
         strip = strip._replace(from_m=strip.from_m + moved_px / scale)
         machines.draw_yard_machines(_on(canvas, strip), self._run, scene)
         return strip
@@ -133,4 +134,4 @@ class SideView:
 
 
 def _on(canvas: Canvas, strip: Strip) -> Canvas:
-    return canvas.on(canvas.surface.subsurface(strip.area), strip.camera)
+    return canvas.part(strip.area, strip.camera)

@@ -81,6 +81,8 @@ def test_labels_add_no_amber_to_agvs_that_wait_in_the_buffer():
     ("name", "zoom", "options"),
     [
         ("call_run", 1, Options(side=0)),
+        ("call_run", 1, Options(side=1, side_alone=True, title="A call", selection=Subject("box", 1))),
+        ("call_run", 12, Options(results=1)),
         ("call_run", 2.5, Options(selection=Subject("box", 1), ui_scale=0.4)),
         ("rush_run", 2, Options(overlays=frozenset(OVERLAYS), selection=Subject("unit", 3), theme="light")),
         ("long_run", 1, Options(overlays=frozenset({"why", "routes"}))),
@@ -92,12 +94,12 @@ def test_redrawing_only_what_changed_gives_the_picture_of_a_fresh_start(request,
     camera = renderer.overview(surface.size, options)
     camera = camera if zoom == 1 else camera.zoomed(zoom).centred_on(camera.x_m, 20)
     for time_s in [*np.arange(200, 230, 2.5), 600, 210]:
-        before, changed = array(surface), renderer.redraw(surface, time_s, camera, options).changed
-        if changed is not None:
-            in_parts, differs = in_parts + 1, (array(surface) != before).any(axis=2)
-            for area in (area.clip(surface.get_rect()) for area in changed):
-                differs[area.top : area.bottom, area.left : area.right] = False
-            assert not differs.any()
+        before, changed = array(surface), renderer.redraw(surface, time_s, camera, options)
+        may_differ = np.zeros((450, 800), bool)
+        for area in changed:
+            may_differ[area.top : area.bottom, area.left : area.right] = True
+        assert not (array(surface) != before).any(axis=2)[~may_differ].any(), time_s
+        in_parts += may_differ.mean() < 0.6
         picture(other, time_s, close_up(0, 0, size=(16, 16)))  # After a move, it paints all of its scenery.
         other.draw(fresh := pygame.Surface(surface.size, 0, 32), time_s, camera, options)
         assert np.array_equal(array(surface), array(fresh)), time_s
