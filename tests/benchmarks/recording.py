@@ -27,7 +27,7 @@ from sim.viewer.options import Options
 from sim.viewer.recording.checks import check_recording
 from sim.viewer.recording.record import make_film, record
 from sim.viewer.recording.shots import RecordOptions, Shot
-from sim.viewer.recording.writers import ENCODER_THREADS, STILL_CAMERA
+from sim.viewer.recording.writers import STILL_CAMERA
 from tests.benchmarks.markdown import print_table
 
 SIZE, FPS, SPEED, FRAMES, FROM_S = (1920, 1080), 30, 20, 240, 300
@@ -57,9 +57,9 @@ def drawn_frames(run):
 
 def encode(frames, path):
     with av.open(str(path), "w") as video:
-        stream = video.add_stream("libx264", FPS, dict(STILL_CAMERA))
+        stream = video.add_stream("libx264", FPS, dict(STILL_CAMERA.options))
         codec = stream.codec_context
-        (codec.width, codec.height), codec.thread_type, codec.thread_count = SIZE, "FRAME", ENCODER_THREADS
+        (codec.width, codec.height), codec.thread_type, codec.thread_count = SIZE, "FRAME", STILL_CAMERA.threads
         for frame in frames:
             video.mux(stream.encode(frame))
         video.mux(stream.encode(None))

@@ -131,7 +131,7 @@ def _drawn(film: Film | SideBySide, frame: int) -> Surface:
 
 
 def _play(film: Film | SideBySide, write: Write, progress: Callable[[RecordingProgress], object] | None) -> None:
-    """x264 encodes in threads of its own while the next frame is drawn."""
+    """An MP4 is encoded in another thread while the next frame is drawn."""
     surface, frames, began = Surface(film.size, 0, 32), film.cuts.frames, time.monotonic()
     for done in range(1, frames + 1):
         write(surface, film.draw(surface, done - 1))

@@ -1,11 +1,14 @@
 """Encodes frames as MP4, GIF or PNG. Each holds a few frames at a time, however long the film."""
 
 import os
+import sys
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import av
 import numpy as np
@@ -20,38 +23,52 @@ from sim.viewer.recording.yuv import BT709, YuvFrames
 Write = Callable[[Surface, Sequence[Rect] | None], None]
 """Takes a frame, and the areas in which it may differ from the one before, if they are known."""
 
-STILL_CAMERA = {"preset": "ultrafast", "qp": "18"}
-MOVING_CAMERA = {"preset": "veryfast", "crf": "18"}
-"""x264's settings. Under a still camera the file is small anyway; under a moving one, a search for motion pays."""
+_CORES = min(os.cpu_count() or 1, 8)
 
-ENCODER_THREADS = min(os.cpu_count() or 1, 8)
-"""Left to itself x264 starts more threads than there are cores, and they crowd out the drawing."""
+
+class Encoding(NamedTuple):
+    """x264's settings. Left to itself it starts more threads than there are cores, and they crowd out the drawing."""
+
+    options: dict[str, str]
+    threads: int
+
+
+STILL_CAMERA = Encoding({"preset": "ultrafast", "qp": "18"}, max(1, _CORES - 1))
+"""The file is small anyway, and drawing takes longer than encoding, so it has a core to itself."""
+
+MOVING_CAMERA = Encoding({"preset": "veryfast", "crf": "18"}, _CORES)
+"""A search for motion pays."""
+
+_MOST_WAITING = 6
+"""Drawing may be this many frames ahead of the encoder."""
+
+_PROMPT_SWITCH_S = 1e-4
 
 _GIF_INKS = 255  # The last of the 256 marks a pixel that is as it was in the frame before.
 
 
 @contextmanager
-def mp4_writer(path: Path, size: Size, fps: float, settings: dict[str, str]) -> Iterator[Write]:
+def mp4_writer(path: Path, size: Size, fps: float, encoding: Encoding) -> Iterator[Write]:
     """H.264 in yuv420p, with the index at the front: what slides and browsers play."""
     with _container(path, "mp4", {"movflags": "+faststart"}) as container:
-        stream = container.add_stream("libx264", _rate(fps), dict(settings))
+        stream = container.add_stream("libx264", _rate(fps), dict(encoding.options))
         codec, frames = stream.codec_context, YuvFrames(size)
         (codec.width, codec.height), codec.pix_fmt = size, "yuv420p"
-        codec.thread_type, codec.thread_count = "FRAME", ENCODER_THREADS
+        codec.thread_type, codec.thread_count = "FRAME", encoding.threads
         # Players guess the colour matrix from the size unless they are told, and then colours shift.
         codec.colorspace = codec.color_primaries = codec.color_trc = BT709
-        # Handing x264 a frame means copying it and waiting for a free thread, and drawing need not stop for that.
-        with ThreadPoolExecutor(1) as feeder:
-            packets: Future[list[av.Packet]] = feeder.submit(list)
+        waiting: deque[Future[list[av.Packet]]] = deque()
+        with _prompt_threads(), ThreadPoolExecutor(1) as encoder:
 
             def write(surface: Surface, areas: Sequence[Rect] | None) -> None:
-                nonlocal packets
-                container.mux(packets.result())
+                if len(waiting) == _MOST_WAITING:
+                    container.mux(waiting.popleft().result())
                 finish = frames.of(_pixels(surface), areas)
-                packets = feeder.submit(lambda: stream.encode(finish()))
+                waiting.append(encoder.submit(lambda: stream.encode(finish())))
 
             yield write
-            container.mux(packets.result())
+            for packets in waiting:
+                container.mux(packets.result())
         container.mux(stream.encode(None))
 
 
@@ -74,6 +91,18 @@ def gif_writer(path: Path, size: Size, fps: float, samples: Sequence[Surface]) -
 
 def write_png(path: Path, surface: Surface) -> None:
     Image.frombuffer("RGB", surface.size, _pixels(surface), "raw", "BGRX", 0, 1).save(path, "PNG")
+
+
+@contextmanager
+def _prompt_threads() -> Iterator[None]:
+    """The encoder's thread needs Python for a moment several times a frame, and would wait up to 5 ms each time."""
+    before_s = sys.getswitchinterval()
+    sys.setswitchinterval(_PROMPT_SWITCH_S)
+    try:
+        yield
+    finally:
+        if before_s > 2 * _PROMPT_SWITCH_S:  # Or another recording has set it, and will put it back.
+            sys.setswitchinterval(before_s)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import av
@@ -15,72 +16,86 @@ from sim.viewer.camera import Size
 BT709 = 1  # in FFmpeg's codes for primaries, transfer and matrix alike
 
 _TILE_PX = 16
+_WIDTHS = (_TILE_PX, _TILE_PX // 2, _TILE_PX // 2)  # of a tile in the planes of Y, U and V
 _BATCH = 256
 """Tiles go to FFmpeg in pictures of this many, since it starts afresh for every new size."""
 
 _ON_ONE_THREAD: dict[str, Any] = {"threads": 1} if int(av.__version__.split(".")[0]) >= 18 else {}
 """Newer PyAV wakes a thread on every core, which for a batch of tiles takes longer than the work."""
 
+_Patch = tuple[NDArray[np.intp], np.ndarray]
+"""Some indices among the stretches of one plane, and the new stretches."""
+
 
 class YuvFrames:
-    """Converts a series of pictures of one size. Each frame is overwritten when the next is asked for."""
+    """Converts a series of pictures of one size, in tiles. Each frame is overwritten when the next is finished."""
 
     def __init__(self, size: Size) -> None:
         width, height = self._size = size
         self._whole, self._batches = VideoReformatter(), VideoReformatter()
-        self._rows = math.gcd(height, 8)
+        self._rows, self._across = math.gcd(height, 8), width // _TILE_PX
         self._before: NDArray[np.uint32] | None = None
         self._yuv = np.empty((height * 3 // 2, width), np.uint8)
 
     def of(self, pixels: NDArray[np.uint32], areas: Sequence[Rect] | None = None) -> Callable[[], av.VideoFrame]:
-        """Takes what it needs of a picture, and returns the rest of the work, which another thread may do.
+        """Converts what changed, and returns the function that finishes the frame, which another thread may call.
 
-        With `areas`, changes are looked for only there.
+        Those functions must be called in their order. With `areas`, changes are looked for only there.
         """
         if self._size[0] % _TILE_PX:
             frame = _converted(self._whole, pixels)
             return lambda: frame
-        changed = None if self._before is None else self._changed(pixels, self._before, areas)
-        if self._before is None or changed is None:
-            self._yuv[:], self._before = _converted(self._whole, pixels).to_ndarray(), pixels.copy()
-            return self._frame
-        down, across = changed
-        tiles = _tiled(pixels, self._rows, _TILE_PX)[:, down, across]
-        _tiled(self._before, self._rows, _TILE_PX)[:, down, across] = tiles
-
-        def finish() -> av.VideoFrame:
-            for some in (slice(first, first + _BATCH) for first in range(0, len(down), _BATCH)):
-                self._convert_tiles(tiles[:, some], down[some], across[some])
-            return self._frame()
-
-        return finish
-
-    def _frame(self) -> av.VideoFrame:
-        return av.VideoFrame.from_numpy_buffer(self._yuv, format="yuv420p")
+        if self._before is not None:
+            tiles, rgb = self._changed(pixels, self._before, areas)
+            if len(tiles) < pixels.size / (self._rows * _TILE_PX) / 3:
+                _stretches(self._before).put(self._places(tiles, self._rows), _stretches(rgb))
+                return partial(self._patched, self._patches(tiles, rgb))
+        self._before = pixels.copy()
+        return partial(self._replaced, _converted(self._whole, pixels).to_ndarray())
 
     def _changed(
         self, pixels: NDArray[np.uint32], before: NDArray[np.uint32], areas: Sequence[Rect] | None
-    ) -> tuple[NDArray[np.intp], ...] | None:
-        """The rows and columns of the tiles that differ, or None if it is quicker to convert the whole picture."""
-        rows, whole = self._rows, Rect((0, 0), self._size)
-        tiles = np.zeros((whole.height // rows, whole.width // _TILE_PX), np.uint64)
-        now, then = pixels.view(np.uint64), before.view(np.uint64)
-        for area in [whole] if areas is None else areas:
-            top, bottom = area.top // rows, -(-area.bottom // rows)
-            left, right = area.left // _TILE_PX, -(-area.right // _TILE_PX)
-            pairs = slice(top * rows, bottom * rows), slice(left * _TILE_PX // 2, right * _TILE_PX // 2)
-            differs = (now[pairs] != then[pairs]).view(np.uint64)
-            tiles[top:bottom, left:right] = differs.reshape(bottom - top, rows, right - left).max(axis=1)
-        return tiles.nonzero() if np.count_nonzero(tiles) < tiles.size / 3 else None
+    ) -> tuple[NDArray[np.intp], NDArray[np.uint32]]:
+        """The numbers of the tiles that differ, and a picture of those tiles side by side."""
+        rows = self._rows
+        marked = np.full((len(pixels) // rows, self._across), areas is None)
+        for area in areas or ():
+            marked[area.top // rows : -(-area.bottom // rows), area.left // _TILE_PX : -(-area.right // _TILE_PX)] = (
+                True
+            )
+        tiles = marked.ravel().nonzero()[0]
+        places = self._places(tiles, rows)
+        now, then = _stretches(pixels).take(places), _stretches(before).take(places)
+        # A stretch is eight pairs of pixels, so their eight answers make one whole number.
+        differing = (now.view(np.uint64) != then.view(np.uint64)).view(np.uint64).any(axis=0).nonzero()[0]
+        return tiles[differing], now.take(differing, axis=1).view(np.uint32)
 
-    def _convert_tiles(self, rgb: NDArray[np.uint32], down: NDArray[np.intp], across: NDArray[np.intp]) -> None:
-        rows, count = self._rows, len(down)
-        batch = np.zeros((rows, _BATCH, _TILE_PX), np.uint32)
-        batch[:, :count] = rgb
-        turned = _converted(self._batches, batch.reshape(rows, -1), **_ON_ONE_THREAD).to_ndarray()
-        for plane, part, shrink in zip(_planes(self._yuv), _planes(turned), (1, 2, 2), strict=True):
-            tiles = _tiled(part, rows // shrink, _TILE_PX // shrink)[:, 0, :count]
-            _tiled(plane, rows // shrink, _TILE_PX // shrink)[:, down, across] = tiles
+    def _places(self, tiles: NDArray[np.intp], rows: int) -> NDArray[np.intp]:
+        """[row, tile]: the indices of some tiles among the stretches of a plane, in which a tile has so many rows."""
+        down, across = np.divmod(tiles, self._across)
+        return down * (rows * self._across) + across + (np.arange(rows) * self._across)[:, None]
+
+    def _patches(self, tiles: NDArray[np.intp], rgb: NDArray[np.uint32]) -> list[_Patch]:
+        if not len(tiles):
+            return []
+        padded = np.zeros((self._rows, -(-len(tiles) // _BATCH) * _BATCH * _TILE_PX), np.uint32)
+        padded[:, : rgb.shape[1]] = rgb
+        batches = (np.ascontiguousarray(one) for one in np.hsplit(padded, padded.shape[1] // (_BATCH * _TILE_PX)))
+        turned = [_planes(_converted(self._batches, batch, **_ON_ONE_THREAD).to_ndarray()) for batch in batches]
+        luma, chroma = self._places(tiles, self._rows), self._places(tiles, self._rows // 2)
+        return [
+            (places, np.ascontiguousarray(_stretches(np.hstack(parts), width)[:, : len(tiles)]))
+            for parts, places, width in zip(zip(*turned, strict=True), (luma, chroma, chroma), _WIDTHS, strict=True)
+        ]
+
+    def _patched(self, patches: list[_Patch]) -> av.VideoFrame:
+        for plane, width, (places, stretches) in zip(_planes(self._yuv), _WIDTHS, patches, strict=False):
+            _stretches(plane, width).put(places, stretches)
+        return av.VideoFrame.from_numpy_buffer(self._yuv, format="yuv420p")
+
+    def _replaced(self, yuv: np.ndarray) -> av.VideoFrame:
+        self._yuv = yuv
+        return self._patched([])
 
 
 def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32], **how: Any) -> av.VideoFrame:
@@ -96,9 +111,9 @@ def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32], **how: A
     )
 
 
-def _tiled(plane: np.ndarray, rows: int, columns: int) -> np.ndarray:
-    """A view as [row in the tile, tile down, tile across, column in the tile]."""
-    return plane.reshape(-1, rows, plane.shape[1] // columns, columns).swapaxes(0, 1)
+def _stretches(plane: np.ndarray, width: int = _TILE_PX) -> np.ndarray:
+    """A view in which each row of each tile is one item, so that numpy moves it as a whole."""
+    return plane.view(f"V{width * plane.itemsize}")
 
 
 def _planes(yuv: np.ndarray) -> tuple[np.ndarray, ...]:
