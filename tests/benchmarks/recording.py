@@ -4,8 +4,8 @@
 
 The encoder alone is given the same frames, already drawn, with the same settings: once as they are drawn, and once
 already turned into its own colours. salabim moves one plain rectangle for each machine part and each box under way,
-along the run's own paths, over an empty background, with its own codec. Each is timed three times, in turn, and the
-best time counts.
+along the run's own paths, over an empty background, with its own codec. They take turns for nine rounds, and both the
+best time and the median are given.
 """
 
 import os
@@ -133,13 +133,19 @@ def main():
             "the encoder alone, given yuv420p": lambda: encode(converted, path),
             f"salabim, {len(shapes[0])} moving shapes": lambda: export_with_salabim(run, shapes, path),
         }
-        rounds = [[seconds(work) / frames_in(path) for work in rivals.values()] for _ in range(3)]
-    best_s = np.min(rounds, axis=0)
+        rounds = [[seconds(work) / frames_in(path) for work in rivals.values()] for _ in range(9)]
+    best_s, median_s = np.min(rounds, axis=0)[:, 0], np.median(rounds, axis=0)
+    header = "frames a second, best", "median", "quaysim's speed as a multiple, best", "median", "CPU a frame, ms"
     print_table(
-        (f"1920 × 1080, {os.cpu_count()} cores", "frames a second", "CPU a frame, ms", "quaysim's speed as a multiple"),
+        (f"1920 × 1080, {os.cpu_count()} cores", *header),
         [
-            (name, f"{1 / wall_s:.0f}", f"{1000 * cpu_s:.1f}", f"{wall_s / best_s[0, 0]:.2f}")
-            for name, (wall_s, cpu_s) in zip(rivals, best_s, strict=True)
+            (
+                name,
+                *(f"{1 / one_s:.0f}" for one_s in (least_s, wall_s)),
+                *(f"{ratio:.2f}" for ratio in (least_s / best_s[0], wall_s / median_s[0, 0])),
+                f"{1000 * cpu_s:.1f}",
+            )
+            for name, least_s, (wall_s, cpu_s) in zip(rivals, best_s, median_s, strict=True)
         ],
     )
     quarters = [(f"{quarter * long // 4:,}", f"{reading:.0f}") for quarter, reading in enumerate(memory, 1)]
