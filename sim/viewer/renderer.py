@@ -143,7 +143,7 @@ class Renderer:
             named = self._draw_scene(strip, moment, options, why)
             if options.labels:
                 words += _moved(self._draw_labels(strip, moment, options, named, _moved(layout.taken, -top)), top)
-        canvas.pictures(layout.cards)
+        layout.draw(canvas)
         if options.progress and self.run:
             legend.draw_progress(canvas, moment.time_s / self.run.makespan_s if self.run.makespan_s else 1)
         if options.results > 0:

@@ -12,7 +12,7 @@ from sim.viewer.canvas import Canvas
 from sim.viewer.options import Options
 from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.panels import legend
-from sim.viewer.panels.card_writer import notice
+from sim.viewer.panels.card_writer import LooseCard, notice
 from sim.viewer.panels.status import Status, Tallies, live_rows, results_card, status_band, status_card
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.heat_layer import HeatLayer
@@ -35,11 +35,12 @@ class CardLayout:
         self._gap = round((MARGIN / 2 if self.narrow else MARGIN) * canvas.ui)
         self.frame = canvas.surface.get_rect().inflate(-2 * self._gap, -2 * self._gap)
         self.width = self.frame.width / canvas.ui
-        self.cards: list[tuple[Surface, Rect]] = []
+        self._cards: list[tuple[Surface, Rect]] = []
+        self._pieces: list[tuple[Surface, tuple[int, int]]] = []
 
     @property
     def taken(self) -> list[Rect]:
-        return [area for _, area in self.cards]
+        return [area for _, area in self._cards]
 
     def pin(self, card: Surface, anchor: str) -> Rect | None:
         """Places a card at `anchor`, such as "topleft" or "midbottom". Returns its area, or None if it has no room."""
@@ -51,8 +52,15 @@ class CardLayout:
                 area.bottom = taken[hit].top - self._gap // 2
         if not self.frame.inflate(2, 2).contains(area):
             return None
-        self.cards.append((card, area))
+        self._cards.append((card, area))
         return area
+
+    def pin_loose(self, card: LooseCard, anchor: str) -> None:
+        if area := self.pin(card.plate, anchor):
+            self._pieces += [(piece, (area.x + left, area.y + top)) for piece, (left, top) in card.pieces]
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.pictures([*self._cards, *self._pieces])
 
 
 class Cards:
@@ -61,6 +69,7 @@ class Cards:
     def __init__(self, terminal: Terminal, run: Run | None, badges: Badges) -> None:
         self._terminal, self._run, self._badges = terminal, run, badges
         self._made = SurfaceCache(8 << 20)
+        self._last_status: tuple[object, LooseCard] | None = None
 
     def pin_lasting(
         self, layout: CardLayout, canvas: Canvas, time_s: float, options: Options, heat: HeatLayer | None
@@ -68,10 +77,11 @@ class Cards:
         """Places the cards that stay in every frame. An overview keeps the terminal clear of these."""
         width = layout.width
         if any(status := self._status(time_s, options)):
-            make = (
-                (lambda: status_band(canvas, status, width)) if layout.narrow else (lambda: status_card(canvas, status))
-            )
-            layout.pin(self._card(canvas, (status, layout.narrow, width), make), "topleft")
+            says = (status, layout.narrow, width, canvas.ui, canvas.theme)
+            if self._last_status is None or self._last_status[0] != says:
+                made = status_band(canvas, status, width) if layout.narrow else status_card(canvas, status)
+                self._last_status = says, made
+            layout.pin_loose(self._last_status[1], "topleft")
         if options.legend:
             runs = [self._run] if self._run else []
 

@@ -1,10 +1,22 @@
 """Writes a card from the top down. Sizes are in pixels of a 1920 × 1080 picture."""
 
+from functools import lru_cache
+from typing import NamedTuple
+
 from pygame import Surface
 
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.shapes import card
 from sim.viewer.theme import Colour
+
+_plate = lru_cache(maxsize=16)(card)
+
+
+class LooseCard(NamedTuple):
+    """A card as its bare plate and the pieces that lie on it, so that a new figure changes only its own pixels."""
+
+    plate: Surface
+    pieces: list[tuple[Surface, tuple[int, int]]]
 
 
 class CardWriter:
@@ -48,13 +60,17 @@ class CardWriter:
 
     def block(self, x: float, down: float, width: float, height: float, colour: Colour, radius: float = 2) -> None:
         ui = self.canvas.ui
-        self.put(card((max(1, round(width * ui)), max(1, round(height * ui))), radius * ui, colour), x, down)
+        self.put(_plate((max(1, round(width * ui)), max(1, round(height * ui))), radius * ui, colour), x, down)
 
-    def finish(self) -> Surface:
+    def loose(self) -> LooseCard:
         ui, theme = self.canvas.ui, self.canvas.theme
         size = (max(1, round((self.width + 2 * self.padding) * ui)), max(1, round((self.y + 2 * self.padding) * ui)))
-        surface = card(size, 12 * ui, theme.panel, theme.panel_edge)
-        surface.fblits(self._pieces)
+        return LooseCard(_plate(size, 12 * ui, theme.panel, theme.panel_edge), self._pieces)
+
+    def finish(self) -> Surface:
+        plate, pieces = self.loose()
+        surface = plate.copy()
+        surface.fblits(pieces)
         return surface
 
 

@@ -8,7 +8,7 @@ from sim.analysis.measures import Live, Measures, cost_label
 from sim.analysis.moves import move_kinds
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
-from sim.viewer.panels.card_writer import CardWriter
+from sim.viewer.panels.card_writer import CardWriter, LooseCard
 from sim.words import clock, counted
 
 WIDTH = 340
@@ -60,7 +60,7 @@ def live_rows(live: Live) -> tuple[tuple[str, str], ...]:
     )
 
 
-def status_card(canvas: Canvas, status: Status) -> Surface:
+def status_card(canvas: Canvas, status: Status) -> LooseCard:
     """The status as a tall card, to stand beside the terminal."""
     writer, theme = CardWriter(canvas, WIDTH, 22), canvas.theme
     writer.y = -6
@@ -78,10 +78,10 @@ def status_card(canvas: Canvas, status: Status) -> Surface:
     for label, value in status.rows:
         writer.row(label, value)
     writer.y -= 6
-    return writer.finish()
+    return writer.loose()
 
 
-def status_band(canvas: Canvas, status: Status, width: float) -> Surface:
+def status_band(canvas: Canvas, status: Status, width: float) -> LooseCard:
     """The status as a wide card, to lie above the terminal in a narrow picture."""
     if width >= _IN_ONE_LINE:
         return _status_line(canvas, status, width)
@@ -106,10 +106,10 @@ def status_band(canvas: Canvas, status: Status, width: float) -> Surface:
         writer.put(writer.line(value, 20, bold=True, within=pitch - 6), index * pitch)
         writer.put(writer.line(label, 14, theme.faint_text, within=pitch - 6), index * pitch, 26)
     writer.y += 42 if tiles else -8
-    return writer.finish()
+    return writer.loose()
 
 
-def _status_line(canvas: Canvas, status: Status, width: float) -> Surface:
+def _status_line(canvas: Canvas, status: Status, width: float) -> LooseCard:
     """The title at the left, the clock at the right, and as many measures as fit between them."""
     writer, faint = CardWriter(canvas, width, 12), canvas.theme.faint_text
     room = min(0.3 * width, 420)
@@ -124,7 +124,7 @@ def _status_line(canvas: Canvas, status: Status, width: float) -> Surface:
         writer.put(writer.line(value, 19, bold=True, within=pitch - 4), left + index * pitch, -3)
         writer.put(writer.line(label, 14, faint, within=pitch - 4), left + index * pitch, 23)
     writer.y = 40
-    return writer.finish()
+    return writer.loose()
 
 
 def _draw_bar(writer: CardWriter, done: int, total: int) -> None:
