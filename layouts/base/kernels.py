@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 from platformdirs import user_cache_dir
@@ -51,26 +52,50 @@ class _MendingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def kernel(function: Function) -> Function:
+class _InnerKernel(CPUDispatcher):
+    """A kernel as other kernels call it. Python must not, since it lacks the code that unpacks Python's arguments."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Or it would be compiled once more for each constant that it is given.
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class _Kernel(CPUDispatcher):
+    """A kernel as Python calls it. Most are only ever called by other kernels, and `inner` is quicker to compile."""
+
+    inner: _InnerKernel
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self.inner)
+
+
+def kernel(function: Function, **options: bool) -> Function:
     """`numba.njit`, without the GIL and cached in the user's cache folder, so the package may be read-only."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    # numba notices a change only in the kernel's own file, so all that the kernel may depend on names the folder.
-    version = fingerprint(Path(function.__code__.co_filename))
-    config.CACHE_DIR = os.path.join(users_folder or user_cache_dir("quaysim"), "kernels", version)
-    try:
-        with suppress(RuntimeError):  # No folder can be written, so it is compiled in every run.
-            compiled._cache = _MendingCache(function)
-    finally:
-        config.CACHE_DIR = users_folder
-    return cast(Function, compiled)
+    if cast(Any, numba.config).DISABLE_JIT:
+        return function
+    common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    outer = _cached(_Kernel(function, targetoptions=common), "outer")
+    outer.inner = _cached(_InnerKernel(function, targetoptions={**common, "no_cpython_wrapper": True}), "inner")
+    return cast(Function, outer)
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to the many arrays that it is passed."""
-    compiled = kernel(function)
-    cast(Any, compiled).targetoptions["_nrt"] = False
+    return kernel(function, _nrt=False)
+
+
+def _cached(compiled: Any, kind: str) -> Any:
+    config: Any = numba.config
+    users_folder = config.CACHE_DIR
+    # numba notices a change only in the kernel's own file, so all that the kernel may depend on names the folder.
+    version = fingerprint(Path(compiled.py_func.__code__.co_filename))
+    config.CACHE_DIR = os.path.join(users_folder or user_cache_dir("quaysim"), "kernels", version, kind)
+    try:
+        with suppress(RuntimeError):  # No folder can be written, so it is compiled in every run.
+            compiled._cache = _MendingCache(compiled.py_func)
+    finally:
+        config.CACHE_DIR = users_folder
     return compiled
 
 
