@@ -1,6 +1,11 @@
+import gc
+
 import pytest
 
 from sim.settings import Settings
+
+# Compiling and simulating make millions of small objects, and Python would look for garbage after every 700.
+gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(scope="session")

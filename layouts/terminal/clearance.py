@@ -1,6 +1,7 @@
 """How much room an AGV needs, worked out from its body and its turning radius."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -51,6 +52,7 @@ def sideways_m(vehicle: Vehicle, offset_m: float) -> float:
     return 2 * radius * math.sin(math.acos(1 - abs(offset_m) / (2 * radius)))
 
 
+@lru_cache(maxsize=32)
 def fan_m(vehicle: Vehicle, handover_lanes: int) -> float:
     """The depth over which a block's handover lanes fan out from its one gate.
 

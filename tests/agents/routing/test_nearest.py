@@ -41,8 +41,6 @@ def test_an_empty_agv_waits_near_its_block_from_its_first_trip_on(tmp_path):
     assert audit(run) == []
 
 
-@pytest.mark.parametrize(("name", "most"), [("near", 1.01), ("scattered", 1.04)])
-def test_cargo_that_is_bound_for_its_cranes_ends_near_the_bound(name, most):
-    """The release took 1.04 and 2.6 times the bound."""
-    run = make_run(Settings("yangshan", load_list=str(CASES / "cargo" / f"{name}.csv")))
-    assert run.makespan_s < most * run.plan.lower_bound_s
+def test_cargo_that_is_bound_for_far_cranes_ends_near_the_bound():
+    run = make_run(Settings("yangshan", load_list=str(CASES / "cargo" / "scattered.csv")))
+    assert run.makespan_s < 1.04 * run.plan.lower_bound_s

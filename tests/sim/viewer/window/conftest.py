@@ -1,7 +1,7 @@
 import gc
 import shutil
 from contextlib import closing
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import pygame
 import pytest
@@ -64,6 +64,9 @@ def open_window(display, screen, workers, monkeypatch, tmp_path):
     monkeypatch.setattr("sim.viewer.window.state.pane.Renderer", warm_renderer)
     monkeypatch.setattr("sim.viewer.window.state.open_runs.Renderer", warm_renderer)
     monkeypatch.setattr("sim.viewer.window.painter.Pen", warm_pen)
+    monkeypatch.setattr(
+        gc, "collect", partial(gc.collect, 1)
+    )  # A full collection would walk through all the suite has.
 
     def open_on(source, at_s=200):
         user = User(Window(Workspace(source, "dark", 20, at_s), screen))
