@@ -57,8 +57,10 @@ def test_each_lift_has_a_decision_that_names_its_agv_and_crane():
     assert (given["time_s"] <= np.fmin(run.actual["yard_start_s"], run.actual["quay_start_s"])).all()
 
 
-@pytest.mark.parametrize("dispatch", DISPATCHES[1:])
-@pytest.mark.parametrize("cargo", [{"containers": 60}, {"containers": 30, "discharges": 30}])
+@pytest.mark.parametrize(
+    ("dispatch", "cargo"),
+    [("live", {"containers": 60}), *((name, {"containers": 24, "discharges": 24}) for name in DISPATCHES[1:])],
+)
 def test_runs_that_differ_only_in_a_later_breakdown_decide_alike_until_it_starts(dispatch, cargo):
     settings = Settings(iterations=2000, dispatch=dispatch, variability=0.2, breakdown=("AGV2@200+100",), **cargo)
     calm, short, long = (

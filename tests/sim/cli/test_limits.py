@@ -4,15 +4,42 @@ import os
 import subprocess
 import sys
 import zipfile
+from subprocess import PIPE
 
 import pytest
 
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+
+# Each command runs in a fork of one process, since importing takes longer than any of them.
 CAPPED = """
-import resource
+import os, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+import sim.engine.pipeline
 from sim.cli import main
-main()
+
+for line in sys.stdin:
+    folder, command = line.split("\\t")
+    if not (child := os.fork()):
+        os.chdir(folder)
+        os.dup2(os.open("errors", os.O_WRONLY | os.O_CREAT), 2)
+        os.dup2(2, 1)
+        main(command.split())
+    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
 """
+
+
+@pytest.fixture(scope="module")
+def capped():
+    """Runs a command in a folder, and gives its exit status and what it said."""
+    # OpenBLAS sets address space aside for each core, which the cap would count.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    with subprocess.Popen([sys.executable, "-c", CAPPED], env=environment, stdin=PIPE, stdout=PIPE, text=True) as forks:
+
+        def run(folder, command):
+            print(folder, command, sep="\t", file=forks.stdin, flush=True)
+            return int(forks.stdout.readline()), (folder / "errors").read_text()
+
+        yield run
 
 
 def huge(path):
@@ -30,13 +57,12 @@ def swells(member):
             zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed,
             packed.open(member, "w") as file,
         ):
-            for _ in range(110):
+            for _ in range(105):
                 file.write(bytes(10**7))
 
     return write
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 @pytest.mark.parametrize(
     ("command", "write", "limit"),
     [
@@ -52,13 +78,8 @@ def swells(member):
         ("export -o out x.qsrun", swells("run.json"), "50 MB"),
     ],
 )
-def test_input_past_a_limit_is_refused_within_1_gb(tmp_path, command, write, limit):
-    words = command.split()
+def test_input_past_a_limit_is_refused_within_1_gb(capped, tmp_path, command, write, limit):
     if write:
-        write(tmp_path / words[-1])
-    # OpenBLAS sets address space aside for each core, which the cap would count.
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    done = subprocess.run(
-        [sys.executable, "-c", CAPPED, *words], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert done.returncode == 2 and limit in done.stderr and "Traceback" not in done.stderr, done.stderr
+        write(tmp_path / command.split()[-1])
+    status, errors = capped(tmp_path, command)
+    assert status == 2 and limit in errors and "Traceback" not in errors, errors

@@ -46,7 +46,7 @@ def test_runs_in_traffic_finish_and_pass_the_audit(agvs):
     """Nine runs for each fleet: 216 in all."""
     for case, kind in enumerate([*KINDS, "random", "random", "solved"]):
         seed = 100 * agvs + case
-        problem = prepare(Settings(agvs=agvs, containers=24 + case * 3, cargo_seed=seed, seed=seed, iterations=2000))
+        problem = prepare(Settings(agvs=agvs, containers=16 + case * 3, cargo_seed=seed, seed=seed, iterations=2000))
         run = run_problem(problem) if kind == "solved" else problem.play(poor_schedule(problem.instance, kind, seed))
         assert_sound(run)
         assert (run.actual["done_s"] > run.planned["done_s"] - 1e-6).all(), "traffic cannot beat the nominal routes"

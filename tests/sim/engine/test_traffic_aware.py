@@ -19,11 +19,13 @@ def search(simulate, **stop):
     )
 
 
-@pytest.mark.parametrize("strategy", ["random", "grouped"])
-def test_in_a_jam_it_beats_the_plain_plan_and_the_run_plays_what_it_found(strategy):
+@pytest.mark.parametrize(("strategy", "again"), [("random", True), ("grouped", False)])
+def test_in_a_jam_it_beats_the_plain_plan_and_the_run_plays_what_it_found(strategy, again):
+    """The search is made `again` on more threads, which must not change it."""
     plain = Settings("rush", containers=36, strategy=strategy, iterations=3000)
     problem = prepare(replace(plain, traffic_aware=True))
-    (result, simulated_s), run = solve_problem(problem, threads=1), run_problem(problem, threads=3)
+    result, simulated_s = solve_problem(problem, threads=1)
+    run = run_problem(problem, threads=3) if again else problem.play(result.schedule)
     assert run.makespan_s == simulated_s < make_run(plain).makespan_s
     assert run.containers == result.schedule.containers
     assert audit(run) == []

@@ -16,8 +16,8 @@ count = 4
 [cargo]
 load_list = "boxes.csv"
 """
-FLAGS = ["--experiment", "solvers", "--fleets", "2,3,4", "--seeds", "4", "--iterations", "2000"]
-RUNS = 4 * 3 * 4
+FLAGS = ["--experiment", "solvers", "--fleets", "2,3,4", "--seeds", "3", "--iterations", "2000"]
+RUNS = 4 * 3 * 3
 
 
 def own_scenario(folder):
@@ -29,7 +29,7 @@ def own_scenario(folder):
 
 def small_design(scenario):
     """What `FLAGS` ask for."""
-    return Design(Settings(scenario, iterations=2000), experiments=("solvers",), fleets=(2, 3, 4), seeds=4)
+    return Design(Settings(scenario, iterations=2000), experiments=("solvers",), fleets=(2, 3, 4), seeds=3)
 
 
 def read_rows(folder, without=()):

@@ -44,7 +44,7 @@ class User:
                 idle_since = time.monotonic()
             in_time = time.monotonic() < min(began + WORK_PATIENCE_S, idle_since + PATIENCE_S)
             assert in_time, f"It never came to pass. The window says {self.workspace.notifications.shown}."
-            time.sleep(0.02 if busy else 0.002)
+            time.sleep(0.02 if busy and time.monotonic() > began + 0.1 else 0.002)
             self.window.step()
 
     def settle(self):
