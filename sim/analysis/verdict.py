@@ -48,13 +48,13 @@ def verdict(run: Run, chain: LateChain) -> Verdict:
         return Verdict(None, (f"The run stalled at {clock(run.makespan_s)}, with work left: {run.stall}.",))
     times = _chain_times(run, chain)
     if not times.working_s:
-        return Verdict(None, (_sailing(run),))
+        return Verdict(None, (sailing_words(run),))
     delays_s = _delays_s(run, times)
     worst = max(delays_s, key=delays_s.__getitem__)
     is_disturbed = delays_s[worst] >= LARGE_DELAY * _planned_ship_time_s(run)
     kind = next(iter(times.working_s))
     said = [
-        _sailing(run),
+        sailing_words(run),
         *([_disturbance(run, worst, times)] if is_disturbed else []),
         _machines(run, times, is_disturbed),
         _use_of_machines(run),
@@ -109,7 +109,8 @@ def _planned_ship_time_s(run: Run) -> float:
     return float(np.where(is_discharge, run.planned["on_platform_s"], run.planned["done_s"]).max())
 
 
-def _sailing(run: Run) -> str:
+def sailing_words(run: Run) -> str:
+    """When the ship can sail, in a sentence or two, for a run that did not stall."""
     first, *others = sorted(bay_moves(run), key=lambda one: one.sails_s)
     last = others[-1] if others else first
     words = f"{last.ship.name} can sail {duration(last.sails_s)} after work begins"

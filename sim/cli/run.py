@@ -31,6 +31,7 @@ def run(
     check_file(output, ".qsrun")
     played = simulate(for_scenario(scenario, settings))
     from sim.analysis.measures import measure
+    from sim.analysis.verdict import sailing_words
     from sim.audit import audit
     from sim.trace.files import save_run
 
@@ -39,6 +40,8 @@ def run(
         print_json(measures.as_json() | {"audit_passed": not problems} | cargo_json(played.cargo_summary))
     else:
         print_measures(played.label, [""], [measures])
+        if played.stall is None:
+            print(f"\n{sailing_words(played)}")
     if output:
         save_run(played, output)
         wrote(output)

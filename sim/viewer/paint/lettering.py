@@ -99,6 +99,17 @@ class Lettering:
             lines[-1] += word
         return [line.strip() for line in lines]
 
+    def wrap_evenly(
+        self, text: str, size_px: float, within_px: float, most_lines: int, bold: bool = False
+    ) -> list[str]:
+        """The same, but it breaks sooner if the last line would be a word or two by itself."""
+        lines = self.wrap(text, size_px, within_px, most_lines, bold)
+        widths = [self.width(line, size_px, bold) for line in lines]
+        if widths[-1] > max(widths) / 3:
+            return lines
+        even = self.wrap(text, size_px, min(sum(widths) / len(lines) + 3 * size_px, within_px), len(lines), bold)
+        return even if self.width(even[-1], size_px, bold) <= within_px else lines
+
     def _measure(self, text: str, size_px: float, bold: bool) -> int:
         size, fine = _large(size_px)
         pieces = _stretches(_plain(text))

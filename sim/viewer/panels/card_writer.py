@@ -77,7 +77,7 @@ class CardWriter:
 def notice(canvas: Canvas, text: str, size: float, within: float, bold: bool = False) -> Surface:
     """Centred words on a card that is no wider than they are."""
     ui, lettering, padding = canvas.ui, canvas.lettering, size * 0.6
-    lines = lettering.wrap(text, size * ui, (within - 4 * padding) * ui, 3, bold)
+    lines = lettering.wrap_evenly(text, size * ui, (within - 4 * padding) * ui, 3, bold)
     widest = max(lettering.width(line, size * ui, bold) for line in lines) / ui
     writer = CardWriter(canvas, min(widest + 4 * padding, within), padding)
     for line in lines:

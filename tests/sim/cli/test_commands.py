@@ -52,6 +52,12 @@ def test_a_schedule_for_the_instance_file_plays_on_its_scenario_with_the_same_ti
     assert all(part in words for part in ("Makespan, planned", "Makespan, simulated", "Where the time went", "ARMGs"))
 
 
+def test_run_ends_with_the_sailing_time_in_minutes(quaysim):
+    line = "run feeder --containers 12 --iterations 500"
+    minutes, seconds = divmod(round(quaysim(f"{line} --json").json["makespan_s"]), 60)
+    assert quaysim(line).out.endswith(f"can sail {minutes} min {seconds:02} s after work begins.\n")
+
+
 def test_validate_lists_every_problem(quaysim):
     Path("plan.csv").write_text("container,agv,quay_crane\nC1,AGV12,QC1\nC1,AGV1,QC9\nC77,AGV1,QC1\n")
     result = quaysim("validate feeder --containers 2 --schedule plan.csv --json", status=1).json

@@ -8,6 +8,7 @@ import shapely
 from sim.viewer.camera import Camera
 from sim.viewer.paint import shapes
 from sim.viewer.paint.cache import SurfaceCache
+from sim.viewer.paint.changes import Changes
 from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.mosaic import Mosaic, palette
@@ -100,3 +101,27 @@ def test_text_is_cut_or_wrapped_to_the_room_that_it_has(text):
     lettering = Lettering()
     assert 150 < lettering.line(text, 16, WHITE, within_px=200).width <= 200
     assert 1 <= len(lettering.wrap(text, 16, 200, most_lines=3)) <= 3
+
+
+def test_a_caption_leaves_no_word_alone_on_its_last_line():
+    lettering, text = Lettering(), "The portal trolley lifts the twins off the AGV and onto the platform"
+    room = lettering.width(text, 16) - 10
+    assert lettering.wrap(text, 16, room, 3)[-1] == "platform"
+    first, second = lettering.wrap_evenly(text, 16, room, 3)
+    assert f"{first} {second}" == text and len(second) > len(first) / 2
+
+
+def test_only_what_looks_different_or_has_moved_counts_as_changed():
+    surface, one, other = blank(1000, 1000), blank(10, 10), blank(10, 10)
+    changes, part = Changes(surface), surface.subsurface((100, 200, 800, 800))
+
+    def changed_by(*pictures):
+        changes.note_pictures(part, pictures)
+        return sorted(map(tuple, changes.end_frame()))
+
+    assert changed_by((one, (0, 0)), (one, (500, 500))) == [(0, 0, 1000, 1000)]
+    assert changed_by((one, (0, 0)), (one, (500, 500))) == []
+    assert sorted(map(tuple, changes.spoilt(part))) == [(0, 0, 10, 10), (500, 500, 10, 10)]
+    assert changed_by((other, (0, 0)), (one, (500, 500))) == [(100, 200, 10, 10)]
+    assert changed_by((other, (0, 0)), (one, (502, 500))) == [(600, 700, 12, 10)]
+    assert changed_by((other, (0, 0))) == [(602, 700, 10, 10)]

@@ -82,6 +82,12 @@ def test_a_png_may_be_8k(feeder_run, tmp_path):
         assert still.size == (7680, 4320)
 
 
+def test_a_recording_leaves_the_switching_of_threads_as_it_was(feeder_run, tmp_path):
+    before_s = sys.getswitchinterval()
+    record(feeder_run, tmp_path / "clip.mp4", CLIP)
+    assert sys.getswitchinterval() == before_s > 1e-3
+
+
 def test_turning_only_the_changed_tiles_gives_the_same_colours_as_turning_all():
     random, frames = np.random.default_rng(0), YuvFrames((640, 364))
     pixels = np.full((364, 640), 0x204060, np.uint32)
