@@ -20,6 +20,9 @@ _WIDTHS = (_TILE_PX, _TILE_PX // 2, _TILE_PX // 2)  # of a tile in the planes of
 _BATCH = 256
 """Tiles go to FFmpeg in pictures of this many, since it starts afresh for every new size."""
 
+_MANY = 1 / 3
+"""Past this share of the tiles, it is quicker to work on the whole picture."""
+
 _ON_ONE_THREAD: dict[str, Any] = {"threads": 1} if int(av.__version__.split(".")[0]) >= 18 else {}
 """Newer PyAV wakes a thread on every core, which for a batch of tiles takes longer than the work."""
 
@@ -46,29 +49,28 @@ class YuvFrames:
             frame = _converted(self._whole, pixels)
             return lambda: frame
         if self._before is not None:
-            tiles, rgb = self._changed(pixels, self._before, areas)
-            if len(tiles) < pixels.size / (self._rows * _TILE_PX) / 3:
-                _stretches(self._before).put(self._places(tiles, self._rows), _stretches(rgb))
-                return partial(self._patched, self._patches(tiles, rgb))
+            tiles = self._changed(pixels, self._before, areas)
+            if len(tiles) < _MANY * pixels.size / (self._rows * _TILE_PX):
+                places = self._places(tiles, self._rows)
+                _stretches(self._before).put(places, rgb := _stretches(pixels).take(places))
+                return partial(self._patched, self._patches(tiles, rgb.view(np.uint32)))
         self._before = pixels.copy()
         return partial(self._replaced, _converted(self._whole, pixels).to_ndarray())
 
     def _changed(
         self, pixels: NDArray[np.uint32], before: NDArray[np.uint32], areas: Sequence[Rect] | None
-    ) -> tuple[NDArray[np.intp], NDArray[np.uint32]]:
-        """The numbers of the tiles that differ, and a picture of those tiles side by side."""
+    ) -> NDArray[np.intp]:
+        """The numbers of the tiles that differ."""
         rows = self._rows
         marked = np.full((len(pixels) // rows, self._across), areas is None)
         for area in areas or ():
-            marked[area.top // rows : -(-area.bottom // rows), area.left // _TILE_PX : -(-area.right // _TILE_PX)] = (
-                True
-            )
+            down = slice(area.top // rows, -(-area.bottom // rows))
+            marked[down, area.left // _TILE_PX : -(-area.right // _TILE_PX)] = True
         tiles = marked.ravel().nonzero()[0]
+        if len(tiles) > _MANY * marked.size:
+            return np.flatnonzero(_differing(pixels, before).reshape(-1, rows, self._across).any(axis=1))
         places = self._places(tiles, rows)
-        now, then = _stretches(pixels).take(places), _stretches(before).take(places)
-        # A stretch is eight pairs of pixels, so their eight answers make one whole number.
-        differing = (now.view(np.uint64) != then.view(np.uint64)).view(np.uint64).any(axis=0).nonzero()[0]
-        return tiles[differing], now.take(differing, axis=1).view(np.uint32)
+        return tiles[_differing(_stretches(pixels).take(places), _stretches(before).take(places)).any(axis=0)]
 
     def _places(self, tiles: NDArray[np.intp], rows: int) -> NDArray[np.intp]:
         """[row, tile]: the indices of some tiles among the stretches of a plane, in which a tile has so many rows."""
@@ -114,6 +116,11 @@ def _converted(converter: VideoReformatter, pixels: NDArray[np.uint32], **how: A
 def _stretches(plane: np.ndarray, width: int = _TILE_PX) -> np.ndarray:
     """A view in which each row of each tile is one item, so that numpy moves it as a whole."""
     return plane.view(f"V{width * plane.itemsize}")
+
+
+def _differing(now: np.ndarray, then: np.ndarray) -> NDArray[np.uint64]:
+    """A number for each stretch, which is 0 if it is the same. Its eight pairs of pixels give a byte each."""
+    return np.asarray((now.view(np.uint64) != then.view(np.uint64)).view(np.uint64))
 
 
 def _planes(yuv: np.ndarray) -> tuple[np.ndarray, ...]:

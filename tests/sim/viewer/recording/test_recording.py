@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 
 import av
 import numpy as np
+import pygame
 import pytest
 from PIL import Image
 
@@ -89,12 +90,14 @@ def test_a_recording_leaves_the_switching_of_threads_as_it_was(feeder_run, tmp_p
 
 
 def test_turning_only_the_changed_tiles_gives_the_same_colours_as_turning_all():
-    random, frames = np.random.default_rng(0), YuvFrames((640, 364))
+    random, frames, frames_told = np.random.default_rng(0), YuvFrames((640, 364)), YuvFrames((640, 364))
     pixels = np.full((364, 640), 0x204060, np.uint32)
     for side in (0, 3, 40, 170, 360, 0, 9):
         top, left = random.integers(0, 364 - side), random.integers(0, 640 - side)
         pixels[top : top + side, left : left + side] = random.integers(0, 1 << 24, (side, side))
         whole = YuvFrames((640, 364)).of(pixels)().to_ndarray().astype(int)
+        told = frames_told.of(pixels, [pygame.Rect(left, top, side, side)])
+        assert np.abs(told().to_ndarray() - whole).max() <= 1
         assert np.abs(frames.of(pixels)().to_ndarray() - whole).max() <= 1  # FFmpeg rounds a last row otherwise.
 
 
