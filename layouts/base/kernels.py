@@ -80,9 +80,9 @@ def kernel(function: Function, **options: bool) -> Function:
     return cast(Function, outer)
 
 
-def lean_kernel(function: Function) -> Function:
+def lean_kernel(function: Function, **options: bool) -> Function:
     """A kernel that allocates nothing, and so need not count references to the many arrays that it is passed."""
-    return kernel(function, _nrt=False)
+    return kernel(function, _nrt=False, **options)
 
 
 def _cached(compiled: Any, kind: str) -> Any:

@@ -13,9 +13,7 @@ from layouts.base.kernels import Function, lean_kernel
 
 def inlined_kernel(function: Function) -> Function:
     """Compiled into its callers: to pass it all the tables and machines takes longer than its own work."""
-    compiled = lean_kernel(function)
-    cast(Any, compiled).targetoptions["forceinline"] = True
-    return compiled
+    return lean_kernel(function, forceinline=True)
 
 
 def _prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:
