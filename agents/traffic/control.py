@@ -8,6 +8,7 @@ import numpy as np
 from agents.records import CLAIM, MOTION
 from agents.traffic import driving
 from agents.traffic.claims import Records, empty_roads, passes_directly_before
+from agents.traffic.log import Log
 from layouts.base.kernels import compiled_for
 from layouts.routing.footprints import Footprint, Pose, pose_after
 from layouts.routing.paths import Floats, Limits
@@ -51,11 +52,12 @@ class Traffic:
         self._advance = compiled_for(driving.advance, self.roads, self.fleet, 0.0)
         leg = np.zeros((1, 2)), Limits(0.0, 0.0, 0.0), False, self.body_at((0, 0, 0))
         self._add_leg = compiled_for(driving.add_leg, self.roads, self.fleet, 0, 0.0, *leg)
-        self._motion, self._claims = [np.zeros(count, MOTION)], [np.zeros(count, CLAIM)]
-        self._motion[0]["agv"] = self._claims[0]["agv"] = np.arange(count)
+        motion, claims = np.zeros(count, MOTION), np.zeros(count, CLAIM)
+        motion["agv"] = claims["agv"] = np.arange(count)
         for agv, (x, y, course) in enumerate(poses):
-            self._motion[0][["x_m", "y_m", "course_rad"]][agv] = x, y, course
+            motion[["x_m", "y_m", "course_rad"]][agv] = x, y, course
             driving.stand(self.roads, self.fleet, agv, (float(x), float(y), float(course)))
+        self._motion, self._claims = Log(motion), Log(claims)
 
     def body_at(self, pose: Pose) -> Footprint:
         x, y, course = pose
@@ -119,12 +121,12 @@ class Traffic:
     def logs(self) -> tuple[Records, Records]:
         """The MOTION and CLAIM tables so far."""
         self._flush()
-        return _by_agv(self._motion), _by_agv(self._claims)
+        return self._motion.by_agv(), self._claims.by_agv()
 
     def _flush(self) -> None:
         fleet = self.fleet
-        self._motion.append(fleet.motion[: fleet.rows[driving.MOTION_ROWS]].copy())
-        self._claims.append(fleet.claims[: fleet.rows[driving.CLAIM_ROWS]].copy())
+        self._motion.add(fleet.motion[: fleet.rows[driving.MOTION_ROWS]])
+        self._claims.add(fleet.claims[: fleet.rows[driving.CLAIM_ROWS]])
         fleet.rows[[driving.MOTION_ROWS, driving.CLAIM_ROWS]] = 0
 
 
@@ -135,10 +137,3 @@ def _triangles(pieces: Records) -> Floats:
     offsets = np.outer(pieces["half_length_m"], signs[:, 0]) + 1j * np.outer(pieces["half_width_m"], signs[:, 1])
     corners = (middle[:, None] + along[:, None] * offsets).reshape(-1, 3)
     return np.stack([corners.real, corners.imag], axis=-1)
-
-
-def _by_agv(chunks: list[Records]) -> Records:
-    table = np.concatenate(chunks)
-    order = np.argsort(table["agv"], kind="stable")
-    outlasts = (np.diff(table["agv"][order]) != 0) | (np.diff(table["start_s"][order]) > 0)
-    return table.take(order[np.append(outlasts, True)])

@@ -1,0 +1,38 @@
+"""A growing table of what the AGVs did. In a large run it takes most of the memory, so it is never held twice."""
+
+import numpy as np
+
+from agents.traffic.claims import Records
+
+
+class Log:
+    """Collects rows that have an `agv` and a `start_s`, and that come in order of time for each AGV."""
+
+    def __init__(self, first: Records) -> None:
+        self._dtype, self._bytes = first.dtype, bytearray(first.tobytes())
+        self._is_lent = False
+
+    def add(self, rows: Records) -> None:
+        self._take_back()
+        self._bytes += rows.tobytes()
+
+    def by_agv(self) -> Records:
+        """The rows so far, AGV by AGV, without any that the next replaces at once. Later rows leave it as it is."""
+        self._take_back()
+        del self._bytes[self._sort() * self._dtype.itemsize :]
+        self._is_lent = True
+        return np.frombuffer(self._bytes, self._dtype)
+
+    def _sort(self) -> int:
+        """Moves the rows that are kept to the front, a column at a time, and returns their number."""
+        table = np.frombuffer(self._bytes, self._dtype)
+        order = np.argsort(table["agv"], kind="stable")
+        outlasts = (np.diff(table["agv"][order]) != 0) | (np.diff(table["start_s"][order]) > 0)
+        order = order[np.append(outlasts, True)]
+        for column in self._dtype.names or ():
+            table[column][: len(order)] = table[column][order]
+        return len(order)
+
+    def _take_back(self) -> None:
+        if self._is_lent:
+            self._bytes, self._is_lent = bytearray(self._bytes), False
