@@ -218,19 +218,23 @@ def _check_records(run: Run) -> None:
 
 
 def _check_order(name: str, table: Table, owner: str, owners: int) -> None:
-    step, start_s = np.diff(table[owner], prepend=-1), table["start_s"]
-    if (step < 0).any() or (np.diff(start_s, prepend=0)[step == 0] < 0).any():
+    whose, start_s = table[owner], table["start_s"]
+    is_first = np.ones(len(table), bool)
+    is_first[1:] = whose[1:] != whose[:-1]
+    if (whose[1:] < whose[:-1]).any() or ((start_s[1:] < start_s[:-1]) & ~is_first[1:]).any():
         raise DamageError(f"{name} is not in order of {owner} and time")
-    if np.count_nonzero(step) != owners or start_s[step > 0].any():
+    if np.count_nonzero(is_first) != owners or start_s[is_first].any():
         raise DamageError(f"{name} lacks a row at time 0 for some {owner}")
 
 
 def _check_reach(run: Run) -> None:
-    """Rows that are each in range could still carry an AGV out of the world, if they last long enough."""
-    motion = run.motion
-    same = motion["agv"][1:] == motion["agv"][:-1]
-    _within("a step of an odometer", np.diff(motion["odometer_m"])[same], -ROUNDING, FURTHEST_M)
-    end_s = np.where(np.r_[same, False], np.roll(motion["start_s"], -1), run.makespan_s)
-    span_s = np.maximum(end_s - motion["start_s"], 0)
-    reach_m = (motion["speed_m_s"] + np.abs(motion["acceleration_m_s2"]) * span_s / 2) * span_s
-    _within("the length of a row of motion", reach_m, -1, FURTHEST_M)
+    """Rows that are each in range could still carry an AGV out of the world, if they last long enough.
+
+    It takes one AGV at a time, since the whole table may be hundreds of megabytes.
+    """
+    agv = run.motion["agv"]
+    for motion in np.split(run.motion, np.flatnonzero(agv[1:] != agv[:-1]) + 1):
+        _within("a step of an odometer", np.diff(motion["odometer_m"]), -ROUNDING, FURTHEST_M)
+        span_s = np.maximum(np.diff(motion["start_s"], append=run.makespan_s), 0)
+        reach_m = (motion["speed_m_s"] + np.abs(motion["acceleration_m_s2"]) * span_s / 2) * span_s
+        _within("the length of a row of motion", reach_m, -1, FURTHEST_M)
