@@ -1,6 +1,6 @@
 """An instance and a schedule as the arrays that kernels read."""
 
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,7 @@ Records = NDArray[Any]
 Plan = NDArray[np.int32]
 BOX, AGV, CRANE = range(3)
 ANY_AGV = -1  # The timing kernel gives such a box the AGV that reaches it best.
-# The first place of a plan. For a plain 0, numba would compile each kernel that is passed it a second time.
-FRONT = cast(int, np.int64(0))
+FRONT = 0  # the first place of a plan
 
 _BOX = np.dtype(
     [
