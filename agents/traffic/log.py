@@ -10,7 +10,7 @@ class Log:
 
     def __init__(self, first: Records) -> None:
         self._dtype, self._bytes = first.dtype, bytearray(first.tobytes())
-        self._is_lent = False
+        self._lent: Records | None = None
 
     def add(self, rows: Records) -> None:
         self._take_back()
@@ -19,20 +19,17 @@ class Log:
     def by_agv(self) -> Records:
         """The rows so far, AGV by AGV, without any that the next replaces at once. Later rows leave it as it is."""
         self._take_back()
-        del self._bytes[self._sort() * self._dtype.itemsize :]
-        self._is_lent = True
-        return np.frombuffer(self._bytes, self._dtype)
-
-    def _sort(self) -> int:
-        """Moves the rows that are kept to the front, a column at a time, and returns their number."""
         table = np.frombuffer(self._bytes, self._dtype)
         order = np.argsort(table["agv"], kind="stable")
         outlasts = (np.diff(table["agv"][order]) != 0) | (np.diff(table["start_s"][order]) > 0)
         order = order[np.append(outlasts, True)]
+        # It is sorted in place, a column at a time.
         for column in self._dtype.names or ():
             table[column][: len(order)] = table[column][order]
-        return len(order)
+        self._lent = table[: len(order)]
+        return self._lent
 
     def _take_back(self) -> None:
-        if self._is_lent:
-            self._bytes, self._is_lent = bytearray(self._bytes), False
+        """Bytes that an array has seen cannot be resized, so the log goes on in a copy."""
+        if self._lent is not None:
+            self._bytes, self._lent = bytearray(self._lent.view(np.uint8)), None

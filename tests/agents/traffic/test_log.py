@@ -1,3 +1,4 @@
+import sys
 import tracemalloc
 
 import numpy as np
@@ -27,3 +28,15 @@ def test_sorting_makes_no_second_copy():
     count, (_, most_bytes) = len(log.by_agv()), tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert count == len(motion) and most_bytes < motion.nbytes / 2
+
+
+def test_it_works_while_a_profiler_holds_on_to_its_frames():
+    log, frames = Log(rows((0, 0, 0), (0, 0, 1))), []
+    sys.setprofile(lambda frame, *_: frames.append(frame))
+    try:
+        log.by_agv()
+        log.add(rows((0, 1, 2)))
+        table = log.by_agv()
+    finally:
+        sys.setprofile(None)
+    assert table.tolist() == [(0, 0, 1), (0, 1, 2)]

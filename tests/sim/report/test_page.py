@@ -177,8 +177,10 @@ def test_the_buttons_save_a_figure_in_a_real_browser(tmp_path):
         os.name == "posix" and not os.geteuid()
     )
     command = ["chromium", *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.run([*command, page.as_uri()], capture_output=True, text=True, timeout=120).stdout
-    saved = json.loads(re.search("<title>(.*?)</title>", shown)[1])
+    for _ in range(3):  # The PNG is encoded in real time, and on a busy machine the virtual time may run out first.
+        shown = subprocess.run([*command, page.as_uri()], capture_output=True, text=True, timeout=120).stdout
+        if "red.png" in (saved := json.loads(re.search("<title>(.*?)</title>", shown)[1])):
+            break
     svg, png = (base64.b64decode(saved[name].split(",")[1]) for name in ("red.svg", "red.png"))
     assert svg == chart.svg
     picture = Image.open(BytesIO(png))
