@@ -2,9 +2,11 @@
 
 import os
 import pickle
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,8 +22,40 @@ from layouts.base.fingerprints import fingerprint
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _CacheFolder:
+    """Tells numba where one build of a kernel is stored, in place of its own search for a folder.
+
+    That search ends in `__pycache__`, where the two builds of a kernel would share a file. It also goes by the date of
+    the kernel's own file alone, while this folder is named after all that the kernel may depend on.
+    """
+
+    def __init__(self, function: Callable[..., Any], build: str) -> None:
+        self._py_file = function.__code__.co_filename  # numba names it in its warnings.
+        self._line = function.__code__.co_firstlineno
+        self._version = fingerprint(Path(self._py_file))
+        root = cast(Any, numba.config).CACHE_DIR or user_cache_dir("quaysim")
+        self._folder = os.path.join(root, "kernels", self._version, build, function.__module__)
+
+    def get_cache_path(self) -> str:
+        return self._folder
+
+    def ensure_cache_path(self) -> None:
+        os.makedirs(self._folder, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return self._version
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
 class _CheckedCode(CompileResultCacheImpl):
     """Stores machine code under a checksum, since code with a byte changed may still load, and then run wrongly."""
+
+    def __init__(self, function: Callable[..., Any], build: str) -> None:
+        self._lineno = function.__code__.co_firstlineno
+        self._locator = _CacheFolder(function, build)
+        self._filename_base = self.get_filename_base(function.__qualname__, getattr(sys, "abiflags", ""))
 
     def reduce(self, cres: Any) -> Any:
         content = dumps(super().reduce(cres))
@@ -37,7 +71,9 @@ class _CheckedCode(CompileResultCacheImpl):
 class _MendingCache(FunctionCache):
     """numba's cache of one kernel, in which a file that cannot be read or written costs only the time to compile."""
 
-    _impl_class = _CheckedCode
+    def __init__(self, function: Callable[..., Any], build: str) -> None:
+        self._impl_class = partial(_CheckedCode, build=build)
+        super().__init__(function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -85,17 +121,8 @@ def lean_kernel(function: Function, **options: bool) -> Function:
     return kernel(function, _nrt=False, **options)
 
 
-def _cached(compiled: Any, kind: str) -> Any:
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    # numba notices a change only in the kernel's own file, so all that the kernel may depend on names the folder.
-    version = fingerprint(Path(compiled.py_func.__code__.co_filename))
-    config.CACHE_DIR = os.path.join(users_folder or user_cache_dir("quaysim"), "kernels", version, kind)
-    try:
-        with suppress(RuntimeError):  # No folder can be written, so it is compiled in every run.
-            compiled._cache = _MendingCache(compiled.py_func)
-    finally:
-        config.CACHE_DIR = users_folder
+def _cached(compiled: Any, build: str) -> Any:
+    compiled._cache = _MendingCache(compiled.py_func, build)
     return compiled
 
 

@@ -45,6 +45,21 @@ def test_a_changed_constant_in_another_file_gives_a_fresh_kernel(project):
     assert result_and_cache_hits(project) == ["84", "0"]
 
 
+def test_a_cache_folder_that_cannot_be_made_costs_only_the_time_to_compile(project):
+    calling = "@kernel\ndef twice_m(count):\n    return 2 * length_m(count)\n\nprint(twice_m(7))\nprint("
+    (project / "main.py").write_text(KERNEL.replace("print(", calling))
+    (project / "cache").write_text("A file is in the way.")
+    for _ in range(2):
+        assert result_and_cache_hits(project) == ["140", "70", "0"]
+    assert not list(project.glob("**/*.nb?"))
+
+
+def test_a_moved_project_finds_its_kernels(project, tmp_path_factory):
+    result_and_cache_hits(project)
+    moved = shutil.copytree(project, tmp_path_factory.mktemp("moved") / "clone", copy_function=shutil.copy)
+    assert result_and_cache_hits(moved) == ["70", "1"]
+
+
 def test_a_damaged_cache_is_rebuilt(project):
     result_and_cache_hits(project)
     for file in project.glob("cache/**/*.nb?"):
