@@ -20,6 +20,7 @@ from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 from tests.made_up_calls import small_call
+from tests.saving import saved_and_opened
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 from tests.stowage_plans import baplie, mixed_cells
 from tests.terminals import random_terminal
@@ -95,7 +96,7 @@ def play_and_audit(seed):
     breakdowns = random_breakdowns(problem.layout.terminal, rng, count, 2000)
     settings = replace(problem.settings, breakdown=breakdowns, variability=variability, seed=seed, iterations=1000)
     problem = replace(problem, settings=settings)
-    run = (
+    run = saved_and_opened(
         run_problem(problem, threads=1)
         if kind == "solved"
         else problem.play(poor_schedule(problem.instance, kind, seed))

@@ -14,6 +14,7 @@ from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 from tests.optimiser.calls.instances import bay, johnson_s, random_stacks
+from tests.saving import saved_and_opened
 
 CALLS = {
     "`call`": Settings("call"),
@@ -40,7 +41,7 @@ def solved_and_played(name, problem, instance, seed):
     began_s = time.process_time()
     result = solve(instance, seed=seed)
     solver_s = time.process_time() - began_s
-    run = problem.play(result.schedule)
+    run = saved_and_opened(problem.play(result.schedule))
     over = (f"{time_s / result.lower_bound_s - 1:.1%}" for time_s in (result.makespan_s, run.makespan_s))
     waits_s = sum(one.duration_s for path in crane_paths(run) for one in path.interference if one.kind == "waits for")
     figures = f"{measure(run).agv_empty_km:.0f}", f"{waits_s / 60:.0f}", f"{solver_s:.1f}"
