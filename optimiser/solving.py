@@ -66,7 +66,7 @@ def solve(
         return result
 
     # This brings in numba, which a program that only lists the solvers should not wait for.
-    from optimiser.solvers.frame.running import SolverRun
+    from optimiser.solvers.running import SolverRun
 
     return SolverRun(instance, name, entry, stop, seed, handover, progress, threads, initial, aga).run()
 

@@ -105,7 +105,7 @@ def solve_with_feedback(
                 for attempt, result in zip(attempts, pool.map(search.solve_padded, attempts), strict=True):
                     if not search.goes_on():
                         break
-                    search.judge(result, attempt.padding)
+                    search.try_in_traffic(result, attempt.padding)
                     progress(search.share_done)
         except KeyboardInterrupt:
             interrupted = True
@@ -155,7 +155,7 @@ class _FeedbackSearch:
         self.evaluations, self.simulation_s = 0, 0.0
         self.tried: list[_Simulated] = []
         self.history: list[tuple[int, float]] = []
-        trial = self.judge(plain, 0.0)
+        trial = self.try_in_traffic(plain, 0.0)
         self.haul_s, empty_s = mean_trips_s(instance, plain.schedule)
         self.haul_delay_s, self.empty_delay_s = max(1.0, trial.haul_s - self.haul_s), max(1.0, trial.empty_s - empty_s)
 
@@ -175,7 +175,7 @@ class _FeedbackSearch:
         in_time = self.elapsed_s + 1.5 * self.simulation_s < self.limit_s
         return in_time and len(self.tried) < self.most_trials and self.best.makespan_s > self.goal_s
 
-    def judge(self, result: Result, padding: float) -> Trial:
+    def try_in_traffic(self, result: Result, padding: float) -> Trial:
         began_s = time.perf_counter()
         trial = self.simulate(result.schedule)
         self.simulation_s = max(self.simulation_s, time.perf_counter() - began_s)

@@ -39,7 +39,9 @@ DEFAULT_SOLVER = "auto"
 
 SOLVERS: dict[str, SearchSolver | SolverFunction] = {
     "auto": SearchSolver(
-        "optimiser.solvers.auto.rounds", "search_auto", for_calls=("optimiser.solvers.auto.calls.rounds", "search_call")
+        "optimiser.solvers.auto.loads.rounds",
+        "search_auto",
+        for_calls=("optimiser.solvers.auto.calls.rounds", "search_call"),
     ),
     "aga": SearchSolver("optimiser.solvers.baselines.aga", "search_aga", takes_aga_settings=True),
     "tabu": SearchSolver("optimiser.solvers.baselines.tabu", "search_tabu"),

@@ -8,7 +8,7 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, BOX, CRANE, FRONT, Plan, Records, TimeTables
 from optimiser.model.instance import Floats, Ints
 from optimiser.solvers.baselines.aga_settings import AgaSettings
-from optimiser.solvers.baselines.encoding import judge, mutate, random_plan, repair, start_plan
+from optimiser.solvers.baselines.encoding import evaluate_plan, mutate, random_plan, repair, start_plan
 from optimiser.solvers.frame.chain import Chain, Rules, copy_lines
 from optimiser.solvers.frame.random_numbers import Stream, below, uniform
 from optimiser.solvers.frame.search import Search
@@ -201,6 +201,6 @@ def evolve(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, pop
             _next_phase(tables, rules, chain, population)
             member = 0
         if population.fitness[member] == _UNKNOWN:
-            population.fitness[member] = 1 / max(judge(tables, chain, population.chromosomes[member]), 1e-12)
+            population.fitness[member] = 1 / max(evaluate_plan(tables, chain, population.chromosomes[member]), 1e-12)
             evaluations -= 1
         member += 1

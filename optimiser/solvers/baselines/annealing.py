@@ -4,7 +4,7 @@ import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import FRONT, TimeTables
-from optimiser.solvers.baselines.encoding import judge, mutate, start_plan
+from optimiser.solvers.baselines.encoding import evaluate_plan, mutate, start_plan
 from optimiser.solvers.frame.budget import CHAINS, default_evaluations
 from optimiser.solvers.frame.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.frame.random_numbers import tolerated
@@ -31,12 +31,12 @@ def search_annealing(search: Search) -> None:
 @lean_kernel
 def _anneal(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, temperature_s: float) -> None:
     boxes = len(chain.plan)
-    makespan_s = judge(tables, chain, chain.plan)
+    makespan_s = evaluate_plan(tables, chain, chain.plan)
     for _ in range(evaluations - 1):
         copy_lines(chain.plan, chain.trial, FRONT, boxes)
         mutate(tables, rules, chain.stream, chain.trial)
         restore_after(rules, chain.scratch, chain.trial, FRONT, boxes)
-        trial_s = judge(tables, chain, chain.trial)
+        trial_s = evaluate_plan(tables, chain, chain.trial)
         if trial_s <= makespan_s + tolerated(chain.stream, temperature_s):
             copy_lines(chain.trial, chain.plan, FRONT, boxes)
             makespan_s = trial_s

@@ -74,7 +74,7 @@ def mutate(tables: TimeTables, rules: Rules, stream: Stream, plan: Plan) -> tupl
 
 
 @lean_kernel
-def judge(tables: TimeTables, chain: Chain, plan: Plan) -> float:
+def evaluate_plan(tables: TimeTables, chain: Chain, plan: Plan) -> float:
     """One evaluation: the makespan of a plan, which the chain keeps if it is its best."""
     makespan_s = makespan_of(tables, chain.machines, plan, chain.choice)
     keep_if_best(chain, plan)

@@ -7,7 +7,7 @@ import numpy as np
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import FRONT, Plan, Records, TimeTables
 from optimiser.model.instance import Ints
-from optimiser.solvers.baselines.encoding import judge, mutate, start_plan
+from optimiser.solvers.baselines.encoding import evaluate_plan, mutate, start_plan
 from optimiser.solvers.frame.chain import Chain, Rules, copy_lines, restore_after
 from optimiser.solvers.frame.random_numbers import below
 from optimiser.solvers.frame.search import Search
@@ -39,11 +39,11 @@ def search_tabu(search: Search) -> None:
         step = np.array([(0, 0, np.inf, 0, 0)], _STEP)
         memories.append(_Memory(neighbours, tenure, np.zeros((boxes, 3), np.int64), step, chain.plan.copy()))
     for _, evaluations in search.stage(np.inf):
-        search.advance(_walk, chains, evaluations, memories)
+        search.advance(_take_steps, chains, evaluations, memories)
 
 
 @lean_kernel
-def _walk(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, memory: _Memory) -> None:
+def _take_steps(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, memory: _Memory) -> None:
     """Steps to the best of a sample of neighbours, even if it is worse. A tabu move must beat the best plan so far."""
     boxes, step = len(chain.plan), memory.step[0]
     for _ in range(evaluations):
@@ -51,7 +51,7 @@ def _walk(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, memo
         box, entry = mutate(tables, rules, chain.stream, chain.trial)
         restore_after(rules, chain.scratch, chain.trial, FRONT, boxes)
         best_s = chain.score[0].makespan_s
-        trial_s = judge(tables, chain, chain.trial)
+        trial_s = evaluate_plan(tables, chain, chain.trial)
         if trial_s < step.makespan_s and (memory.tabu_until[box, entry] <= step.number or trial_s < best_s):
             step.makespan_s, step.box, step.entry = trial_s, box, entry
             copy_lines(chain.trial, memory.neighbour, FRONT, boxes)

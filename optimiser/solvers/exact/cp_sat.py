@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from layouts.base.errors import InputError
 from optimiser.model.arrays import Plan
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.rounds import search_auto
+from optimiser.solvers.auto.loads.rounds import search_auto
 from optimiser.solvers.exact.cp_model import LoadingModel
 from optimiser.solvers.frame.budget import default_evaluations
 from optimiser.solvers.frame.search import Search

@@ -11,11 +11,11 @@ from optimiser.model.calls.timeline import DISCHARGE, LOAD, NONE, Timeline, time
 from optimiser.model.calls.waiting import time_plan, travel_of
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.timing_kernel import may_carry
-from optimiser.solvers.auto.calls.changes import change_plan, change_rows
-from optimiser.solvers.auto.calls.dispatching import Desk, Style, desk_for, dispatch
+from optimiser.solvers.auto.calls.dispatching import DispatchLists, DispatchWeights, dispatch, lists_for
+from optimiser.solvers.auto.calls.operators import change_plan, change_rows
 from optimiser.solvers.auto.calls.ship_timing import ShipWalk, fill_rows, split_cost_s
-from optimiser.solvers.auto.sweeps.changes import change_split
-from optimiser.solvers.auto.sweeps.splits import copy_split
+from optimiser.solvers.auto.split.operators import change_split
+from optimiser.solvers.auto.split.stints import copy_split
 from optimiser.solvers.frame.chain import Rules, copy_lines, restore_after
 from optimiser.solvers.frame.random_numbers import Stream, stream_from, tolerated, uniform
 
@@ -37,7 +37,7 @@ class CallChain(NamedTuple):
     best: CallPlan
     best_s: Floats  # One number: the makespan of `best`.
     timeline: Timeline
-    desk: Desk
+    lists: DispatchLists
     stream: Stream
     scratch: Ints  # For `restore_after`.
     places: Ints  # [lifts]
@@ -54,7 +54,7 @@ def call_chain(instance: Instance, random: np.random.Generator) -> CallChain:
         best=empty_plan(instance),
         best_s=np.full(1, np.inf),
         timeline=timeline_for(instance),
-        desk=desk_for(instance),
+        lists=lists_for(instance),
         stream=stream_from(random),
         scratch=np.zeros((lifts, 4), np.int64),
         places=np.zeros(lifts, np.int64),
@@ -137,7 +137,7 @@ def anneal_call(
     rules: Rules,
     chain: CallChain,
     evaluations: int,
-    style: Style,
+    weights: DispatchWeights,
     dispatched: bool,
     temperature_s: float,
 ) -> None:
@@ -156,7 +156,7 @@ def anneal_call(
         if not _cranes_may(tables, chain, trial.rows):
             continue
         if dispatched:
-            makespan_s = dispatch(tables, chain.timeline, chain.desk, trial, style)
+            makespan_s = dispatch(tables, chain.timeline, chain.lists, trial, weights)
         else:
             makespan_s = _timed_if_allowed(tables, chain, trial)
         if makespan_s == np.inf:
@@ -174,7 +174,7 @@ def anneal_dispatched_split(
     chain: CallChain,
     evaluations: int,
     walk: ShipWalk,
-    style: Style,
+    weights: DispatchWeights,
     temperature_s: float,
 ) -> None:
     """Anneals a split of the ship under the whole model. It passes over changes that the cranes alone find poor."""
@@ -192,7 +192,7 @@ def anneal_dispatched_split(
             continue
         fill_rows(walk, walk.trial, chain.trial.rows)
         restore_after(rules, chain.scratch, chain.trial.rows, FRONT, len(chain.trial.rows))
-        cost_s = _weigh_trial(tables, chain, dispatch(tables, chain.timeline, chain.desk, chain.trial, style))
+        cost_s = _weigh_trial(tables, chain, dispatch(tables, chain.timeline, chain.lists, chain.trial, weights))
         cost_s += walk.ship.move_price_s * walk.machines.totals[0].gantry_moves
         if cost_s <= standing_s + tolerated(chain.stream, temperature_s):
             standing_s, alone_s = cost_s, cost_alone_s

@@ -20,7 +20,7 @@ from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.timing_kernel import may_carry
 
 
-class Style(NamedTuple):
+class DispatchWeights(NamedTuple):
     """How the dispatcher chooses. Each weight is against a second by which a crane is kept waiting."""
 
     loads_first: bool = True  # A portal trolley brings the next load before it takes a discharge away.
@@ -33,7 +33,7 @@ class Style(NamedTuple):
     precedence_s: float = 0.0  # How much sooner the crane that will end last is served.
 
 
-class Desk(NamedTuple):
+class DispatchLists(NamedTuple):
     """The dispatcher's lists. In each, the entries for the lifts are followed by those for the heads."""
 
     next_at_portal: Ints  # [lifts + cranes]
@@ -44,9 +44,9 @@ class Desk(NamedTuple):
     yard_turns: Ints  # One number: those given so far.
 
 
-def desk_for(instance: Instance) -> Desk:
+def lists_for(instance: Instance) -> DispatchLists:
     lifts, cranes = instance.haul_s.shape
-    return Desk(
+    return DispatchLists(
         next_at_portal=np.zeros(lifts + cranes, np.int64),
         next_due=np.zeros(lifts + len(instance.blocks), np.int64),
         ends=np.zeros((cranes, 2), np.int64),
@@ -64,20 +64,20 @@ def _main_work_s(tables: TimeTables, timeline: Timeline, lift: int) -> float:
 
 
 @lean_kernel
-def _line_up(tables: TimeTables, timeline: Timeline, desk: Desk, rows: Plan, loads_first: bool) -> None:
-    boxes, lifts, following, ends = tables.boxes, timeline.lifts, desk.next_at_portal, desk.ends
+def _line_up(tables: TimeTables, timeline: Timeline, lists: DispatchLists, rows: Plan, loads_first: bool) -> None:
+    boxes, lifts, following, ends = tables.boxes, timeline.lifts, lists.next_at_portal, lists.ends
     for crane in range(len(ends)):
         following[len(rows) + crane], ends[crane, 1] = NONE, len(rows) + crane
-        desk.needed_s[crane], desk.work_left_s[crane] = np.nan, 0.0
+        lists.needed_s[crane], lists.work_left_s[crane] = np.nan, 0.0
     for block in range(len(timeline.armg_last)):
-        desk.next_due[len(rows) + block] = NONE
-    desk.yard_turns[0] = 0
+        lists.next_due[len(rows) + block] = NONE
+    lists.yard_turns[0] = 0
     for row in range(len(rows)):
         lift = rows[row, BOX]
         if boxes[lift].move == HATCH:
             continue
         crane, before = lifts[lift].crane, lifts[lift].main_before
-        desk.work_left_s[crane] += _main_work_s(tables, timeline, lift)
+        lists.work_left_s[crane] += _main_work_s(tables, timeline, lift)
         passes = loads_first and boxes[lift].move == LOAD and boxes[lift].restow_of == NONE and before != NONE
         if passes and boxes[before].move == DISCHARGE and lifts[before].shift == lifts[lift].shift:
             following[ends[crane, 0]], following[lift] = lift, before
@@ -108,32 +108,34 @@ def _to_crane_s(tables: TimeTables, timeline: Timeline, lift: int) -> float:
 
 
 @inlined_kernel
-def _most_pressing_crane(tables: TimeTables, timeline: Timeline, desk: Desk, style: Style) -> int:
+def _most_pressing_crane(tables: TimeTables, timeline: Timeline, lists: DispatchLists, weights: DispatchWeights) -> int:
     heads, last_end_s = len(timeline.lifts), 0.0
-    for crane in range(len(desk.ends)):
-        lift = desk.next_at_portal[heads + crane]
-        if lift != NONE and np.isnan(desk.needed_s[crane]):
-            desk.needed_s[crane] = _needed_s(tables, timeline, lift)
-        if not np.isnan(desk.needed_s[crane]):
-            last_end_s = max(last_end_s, desk.needed_s[crane] + desk.work_left_s[crane])
+    for crane in range(len(lists.ends)):
+        lift = lists.next_at_portal[heads + crane]
+        if lift != NONE and np.isnan(lists.needed_s[crane]):
+            lists.needed_s[crane] = _needed_s(tables, timeline, lift)
+        if not np.isnan(lists.needed_s[crane]):
+            last_end_s = max(last_end_s, lists.needed_s[crane] + lists.work_left_s[crane])
     chosen, least_s = NONE, np.inf
-    for crane in range(len(desk.ends)):
-        if not np.isnan(desk.needed_s[crane]):
-            spare_s = last_end_s - desk.needed_s[crane] - desk.work_left_s[crane]
-            due_s = desk.needed_s[crane] - _to_crane_s(tables, timeline, desk.next_at_portal[heads + crane])
-            due_s += min(spare_s, style.precedence_s)
+    for crane in range(len(lists.ends)):
+        if not np.isnan(lists.needed_s[crane]):
+            spare_s = last_end_s - lists.needed_s[crane] - lists.work_left_s[crane]
+            due_s = lists.needed_s[crane] - _to_crane_s(tables, timeline, lists.next_at_portal[heads + crane])
+            due_s += min(spare_s, weights.precedence_s)
             if due_s < least_s:
                 chosen, least_s = crane, due_s
     return chosen
 
 
 @inlined_kernel
-def _lateness(style: Style, start_s: float, wanted_s: float) -> float:
-    return max(0.0, start_s - wanted_s) + style.slack_weight * max(0.0, start_s - wanted_s + style.slack_s)
+def _lateness(weights: DispatchWeights, start_s: float, wanted_s: float) -> float:
+    return max(0.0, start_s - wanted_s) + weights.slack_weight * max(0.0, start_s - wanted_s + weights.slack_s)
 
 
 @inlined_kernel
-def _best_agv(tables: TimeTables, timeline: Timeline, style: Style, lift: int, wanted_s: float) -> tuple[int, float]:
+def _best_agv(
+    tables: TimeTables, timeline: Timeline, weights: DispatchWeights, lift: int, wanted_s: float
+) -> tuple[int, float]:
     """The AGV, and when it would be there."""
     boxes, lifts, box = tables.boxes, timeline.lifts, tables.boxes[lift]
     goal, loads = agv_goal(tables, timeline, lift), box.move == LOAD
@@ -146,103 +148,111 @@ def _best_agv(tables: TimeTables, timeline: Timeline, style: Style, lift: int, w
         trip_s = tables.empty_s[goal, agv_origin(tables, timeline, agv, before)]
         there_s = agv_free_s(boxes, lifts, before) + trip_s
         start_s = max(there_s, yard_s)
-        cost = style.trip_weight * trip_s
+        cost = weights.trip_weight * trip_s
         if before != NONE and timeline.states[STEPS * before + YARD] == OPEN:
             fetched_s = lifts[before].done_s + box.fetch_s
             if loads and boxes[before].block == box.block:
                 start_s = max(start_s, fetched_s)
             else:
-                cost += style.yard_weight * max(0.0, fetched_s - max(start_s, wanted_s))
-        cost += _lateness(style, start_s, wanted_s)
-        cost += style.early_weight * (max(start_s, wanted_s) - there_s)
+                cost += weights.yard_weight * max(0.0, fetched_s - max(start_s, wanted_s))
+        cost += _lateness(weights, start_s, wanted_s)
+        cost += weights.early_weight * (max(start_s, wanted_s) - there_s)
         if cost < least:
             chosen, chosen_there_s, least = agv, there_s, cost
     return chosen, chosen_there_s
 
 
 @inlined_kernel
-def _forecast(tables: TimeTables, timeline: Timeline, desk: Desk, block: int) -> None:
+def _forecast(tables: TimeTables, timeline: Timeline, lists: DispatchLists, block: int) -> None:
     """Times the discharges that are due at a block as if no load were to pass them."""
-    before, lift = timeline.armg_last[block], desk.next_due[len(timeline.lifts) + block]
+    before, lift = timeline.armg_last[block], lists.next_due[len(timeline.lifts) + block]
     while lift != NONE:
         timeline.lifts[lift].armg_before = before
         time_yard(tables, timeline, lift)
-        before, lift = lift, desk.next_due[lift]
+        before, lift = lift, lists.next_due[lift]
 
 
 @inlined_kernel
-def _give_yard_turn(tables: TimeTables, timeline: Timeline, desk: Desk, plan: CallPlan, lift: int) -> None:
+def _give_yard_turn(tables: TimeTables, timeline: Timeline, lists: DispatchLists, plan: CallPlan, lift: int) -> None:
     link_yard(tables, timeline, lift)
     time_yard(tables, timeline, lift)
     timeline.states[STEPS * lift + YARD] = TIMED
-    plan.yard[desk.yard_turns[0]] = lift
-    desk.yard_turns[0] += 1
+    plan.yard[lists.yard_turns[0]] = lift
+    lists.yard_turns[0] += 1
 
 
 @lean_kernel
-def _take_in(tables: TimeTables, timeline: Timeline, desk: Desk, plan: CallPlan, lift: int) -> None:
+def _take_in(tables: TimeTables, timeline: Timeline, lists: DispatchLists, plan: CallPlan, lift: int) -> None:
     """If this is a discharge that is due, its ARMG takes it next, after those that are due before it."""
     while lift != NONE and timeline.states[STEPS * lift + YARD] == OPEN:
         head = len(timeline.lifts) + tables.boxes[lift].block
-        first = desk.next_due[head]
-        desk.next_due[head] = desk.next_due[first]
-        _give_yard_turn(tables, timeline, desk, plan, first)
+        first = lists.next_due[head]
+        lists.next_due[head] = lists.next_due[first]
+        _give_yard_turn(tables, timeline, lists, plan, first)
 
 
 @inlined_kernel
 def _goes_before(
-    tables: TimeTables, timeline: Timeline, style: Style, due: int, load: int, there_s: float, wanted_s: float
+    tables: TimeTables,
+    timeline: Timeline,
+    weights: DispatchWeights,
+    due: int,
+    load: int,
+    there_s: float,
+    wanted_s: float,
 ) -> bool:
     """Whether it costs less to take this discharge in before the load than after it."""
     box, lifts = tables.boxes[load], timeline.lifts
     first_s = max(there_s, armg_ready_s(tables.boxes, lifts, timeline.armg_last[box.block]) + box.fetch_s)
     second_s = max(there_s, lifts[due].done_s + box.fetch_s)
     held_s = max(0.0, first_s + box.drop_s - lifts[due].yard_start_s)
-    return _lateness(style, second_s, wanted_s) - _lateness(style, first_s, wanted_s) < style.hold_weight * held_s
+    return _lateness(weights, second_s, wanted_s) - _lateness(weights, first_s, wanted_s) < weights.hold_weight * held_s
 
 
 @inlined_kernel
-def _make_due(timeline: Timeline, desk: Desk, lift: int, block: int) -> None:
+def _make_due(timeline: Timeline, lists: DispatchLists, lift: int, block: int) -> None:
     lifts, link = timeline.lifts, len(timeline.lifts) + block
     arrival_s = lifts[lift].quay_end_s + lifts[lift].haul_s
-    other = desk.next_due[link]
+    other = lists.next_due[link]
     while other != NONE and lifts[other].quay_end_s + lifts[other].haul_s <= arrival_s:
-        link, other = other, desk.next_due[other]
-    desk.next_due[lift], desk.next_due[link] = other, lift
+        link, other = other, lists.next_due[other]
+    lists.next_due[lift], lists.next_due[link] = other, lift
 
 
 @lean_kernel
-def dispatch(tables: TimeTables, timeline: Timeline, desk: Desk, plan: CallPlan, style: Style) -> float:
+def dispatch(
+    tables: TimeTables, timeline: Timeline, lists: DispatchLists, plan: CallPlan, weights: DispatchWeights
+) -> float:
     """Completes and times a plan whose rows have their lifts and cranes, and gives its makespan."""
     rows, lifts, heads = plan.rows, timeline.lifts, len(plan.rows)
     for lift in range(len(lifts)):
         lifts[lift].quay_turn = 0  # Discharges keep the rows' order at the portal trolley.
     link_rows(tables, timeline, rows)
-    _line_up(tables, timeline, desk, rows, style.loads_first and timeline.slot_last.shape[1] > 1)
+    _line_up(tables, timeline, lists, rows, weights.loads_first and timeline.slot_last.shape[1] > 1)
     for turn in range(len(plan.quay)):
-        crane = _most_pressing_crane(tables, timeline, desk, style)
-        lift = plan.quay[turn] = desk.next_at_portal[heads + crane]
-        box, wanted_s = tables.boxes[lift], desk.needed_s[crane] - _to_crane_s(tables, timeline, lift)
-        desk.next_at_portal[heads + crane], desk.needed_s[crane] = desk.next_at_portal[lift], np.nan
-        desk.work_left_s[crane] -= _main_work_s(tables, timeline, lift)
-        _take_in(tables, timeline, desk, plan, int(box.restow_of))
-        agv, there_s = _best_agv(tables, timeline, style, lift, wanted_s)
-        _take_in(tables, timeline, desk, plan, timeline.agv_last[agv])
+        crane = _most_pressing_crane(tables, timeline, lists, weights)
+        lift = plan.quay[turn] = lists.next_at_portal[heads + crane]
+        box, wanted_s = tables.boxes[lift], lists.needed_s[crane] - _to_crane_s(tables, timeline, lift)
+        lists.next_at_portal[heads + crane], lists.needed_s[crane] = lists.next_at_portal[lift], np.nan
+        lists.work_left_s[crane] -= _main_work_s(tables, timeline, lift)
+        _take_in(tables, timeline, lists, plan, int(box.restow_of))
+        agv, there_s = _best_agv(tables, timeline, weights, lift, wanted_s)
+        _take_in(tables, timeline, lists, plan, timeline.agv_last[agv])
         lifts[lift].agv = agv
         link_quay(timeline, lift)
         if box.move == LOAD:
-            due = desk.next_due[heads + box.block]
-            while due != NONE and _goes_before(tables, timeline, style, due, lift, there_s, wanted_s):
-                _take_in(tables, timeline, desk, plan, due)
-                due = desk.next_due[heads + box.block]
-            _give_yard_turn(tables, timeline, desk, plan, lift)
+            due = lists.next_due[heads + box.block]
+            while due != NONE and _goes_before(tables, timeline, weights, due, lift, there_s, wanted_s):
+                _take_in(tables, timeline, lists, plan, due)
+                due = lists.next_due[heads + box.block]
+            _give_yard_turn(tables, timeline, lists, plan, lift)
         settle(tables, timeline, STEPS * lift + QUAY)
         if box.move == DISCHARGE:
-            _make_due(timeline, desk, lift, box.block)
-        _forecast(tables, timeline, desk, box.block)
+            _make_due(timeline, lists, lift, box.block)
+        _forecast(tables, timeline, lists, box.block)
     for block in range(len(timeline.armg_last)):
-        while desk.next_due[heads + block] != NONE:
-            _take_in(tables, timeline, desk, plan, desk.next_due[heads + block])
+        while lists.next_due[heads + block] != NONE:
+            _take_in(tables, timeline, lists, plan, lists.next_due[heads + block])
     for row in range(len(rows)):
         rows[row, AGV] = ANY_AGV if tables.boxes[rows[row, BOX]].move == HATCH else lifts[rows[row, BOX]].agv
     settle_all(tables, timeline, plan)

@@ -13,10 +13,10 @@ from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.precedence import order_by
 from optimiser.model.states import machines_for
 from optimiser.solvers.auto.calls.pacing import Pacing, hatch_cost_s, pace_hatches
-from optimiser.solvers.auto.calls.ship_timing import Ship, ShipWalk, anneal_ship, split_cost_s
-from optimiser.solvers.auto.calls.stacks import Stacks
-from optimiser.solvers.auto.sweeps.hatches import EASTWARD, WESTWARD, Hatches, number_hatches
-from optimiser.solvers.auto.sweeps.splits import Split, copy_of, sweep
+from optimiser.solvers.auto.calls.ship_timing import ShipWalk, Workload, anneal_ship, split_cost_s
+from optimiser.solvers.auto.split.hatches import EASTWARD, WESTWARD, Hatches, number_hatches
+from optimiser.solvers.auto.split.stacks import Stacks
+from optimiser.solvers.auto.split.stints import Split, copy_of, sweep
 from optimiser.solvers.frame.budget import CHAINS, work_of_an_evaluation
 from optimiser.solvers.frame.call_search import CallSearch
 from optimiser.solvers.frame.random_numbers import stream_from
@@ -46,7 +46,7 @@ class ShipSearch:
         self.search = search
         self._take_on(ship_of(instance))
 
-    def _take_on(self, ship: Ship) -> None:
+    def _take_on(self, ship: Workload) -> None:
         search, hatches, self.ship = self.search, ship.hatches, ship
         crew, work_s = np.flatnonzero(np.isfinite(search.instance.haul_s).any(axis=0)), hatches.worked_s[EASTWARD, -1]
         self.cycle_s = max(float(work_s) / len(search.instance.containers), 1e-6)
@@ -144,7 +144,7 @@ class ShipSearch:
         )
 
 
-def ship_of(instance: Instance) -> Ship:
+def ship_of(instance: Instance) -> Workload:
     assert instance.call is not None and instance.gantry is not None
     x_m, move, restow_of = instance.gantry.x_m, instance.move, instance.call.restow_of
     after = instance.after or ((),) * len(x_m)
@@ -160,7 +160,7 @@ def ship_of(instance: Instance) -> Ship:
     main_s = np.where(carried, durations.to_ship_s, instance.main_carry_s)
     inland_s = instance.haul_s.min(axis=1) + durations.armg_s
     lift_s = float(durations.to_platform_s[carried].min()) if carried.any() else 0.0
-    return Ship(
+    return Workload(
         hatches=_hatches(instance, np.cumsum([0, *(len(one.lifts) for one in stacks)]), orders, restows, 0.0),
         main_s=main_s,
         lead_s=durations.to_platform_s * (move == LOAD),

@@ -10,17 +10,17 @@ from optimiser.model.calls.timeline import NONE
 from optimiser.model.gantry import move_crane, stands_at
 from optimiser.model.instance import Floats, Ints
 from optimiser.model.states import MachineStates, copy_state
-from optimiser.solvers.auto.sweeps.annealing import near_misses_s
-from optimiser.solvers.auto.sweeps.changes import change_split
-from optimiser.solvers.auto.sweeps.hatches import Hatches
-from optimiser.solvers.auto.sweeps.splits import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
+from optimiser.solvers.auto.split.annealing import near_misses_s
+from optimiser.solvers.auto.split.hatches import Hatches
+from optimiser.solvers.auto.split.operators import change_split
+from optimiser.solvers.auto.split.stints import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
 from optimiser.solvers.frame.chain import Rules
 from optimiser.solvers.frame.random_numbers import Stream, tolerated, uniform
 
 _WEIGHT_OF_A_STINT = 0.1  # As a share of the temperature. It keeps the list short.
 
 
-class Ship(NamedTuple):
+class Workload(NamedTuple):
     """The hatches of a whole call. Their `worked_s` counts an empty way only between two lifts the same way."""
 
     hatches: Hatches
@@ -38,7 +38,7 @@ class Ship(NamedTuple):
 class ShipWalk(NamedTuple):
     """One chain's splits: the one that it stands on, the one that it is trying, and its best."""
 
-    ship: Ship
+    ship: Workload
     split: Split
     trial: Split
     best: Split

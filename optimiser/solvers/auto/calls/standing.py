@@ -7,7 +7,7 @@ from optimiser.model.calls.timeline import LOAD
 from optimiser.model.durations import durations_of
 from optimiser.model.instance import Instance, Ints
 from optimiser.model.precedence import order_by
-from optimiser.solvers.auto.calls.stacks import Stacks
+from optimiser.solvers.auto.split.stacks import Stacks
 
 
 def standing_rows(instance: Instance, random: np.random.Generator, haul_weight: float) -> Plan:

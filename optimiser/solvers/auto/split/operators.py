@@ -2,8 +2,8 @@
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.instance import Floats, Ints
-from optimiser.solvers.auto.sweeps.hatches import Hatches
-from optimiser.solvers.auto.sweeps.splits import (
+from optimiser.solvers.auto.split.hatches import Hatches
+from optimiser.solvers.auto.split.stints import (
     BEGAN,
     BOXES,
     HATCH,

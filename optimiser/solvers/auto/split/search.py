@@ -10,11 +10,11 @@ import numpy as np
 from optimiser.model.durations import durations_of
 from optimiser.model.instance import Instance
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.dispatching import Habit, queues_for
-from optimiser.solvers.auto.first_plans import CHOICES, habits_for, trips_cost_s
-from optimiser.solvers.auto.sweeps.annealing import Judge, Walk, anneal_split, cost_of
-from optimiser.solvers.auto.sweeps.hatches import EASTWARD, WESTWARD, hatches_of
-from optimiser.solvers.auto.sweeps.splits import Split, copy_of, sweep
+from optimiser.solvers.auto.loads.dispatching import DispatchRule, queues_for
+from optimiser.solvers.auto.loads.first_plans import CHOICES, dispatch_rules_for, trips_cost_s
+from optimiser.solvers.auto.split.annealing import Judge, Walk, anneal_split, cost_of
+from optimiser.solvers.auto.split.hatches import EASTWARD, WESTWARD, hatches_of
+from optimiser.solvers.auto.split.stints import Split, copy_of, sweep
 from optimiser.solvers.frame.budget import CHAINS, work_of_an_evaluation
 from optimiser.solvers.frame.search import Search
 
@@ -37,7 +37,7 @@ _NEAR_PER_DEGREE = 4
 class _CostedSplit(NamedTuple):
     cost_s: float
     split: Split
-    habit: Habit
+    rule: DispatchRule
     choice: AgvChoice
 
 
@@ -57,28 +57,28 @@ class SweepSearch:
         instance = search.instance
         assert instance.gantry is not None
         self.search, self.chains = search, search.new_chains()
-        self.hatches, self.habits = hatches_of(instance, instance.gantry), habits_for(search)
+        self.hatches, self.dispatch_rules = hatches_of(instance, instance.gantry), dispatch_rules_for(search)
         self.queues = [queues_for(instance) for _ in self.chains]
         self.work_s = float(self.hatches.worked_s[EASTWARD, -1])
         self.cycle_s = max(self.work_s / len(instance.containers), 1e-6)
         self.layers = len(np.unique(self.hatches.layer_ends[EASTWARD]))
         trials = max(1, work_of_an_evaluation(instance) // (_WORK_OF_A_LAYER * self.layers))
-        self.alone = Judge(False, trials, self.habits[0], _first_box_s(instance), move_price_s(instance))
+        self.alone = Judge(False, trials, self.dispatch_rules[0], _first_box_s(instance), move_price_s(instance))
         self.crew = np.flatnonzero(np.isfinite(instance.haul_s).any(axis=0))
         self.even = [sweep(self.hatches, search.tables, way, self.crew, self.work_s / len(self.crew)) for way in _WAYS]
-        self.best_sweeps = [_CostedSplit(math.inf, split, self.habits[0], CHOICES[0]) for split in self.even]
+        self.best_sweeps = [_CostedSplit(math.inf, split, self.dispatch_rules[0], CHOICES[0]) for split in self.even]
         self.dispatched: list[_CostedSplit] = []
 
     def improve(self, growth: float) -> AgvChoice:
         """One round, which is `growth` times as long as the first. Gives the rule for AGVs that has done best."""
         search, boxes = self.search, len(self.search.instance.containers)
         if not self.dispatched:
-            self._dispatch(self.even[EASTWARD], self.habits[0], CHOICES[0])
+            self._dispatch(self.even[EASTWARD], self.dispatch_rules[0], CHOICES[0])
             self._try_crews()
         length = min(growth * _TRIALS_PER_PAIR_OF_LAYERS * self.layers**2 / self.alone.trials, self._most_evaluations())
         hot_s = [hot * search.bound_s for hot in _HOT_ALONE]
         ends = self._anneal(self.best_sweeps * (CHAINS // 2), self.alone, hot_s, length, share=0.75)
-        for trial, _ in zip(self._habit_trials(_ranked(ends)), search.stage(math.inf, 0.3), strict=False):
+        for trial, _ in zip(self._rule_trials(_ranked(ends)), search.stage(math.inf, 0.3), strict=False):
             self._dispatch(*trial)
 
         length = min(growth * _BOXES_DISPATCHED / boxes, length / 10)
@@ -86,7 +86,7 @@ class SweepSearch:
         starts = (self.dispatched * CHAINS)[:2] * (CHAINS // 2)
         ends = self._anneal(starts, self.alone._replace(dispatched=True, trials=1), hot_s, length, share=0.5)
         for one, _ in zip(ends, search.stage(len(ends)), strict=False):
-            self._dispatch(one.split, one.habit, one.choice)
+            self._dispatch(one.split, one.rule, one.choice)
         return self.dispatched[0].choice
 
     def _most_evaluations(self) -> float:
@@ -98,7 +98,7 @@ class SweepSearch:
         for (way, split), _ in zip(self._crew_sweeps(), self.search.stage(math.inf, 0.2), strict=False):
             cost_s = self._cost_s(split, self.alone, CHOICES[0])
             if cost_s < self.best_sweeps[way].cost_s:
-                self.best_sweeps[way] = _CostedSplit(cost_s, split, self.habits[0], CHOICES[0])
+                self.best_sweeps[way] = _CostedSplit(cost_s, split, self.dispatch_rules[0], CHOICES[0])
 
     def _crew_sweeps(self) -> Iterator[tuple[int, Split]]:
         """For each run of cranes: even shares, and shares as large as the bound leaves room for."""
@@ -110,18 +110,18 @@ class SweepSearch:
                 for share_s in (even_s, *roomy_s[(roomy_s > even_s) & (roomy_s * (size - 1) < self.work_s)]):
                     yield way, sweep(self.hatches, self.search.tables, way, crew, share_s)
 
-    def _habit_trials(self, annealed: list[_CostedSplit]) -> Iterator[tuple[Split, Habit, AgvChoice]]:
+    def _rule_trials(self, annealed: list[_CostedSplit]) -> Iterator[tuple[Split, DispatchRule, AgvChoice]]:
         """Where the yard or the fleet sets the pace, even shares may beat those that suit the cranes alone."""
-        for habit, split in itertools.product(self.habits, [*(one.split for one in annealed), *self.even]):
-            yield split, habit, CHOICES[0]
+        for rule, split in itertools.product(self.dispatch_rules, [*(one.split for one in annealed), *self.even]):
+            yield split, rule, CHOICES[0]
         split = self.dispatched[0].split
-        for choice, habit in itertools.product(CHOICES[1:], self.habits):
-            yield split, habit, choice
+        for choice, rule in itertools.product(CHOICES[1:], self.dispatch_rules):
+            yield split, rule, choice
 
-    def _dispatch(self, split: Split, habit: Habit, choice: AgvChoice) -> None:
-        cost_s = self._cost_s(split, self.alone._replace(dispatched=True, habit=habit), choice)
+    def _dispatch(self, split: Split, rule: DispatchRule, choice: AgvChoice) -> None:
+        cost_s = self._cost_s(split, self.alone._replace(dispatched=True, rule=rule), choice)
         self.search.offer(self.chains[0].plan, choice)
-        tried = _CostedSplit(cost_s + trips_cost_s(self.search), split, habit, choice)
+        tried = _CostedSplit(cost_s + trips_cost_s(self.search), split, rule, choice)
         self.dispatched = _ranked([*self.dispatched, tried])[:CHAINS]
         self.search.report()
 
@@ -135,7 +135,7 @@ class SweepSearch:
     ) -> list[_CostedSplit]:
         chains = [chain._replace(choice=start.choice) for chain, start in zip(self.chains, starts, strict=True)]
         walks = [self._walk(start.split, number) for number, start in enumerate(starts)]
-        judges = [judge._replace(habit=start.habit) for start in starts]
+        judges = [judge._replace(rule=start.rule) for start in starts]
         for done, evaluations in self.search.stage(length, share):
             temperatures_s = [one_s ** (1 - done) * (_COLD * self.cycle_s) ** done for one_s in hot_s]
             heats = [(one_s, max(_NEAR_PER_DEGREE * one_s, _NEAR * self.cycle_s)) for one_s in temperatures_s]

@@ -1,4 +1,4 @@
-"""The plans that `auto` starts from: dispatchers of several habits."""
+"""The plans that `auto` starts from: dispatchers of several dispatch_rules."""
 
 import itertools
 from collections.abc import Iterator
@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from optimiser.model.arrays import BOX, Plan
 from optimiser.model.precedence import order_by
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.balancing import balance_cranes
-from optimiser.solvers.auto.dispatching import Habit, dispatch, queues_for
+from optimiser.solvers.auto.loads.balancing import balance_cranes
+from optimiser.solvers.auto.loads.dispatching import DispatchRule, dispatch, queues_for
 from optimiser.solvers.frame.chain import Chain
 from optimiser.solvers.frame.search import Search
 
@@ -32,13 +32,13 @@ class FirstPlan:
     choice: AgvChoice
 
 
-def habits_for(search: Search) -> list[Habit]:
+def dispatch_rules_for(search: Search) -> list[DispatchRule]:
     paces = _PACES_WITH_A_GANTRY if search.instance.gantry else _PACES
-    return [Habit(crane * search.bound_s, block * search.bound_s, fleet) for crane, block, fleet in paces]
+    return [DispatchRule(crane * search.bound_s, block * search.bound_s, fleet) for crane, block, fleet in paces]
 
 
 def trips_cost_s(search: Search) -> float:
-    """Counts against the plan last offered: annealing can shorten it, but cannot undo a habit of long trips."""
+    """Counts against the plan last offered: annealing can shorten it, but cannot undo a rule of long trips."""
     return 0.1 * float(search.timed.totals["travel_s"][0]) / len(search.instance.agvs)
 
 
@@ -48,8 +48,8 @@ def first_plan(search: Search, chain: Chain) -> FirstPlan:
     crane_of = balance_cranes(instance, search.rules, chain.stream, search.bound_s)
     chain.trial[:, BOX] = order_by(search.random.random(len(crane_of)).tolist(), instance.after)
     best = None
-    for (choice, habit), _ in zip(itertools.product(CHOICES, habits_for(search)), _turns(search), strict=False):
-        dispatch(search.tables, search.rules, chain._replace(choice=choice), queues, crane_of, habit)
+    for (choice, rule), _ in zip(itertools.product(CHOICES, dispatch_rules_for(search)), _turns(search), strict=False):
+        dispatch(search.tables, search.rules, chain._replace(choice=choice), queues, crane_of, rule)
         search.evaluations += 1
         cost_s = search.offer(chain.plan, choice) + trips_cost_s(search)
         if best is None or cost_s < best.cost_s:

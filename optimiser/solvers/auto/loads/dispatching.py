@@ -18,7 +18,7 @@ _LOOKED_AT = 60
 _PLACED = -1
 
 
-class Habit(NamedTuple):
+class DispatchRule(NamedTuple):
     """How a dispatcher weighs the boxes. Without any of this it takes the one that can be under way soonest."""
 
     crane_pace_s: float  # Counts against a crane the share of its work that is done, so that all end together.
@@ -130,7 +130,9 @@ def _is_ready(rules: Rules, queues: Queues, box: int) -> bool:
 
 
 @lean_kernel
-def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, crane_of: Ints, habit: Habit) -> None:
+def dispatch(
+    tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, crane_of: Ints, rule: DispatchRule
+) -> None:
     """Fills and times the chain's plan. Cranes queue their boxes as in its `trial`, which must keep to `after`."""
     _queue_up(tables, queues, chain.trial, crane_of)
     limited = len(tables.allowed_agvs) + len(tables.crane_agvs) > 0
@@ -143,7 +145,7 @@ def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, cra
             link = len(plan) + crane
             if following[link] < 0 or _must_give_way(tables, machines, queues, crane, following[link]):
                 continue
-            if habit.follows_fleet and (limited or agv == ANY_AGV):
+            if rule.follows_fleet and (limited or agv == ANY_AGV):
                 agv = _first_free_agv(tables, machines, following[link], crane)
             x_m = tables.boxes[following[link]].x_m
             ready_s = portal_ready_s(machines, crane)
@@ -158,13 +160,13 @@ def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, cra
                     candidates += 1
                     box = tables.boxes[number]
                     start_s = yard_ready_s(tables, machines, number)
-                    if habit.follows_fleet:
+                    if rule.follows_fleet:
                         trip_s = empty_trip_s(tables, machines, agv, box.block)
                         start_s = max(start_s, machines.agv_free_s[agv] + trip_s)
                     cost = max(start_s + box.drop_s + tables.haul_s[number, crane], ready_s)
-                    cost -= habit.follows_fleet * tables.haul_s[number, crane]
-                    cost += habit.crane_pace_s * queues.crane_done[crane]
-                    cost += habit.block_pace_s * queues.block_done[box.block]
+                    cost -= rule.follows_fleet * tables.haul_s[number, crane]
+                    cost += rule.crane_pace_s * queues.crane_done[crane]
+                    cost += rule.block_pace_s * queues.block_done[box.block]
                     if cost < least:
                         least, chosen_link, chosen_crane = cost, link, crane
                 link = number

@@ -11,7 +11,7 @@ from optimiser.solvers.frame.random_numbers import Stream, below, uniform
 
 Stretch = tuple[int, int]
 
-MOVES = (
+OPERATORS = (
     "shift_box",
     "swap_boxes",
     "swap_within_block",
@@ -38,7 +38,7 @@ MOVES = (
     _OTHER_AGV,
     _TRADE_AGVS,
     _FREE_AGVS,
-) = range(len(MOVES))
+) = range(len(OPERATORS))
 
 
 @lean_kernel
@@ -158,48 +158,48 @@ def _draw_places(stream: Stream, boxes: int, reach: int) -> Stretch:
 
 
 @lean_kernel
-def make_move(tables: TimeTables, rules: Rules, stream: Stream, plan: Plan, odds: Floats, reach: int) -> Stretch:
-    """Draws a move by `odds`, which add up in the order of `MOVES` to 1."""
-    boxes, drawn, move = len(plan), uniform(stream), 0
-    while odds[move] <= drawn:
-        move += 1
+def apply_operator(tables: TimeTables, rules: Rules, stream: Stream, plan: Plan, odds: Floats, reach: int) -> Stretch:
+    """Draws a move by `odds`, which add up in the order of `OPERATORS` to 1."""
+    boxes, drawn, operator = len(plan), uniform(stream), 0
+    while odds[operator] <= drawn:
+        operator += 1
     one, other = _draw_places(stream, boxes, reach)
-    if move == _FOLLOW_ON:
+    if operator == _FOLLOW_ON:
         return _follow_on(tables, stream, plan, one)
     box = plan[one, BOX]
-    if move == _SWAP_WITHIN_BLOCK:
+    if operator == _SWAP_WITHIN_BLOCK:
         for _ in range(boxes):
             other = other + 1 if other + 1 < boxes else 0
             if other != one and tables.boxes[plan[other, BOX]].block == tables.boxes[box].block:
                 break
     first, last = min(one, other), max(one, other) + 1
 
-    if move == _OTHER_CRANE or (
-        move == _SHIFT_BOX and uniform(stream) < (0.05 if tables.gantry_speed_m_s > 0 else 0.3)
+    if operator == _OTHER_CRANE or (
+        operator == _SHIFT_BOX and uniform(stream) < (0.05 if tables.gantry_speed_m_s > 0 else 0.3)
     ):
         plan[one, CRANE] = _near_crane(tables, rules, stream, box, plan[one, CRANE])
-    if move == _SHIFT_BOX:
+    if operator == _SHIFT_BOX:
         _shift(plan, one, other)
-    elif move in (_SWAP_BOXES, _SWAP_WITHIN_BLOCK):
+    elif operator in (_SWAP_BOXES, _SWAP_WITHIN_BLOCK):
         _swap_boxes(tables, plan, one, other)
-    elif move == _SWAP_LINES:
+    elif operator == _SWAP_LINES:
         swap_lines(plan, one, other)
-    elif move == _SHIFT_RUN:
+    elif operator == _SHIFT_RUN:
         _swap_runs(plan, first, first + 1 + below(stream, last - first - 1), last)
-    elif move == _REVERSE_RUN:
+    elif operator == _REVERSE_RUN:
         _reverse(plan, first, last)
-    elif move in (_TRADE_CRANES, _TRADE_AGVS):
-        entry = CRANE if move == _TRADE_CRANES else AGV
+    elif operator in (_TRADE_CRANES, _TRADE_AGVS):
+        entry = CRANE if operator == _TRADE_CRANES else AGV
         if plan[one, entry] == plan[other, entry]:
             return one, one
         if uniform(stream) < 0.4:
             last = boxes
         _trade(tables, plan, entry, plan[one, entry], plan[other, entry], first, last)
-    elif move == _FREE_AGVS:
+    elif operator == _FREE_AGVS:
         for place in range(first, last):
             plan[place, AGV] = ANY_AGV
     else:
-        if move == _OTHER_AGV:
+        if operator == _OTHER_AGV:
             plan[one, AGV] = draw_agv(tables, stream, box, plan[one, CRANE])
         return one, one + 1
     return first, last

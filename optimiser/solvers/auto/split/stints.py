@@ -7,7 +7,7 @@ import numpy as np
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import TimeTables
 from optimiser.model.instance import Ints
-from optimiser.solvers.auto.sweeps.hatches import EASTWARD, Hatches
+from optimiser.solvers.auto.split.hatches import EASTWARD, Hatches
 
 # The columns of a stint. BEGAN is the second at which it began when it was last timed.
 HATCH, BOXES, TAKER, BEGAN = range(4)

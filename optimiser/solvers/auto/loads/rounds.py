@@ -9,11 +9,11 @@ import numpy as np
 from optimiser.model.arrays import AGV, ANY_AGV, Plan
 from optimiser.model.instance import Floats, Instance
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.cooling import Aim, checkpoints_for, cool
-from optimiser.solvers.auto.first_plans import first_plan
-from optimiser.solvers.auto.moves import MOVES
-from optimiser.solvers.auto.sweeps.search import SweepSearch, move_price_s
-from optimiser.solvers.auto.tours import TourSearch, suits_a_tour
+from optimiser.solvers.auto.loads.annealing import Objective, checkpoints_for, cool
+from optimiser.solvers.auto.loads.first_plans import first_plan
+from optimiser.solvers.auto.loads.operators import OPERATORS
+from optimiser.solvers.auto.loads.tours import TourSearch, suits_a_tour
+from optimiser.solvers.auto.split.search import SweepSearch, move_price_s
 from optimiser.solvers.frame.budget import CHAINS, default_evaluations
 from optimiser.solvers.frame.chain import NO_SCORE, SAME_SHARE
 from optimiser.solvers.frame.search import Search
@@ -111,7 +111,7 @@ class _Annealer:
         self._restart([_Start(search.best, _SHORT_TRIPS)] * CHAINS)
         for done, evaluations in search.stage(length, to_the_end=True):
             each_s = (1 - done) ** 2 * search.travel_s / len(search.best)
-            aim = Aim(
+            objective = Objective(
                 temperature_s=0.0,
                 makespan_weight=0.0,
                 late_weight=0.0,
@@ -122,8 +122,8 @@ class _Annealer:
                 reach=self.reach,
                 move_weight_s=search.travel_s,  # No saving on trips is worth a gantry move.
             )
-            aims = [aim._replace(temperature_s=each_s * hot) for hot in _HOT_FOR_TRIPS]
-            search.advance(cool, self.chains, evaluations, self.marks, aims)
+            objectives = [objective._replace(temperature_s=each_s * hot) for hot in _HOT_FOR_TRIPS]
+            search.advance(cool, self.chains, evaluations, self.marks, objectives)
 
     def _restart(self, starts: list[_Start]) -> None:
         self.chains = [chain._replace(choice=start.choice) for chain, start in zip(self.chains, starts, strict=True)]
@@ -137,11 +137,11 @@ class _Annealer:
         for done, evaluations in search.stage(length, share):
             each_s = search.makespan_s / len(search.instance.containers)
             temperatures_s = [each_s * (heat * hot) ** (1 - done) * _COLD**done for hot in _HOT]
-            search.advance(cool, self.chains, evaluations, self.marks, list(map(self._aim, temperatures_s, odds)))
+            search.advance(cool, self.chains, evaluations, self.marks, list(map(self._objective, temperatures_s, odds)))
 
-    def _aim(self, temperature_s: float, odds: Floats) -> Aim:
+    def _objective(self, temperature_s: float, odds: Floats) -> Objective:
         instance = self.search.instance
-        return Aim(
+        return Objective(
             temperature_s=temperature_s,
             makespan_weight=1.0,
             late_weight=4 / min(len(instance.quay_cranes), 4),
@@ -176,5 +176,5 @@ def _odds(instance: Instance, agv_moves: bool) -> Floats:
         "trade_agvs": 20 * agvs,
         "free_agvs": 2 * agvs,
     }
-    added = np.cumsum([weights[move] for move in MOVES])
+    added = np.cumsum([weights[move] for move in OPERATORS])
     return added / added[-1]

@@ -20,7 +20,7 @@ from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
 from optimiser.result import Result
-from optimiser.solvers.auto.tours import suits_a_tour
+from optimiser.solvers.auto.loads.tours import suits_a_tour
 from optimiser.solvers.baselines.aga_settings import AgaSettings
 from optimiser.solvers.catalogue import SearchSolver
 from optimiser.solvers.frame.budget import CHAINS, Budget, default_evaluations

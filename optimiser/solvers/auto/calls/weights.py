@@ -1,4 +1,4 @@
-"""Searches for the dispatcher's style that suits some rows, on paper and with the longer trips of traffic."""
+"""Searches for the dispatcher's weights that suits some rows, on paper and with the longer trips of traffic."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from optimiser.model.calls.waiting import time_plan, travel_of
 from optimiser.model.frozen import MAX_TIME_S
 from optimiser.model.instance import Floats
 from optimiser.padding import padded
-from optimiser.solvers.auto.calls.dispatching import Style, desk_for, dispatch
+from optimiser.solvers.auto.calls.dispatching import DispatchWeights, dispatch, lists_for
 from optimiser.solvers.frame.call_search import CallSearch
 
 _LONGER_IN_TRAFFIC = 1.4
@@ -34,34 +34,34 @@ class Dispatched(NamedTuple):
     cost_s: float
     makespan_s: float
     plan: CallPlan
-    style: Style
+    weights: DispatchWeights
 
 
-class StyleSearch:
+class WeightSearch:
     """Every plan that it makes is offered to the search. `leader` is the one that should do best in traffic."""
 
     def __init__(self, search: CallSearch) -> None:
         instance = search.instance
-        self.search, self.timeline, self.desk = search, timeline_for(instance), desk_for(instance)
+        self.search, self.timeline, self.lists = search, timeline_for(instance), lists_for(instance)
         self.in_traffic = tables_of(padded(instance, _longer_s, _longer_s), "direct")
         self.haul_s = float(instance.haul_s.min(axis=1).mean())
-        self.first_style = Style(slack_s=1.5 * self.haul_s, precedence_s=1.5 * self.haul_s)
+        self.first_weights = DispatchWeights(slack_s=1.5 * self.haul_s, precedence_s=1.5 * self.haul_s)
         self.leader: Dispatched | None = None
 
-    def attempt(self, rows: Plan, style: Style) -> Dispatched:
+    def attempt(self, rows: Plan, weights: DispatchWeights) -> Dispatched:
         plan = empty_plan(self.search.instance)
         plan.rows[:] = rows
-        dispatch(self.search.tables, self.timeline, self.desk, plan, style)
+        dispatch(self.search.tables, self.timeline, self.lists, plan, weights)
         self.search.evaluations += 1
-        return self.judge(plan, style)
+        return self.judge(plan, weights)
 
-    def judge(self, plan: CallPlan, style: Style) -> Dispatched:
+    def judge(self, plan: CallPlan, weights: DispatchWeights) -> Dispatched:
         search = self.search
         makespan_s = search.offer(plan)
         delay_s = time_plan(self.in_traffic, self.timeline, plan) - makespan_s
         travel_s = travel_of(search.tables.boxes, search.timed) / len(search.instance.agvs)
         judged = Dispatched(
-            makespan_s + _WEIGHT_OF_TRAFFIC * delay_s + _WEIGHT_OF_TRAVEL * travel_s, makespan_s, plan, style
+            makespan_s + _WEIGHT_OF_TRAFFIC * delay_s + _WEIGHT_OF_TRAVEL * travel_s, makespan_s, plan, weights
         )
         if self.leader is None or judged.cost_s < self.leader.cost_s:
             self.leader = judged
@@ -69,19 +69,19 @@ class StyleSearch:
         return judged
 
     def improve(self, start: Dispatched, attempts: float, share: float) -> Dispatched:
-        """Draws a few of the style's settings anew, and keeps what is no worse."""
+        """Draws a few of the weights's settings anew, and keeps what is no worse."""
         for _, evaluations in self.search.stage(attempts, share):
             for _ in range(evaluations):
-                tried = self.attempt(start.plan.rows, self.varied(start.style))
+                tried = self.attempt(start.plan.rows, self.varied(start.weights))
                 start = tried if tried.cost_s <= start.cost_s else start
         return start
 
-    def varied(self, style: Style) -> Style:
-        random, changed = self.search.random, style._asdict()
+    def varied(self, weights: DispatchWeights) -> DispatchWeights:
+        random, changed = self.search.random, weights._asdict()
         for field in random.choice(list(_OPTIONS), random.integers(1, 4), replace=False).tolist():
             option = _OPTIONS[field][random.integers(len(_OPTIONS[field]))]
             changed[field] = option * self.haul_s if field.endswith("_s") else option
-        return Style(**changed)
+        return DispatchWeights(**changed)
 
 
 def _longer_s(trips_s: Floats) -> Floats:

@@ -9,14 +9,14 @@ from optimiser.model.arrays import BOX, CRANE, FRONT, Plan, TimeTables
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.states import copy_state
 from optimiser.model.timing_kernel import load_boxes
-from optimiser.solvers.auto.moves import free_wrong_agvs, make_move
+from optimiser.solvers.auto.loads.operators import apply_operator, free_wrong_agvs
 from optimiser.solvers.frame.chain import Chain, Rules, copy_lines, keep_if_best, restore_after
 from optimiser.solvers.frame.random_numbers import tolerated, uniform
 
 _MOST_CHECKPOINTS = 256
 
 
-class Aim(NamedTuple):
+class Objective(NamedTuple):
     """What a slice of annealing minimises, and how."""
 
     temperature_s: float
@@ -71,7 +71,9 @@ def _find_last_returns(tables: TimeTables, plan: Plan, last_return_s: Floats) ->
 
 
 @lean_kernel
-def _cost(tables: TimeTables, chain: Chain, marks: Checkpoints, aim: Aim, first: int, limit: float) -> float:
+def _cost(
+    tables: TimeTables, chain: Chain, marks: Checkpoints, objective: Objective, first: int, limit: float
+) -> float:
     """The cost of the trial, which differs from the plan from place `first` on.
 
     It is infinite as soon as the cranes' remaining work shows that its part without travel will pass `limit`.
@@ -86,14 +88,14 @@ def _cost(tables: TimeTables, chain: Chain, marks: Checkpoints, aim: Aim, first:
             crane = machines.cranes[number]
             end_s = crane.main_free_s + marks.work_s[number] - crane.main_worked_s - max(marks.last_return_s[number], 0)
             makespan_s = max(makespan_s, end_s)
-            late_s += max(end_s - aim.target_s, 0.0)
-        cost = aim.makespan_weight * makespan_s + aim.late_weight * late_s
-        cost += aim.move_weight_s * machines.totals[0].gantry_moves
-        if cost > limit or makespan_s > aim.ceiling_s:
+            late_s += max(end_s - objective.target_s, 0.0)
+        cost = objective.makespan_weight * makespan_s + objective.late_weight * late_s
+        cost += objective.move_weight_s * machines.totals[0].gantry_moves
+        if cost > limit or makespan_s > objective.ceiling_s:
             return np.inf
         place = mark * marks.stride
         if place >= len(trial):
-            return cost + aim.travel_weight * machines.totals[0].travel_s
+            return cost + objective.travel_weight * machines.totals[0].travel_s
         load_boxes(tables, machines, trial, place, min(place + marks.stride, len(trial)), chain.choice)
         mark += 1
         copy_state(machines.state, marks.of_trial[mark])
@@ -107,7 +109,9 @@ def _pays_for_its_moves(chain: Chain, price_s: float) -> bool:
 
 
 @lean_kernel
-def cool(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, marks: Checkpoints, aim: Aim) -> None:
+def cool(
+    tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, marks: Checkpoints, objective: Objective
+) -> None:
     """Anneals at one temperature. The plan that the chain stands on is timed first, which counts as an evaluation."""
     plan, trial, boxes = chain.plan, chain.trial, len(chain.plan)
     copy_lines(plan, trial, FRONT, boxes)
@@ -120,20 +124,20 @@ def cool(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, marks
             first, last = boxes, FRONT
             # Some gains take two or three changes at once, of which none helps alone.
             while first >= last or uniform(chain.stream) < 0.15:
-                begin, end = make_move(tables, rules, chain.stream, trial, aim.odds, aim.reach)
+                begin, end = apply_operator(tables, rules, chain.stream, trial, objective.odds, objective.reach)
                 if begin < end:
                     first, last = min(first, begin), max(last, end)
             free_wrong_agvs(tables, trial, first, last)
             restore_after(rules, chain.scratch, trial, first, last)
         _add_work(tables, plan, first, last, -1.0, marks.work_s)
         _add_work(tables, trial, first, last, 1.0, marks.work_s)
-        limit = cost + tolerated(chain.stream, aim.temperature_s)
+        limit = cost + tolerated(chain.stream, objective.temperature_s)
         # A gantry's earlier moves are not in the checkpoints, so with one every trial is timed from the start.
         start = FRONT if tables.gantry_speed_m_s > 0 or cost == np.inf else first
-        trial_cost = _cost(tables, chain, marks, aim, start, limit - aim.travel_weight * travel_s)
+        trial_cost = _cost(tables, chain, marks, objective, start, limit - objective.travel_weight * travel_s)
         if trial_cost <= limit and trial_cost < np.inf:
             cost, travel_s = trial_cost, chain.machines.totals[0].travel_s
-            if _pays_for_its_moves(chain, aim.move_price_s):
+            if _pays_for_its_moves(chain, objective.move_price_s):
                 keep_if_best(chain, trial)
             copy_lines(trial, plan, first, last)
             for mark in range(start // marks.stride + 1, len(marks.of_plan)):

@@ -9,10 +9,10 @@ from optimiser.model.arrays import BOX, CRANE, FRONT, TimeTables
 from optimiser.model.gantry import move_crane, stands_at
 from optimiser.model.instance import Floats, Ints
 from optimiser.model.states import MachineStates, copy_state
-from optimiser.solvers.auto.dispatching import Habit, Queues, dispatch
-from optimiser.solvers.auto.sweeps.changes import change_split
-from optimiser.solvers.auto.sweeps.hatches import Hatches
-from optimiser.solvers.auto.sweeps.splits import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
+from optimiser.solvers.auto.loads.dispatching import DispatchRule, Queues, dispatch
+from optimiser.solvers.auto.split.hatches import Hatches
+from optimiser.solvers.auto.split.operators import change_split
+from optimiser.solvers.auto.split.stints import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
 from optimiser.solvers.frame.chain import Chain, Rules, keep_if_best, restore_after
 from optimiser.solvers.frame.random_numbers import tolerated, uniform
 
@@ -26,7 +26,7 @@ class Judge(NamedTuple):
 
     dispatched: bool
     trials: int  # In one evaluation.
-    habit: Habit
+    rule: DispatchRule
     first_box_s: float  # For the cranes alone: from this time on, every box is at the quay.
     move_price_s: float
 
@@ -79,7 +79,9 @@ def _time_cranes_alone(
 
 
 @lean_kernel
-def _dispatch_split(tables: TimeTables, rules: Rules, chain: Chain, walk: Walk, split: Split, habit: Habit) -> None:
+def _dispatch_split(
+    tables: TimeTables, rules: Rules, chain: Chain, walk: Walk, split: Split, rule: DispatchRule
+) -> None:
     hatches, places, line = walk.hatches, walk.places, 0
     for hatch in range(len(places)):
         places[hatch] = hatches.starts[hatch]
@@ -91,7 +93,7 @@ def _dispatch_split(tables: TimeTables, rules: Rules, chain: Chain, walk: Walk, 
             line, places[hatch] = line + 1, places[hatch] + 1
     # A box may have to come after one in another hatch.
     restore_after(rules, chain.scratch, chain.trial, FRONT, len(chain.trial))
-    dispatch(tables, rules, chain, walk.queues, walk.crane_of, habit)
+    dispatch(tables, rules, chain, walk.queues, walk.crane_of, rule)
 
 
 @lean_kernel
@@ -113,7 +115,7 @@ def cost_of(
     if not _time_cranes_alone(tables, chain.machines, walk, split, judge.first_box_s, limit_s):
         return np.inf
     if judge.dispatched:
-        _dispatch_split(tables, rules, chain, walk, split, judge.habit)
+        _dispatch_split(tables, rules, chain, walk, split, judge.rule)
     totals = chain.machines.totals[0]
     travel_s = _gantry_travel_m(chain.machines) / tables.gantry_speed_m_s
     return totals.makespan_s + judge.move_price_s * totals.gantry_moves + _WEIGHT_OF_GANTRY_TRAVEL * travel_s

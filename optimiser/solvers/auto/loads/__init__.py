@@ -1,0 +1,1 @@
+"""`auto` for loads alone: the fast path, with one order for all machines."""
