@@ -15,6 +15,7 @@ from layouts.cargo.ship_cells import cargo_aboard, ship_under
 from layouts.cargo.summary import CargoSummary
 from layouts.cargo.work import Order, Work, column, order_without_cells
 from layouts.cargo.yard.filling import sizes_for
+from layouts.cargo.yard.impossible_places import without_impossible_places
 from layouts.cargo.yard.places import place_in_yard, with_room_for
 from layouts.scenario.built_in import FITTED
 from layouts.scenario.sections import BlocksSection, Scenario
@@ -132,7 +133,7 @@ def read_listed(scenario: Scenario, terminal: Terminal | None = None) -> "LoadLi
     blocks = [block.name for block in terminal.blocks] if terminal else None
     cranes = [crane.name for crane in terminal.quay_cranes] if terminal else None
     given = scenario.cargo
-    return read_load_list(
+    listed = read_load_list(
         Path(scenario.cargo.load_list),
         blocks,
         cranes,
@@ -145,3 +146,4 @@ def read_listed(scenario: Scenario, terminal: Terminal | None = None) -> "LoadLi
         has_stowage=given.has_plan,
         whole_call=given.takes_all_moves,
     )
+    return without_impossible_places(listed, terminal.blocks[0] if terminal else None)

@@ -1,5 +1,6 @@
 """The work that a load list or a job list gives, where there is no stowage plan."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -23,29 +24,34 @@ def listed_work(terminal: Terminal, listed: "LoadList", rng: np.random.Generator
     def crane(row: "LoadRow") -> int:
         return crane_of[row.quay_crane] if row.quay_crane else ANY_CRANE
 
-    lifts = [Lift(row.container, Move.LOAD, block_of[row.block], crane(row), row=row) for row in listed.rows]
-    load_of = {folded(row.container): index for index, row in enumerate(listed.rows)}
-    drawn = restows = 0
-    for row in listed.discharges:
-        place = row
-        if (load := load_of.get(folded(row.container))) is not None:
-            lifts[load] = replace(lifts[load], name=restow_name(row.container), follows=len(lifts))
-            place, restows = listed.rows[load], restows + 1
-        if place.block:
-            block = block_of[place.block]
+    drawn: Counter[Move] = Counter()
+
+    def lift_of(row: "LoadRow", move: Move) -> Lift:
+        if row.block:
+            block = block_of[row.block]
+        elif row.quay_crane:
+            block = int(draw_by_crane(terminal, np.array([crane(row)]), rng)[0])
         else:
-            block = (
-                int(draw_by_crane(terminal, np.array([crane(row)]), rng)[0])
-                if row.quay_crane
-                else drawn % len(block_of)
+            block = drawn[move] % len(block_of)
+        drawn[move] += not row.block
+        return Lift(row.container, move, block, crane(row), row=row)
+
+    lifts = [lift_of(row, Move.LOAD) for row in listed.rows]
+    load_of = {folded(row.container): index for index, row in enumerate(listed.rows)}
+    restows = 0
+    for row in listed.discharges:
+        if (load := load_of.get(folded(row.container))) is None:
+            lifts.append(lift_of(row, Move.DISCHARGE))
+            continue
+        lifts[load] = replace(lifts[load], name=restow_name(row.container), follows=len(lifts))
+        lifts.append(Lift(row.container, Move.DISCHARGE, lifts[load].block, crane(row), row=listed.rows[load]))
+        restows += 1
+    for move, kind, verb in ((Move.LOAD, "loads", "gets a drawn place in"), (Move.DISCHARGE, "discharges", "goes to")):
+        if drawn[move]:
+            notices.append(
+                f"The list gives no block for {drawn[move]:,} of the {kind}. Each {verb} a block opposite its crane "
+                f"or, if it has none, {verb.split()[-1]} the blocks in turn."
             )
-            drawn += 1
-        lifts.append(Lift(row.container, Move.DISCHARGE, block, crane(row), row=place))
-    if drawn:
-        notices.append(
-            f"The list gives no block for {drawn:,} of the discharges. Each goes to a block opposite its crane or, "
-            "if it has none, to the blocks in turn."
-        )
     if len(terminal.ships) > 1 and any(lift.crane == ANY_CRANE for lift in lifts):
         notices.append("Boxes with no crane may go to any ship. Give a box a crane to keep it to one ship.")
     summary = listed.summary

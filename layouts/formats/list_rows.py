@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.names import folded
 from layouts.formats.list_columns import NOT_GIVEN
-from layouts.formats.move_kinds import DISCHARGE, LOAD, OTHER, TRANSSHIPMENT, known_move
+from layouts.formats.move_kinds import DISCHARGE, LOAD, OTHER, TRANSSHIPMENT, known_move, starts_outside_the_yard
 from layouts.formats.tables.columns import quoted
 from layouts.formats.tables.headers import header_key
 from layouts.formats.tables.reading import Table
@@ -20,6 +20,8 @@ _NO_SHIP = frozenset({"gentruck", "genvessel", "gentrain", "gencarrier", "truck"
 class SortedRows:
     moves: dict[int, str]  # the kind of move of each row, but for those of other ships
     ship: str | None
+    bound_for: list[tuple[str, str]]  # each row's ship and voyage
+    others: list[int]  # the rows that are not this call's work, and whose boxes may be in the yard
     notices: list[str]
 
 
@@ -52,7 +54,13 @@ def sort_rows(table: Table, ship: str | None, *, has_stowage: bool = False, whol
             moves[row] = LOAD if ship or has_stowage or (is_one_ship and any(calls[row])) else OTHER
     notices += _count_other_moves(table, moves, is_ship_named=bool(outbound), whole_call=whole_call)
     name = next(iter(outbound)) if is_one_ship else ship
-    return SortedRows(moves, name, [f"{table.source}: {notice}" for notice in notices])
+    words = table.cells.get("move") or [""] * len(calls)
+    standing = [
+        row
+        for row, word in enumerate(words)
+        if moves.get(row) != LOAD and not starts_outside_the_yard(word, whole_call)
+    ]
+    return SortedRows(moves, name, calls, standing, [f"{table.source}: {notice}" for notice in notices])
 
 
 def _kinds(table: Table, rows: Sequence[int]) -> dict[int, str]:

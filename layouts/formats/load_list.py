@@ -25,12 +25,16 @@ _FAULTS_IN_A_MESSAGE = 10
 
 @dataclass(frozen=True, slots=True)
 class LoadList:
-    """`rows` are the loads. Only a whole call has `discharges`, whose block may be empty."""
+    """`rows` are the loads. Only a whole call has `discharges`. The block of either is empty if it is to be drawn.
+
+    `others` stand in the yard and are not this call's work. Their block may be one that the terminal lacks.
+    """
 
     rows: tuple[LoadRow, ...]
     notices: tuple[str, ...]
     summary: CargoSummary
     discharges: tuple[LoadRow, ...] = ()
+    others: tuple[LoadRow, ...] = ()
 
     @property
     def blocks(self) -> list[str]:
@@ -74,11 +78,15 @@ def read_load_list(
     table = _with_destinations(table, discharges)
     reader = RowReader(table, loads, discharges, blocks, quay_cranes)
     rows, off = _read_rows(reader, loads, reader.read), _read_rows(reader, discharges, reader.read_discharge)
+    others = [
+        replace(row, ship=chosen.bound_for[index][0], voyage=chosen.bound_for[index][1])
+        for index, row in reader.read_others(chosen.others).items()
+    ]
     in_twenty_feet, notice = (
-        counts_twenty_feet(rows + off, block_bays) if yard_bays == "auto" else (yard_bays == "20ft", None)
+        counts_twenty_feet(rows + off + others, block_bays) if yard_bays == "auto" else (yard_bays == "20ft", None)
     )
     if in_twenty_feet:
-        rows, off = list(map(_in_forty_foot_bays, rows)), list(map(_in_forty_foot_bays, off))
+        rows, off, others = (list(map(_in_forty_foot_bays, some)) for some in (rows, off, others))
     notices = (f"{table.source}: {text}" for text in [*reader.notices(), notice] if text)
     file = CargoFile("load list", str(path), table.encoding, dict(table.headers))
     summary = CargoSummary(
@@ -88,7 +96,7 @@ def read_load_list(
         ship=chosen.ship,
         discharged=len(off) if whole_call else None,
     )
-    return LoadList(tuple(rows), (*table.notices, *chosen.notices, *notices), summary, tuple(off))
+    return LoadList(tuple(rows), (*table.notices, *chosen.notices, *notices), summary, tuple(off), tuple(others))
 
 
 def _read_columns(path: FilePath, judges: ListJudges, columns: Mapping[str, str] | None, encoding: str | None) -> Table:
@@ -137,7 +145,7 @@ def _read_rows(reader: RowReader, indices: Sequence[int], read: Callable[[int], 
 
 
 def _in_forty_foot_bays(row: LoadRow) -> LoadRow:
-    if not row.bay or row.bay > 4 * MOST_BAYS:  # The yard refuses such a bay, by the number that the list gives.
+    if not row.bay or row.bay > 4 * MOST_BAYS:  # No yard has such a bay, and a notice shows it as it is listed.
         return row
     return replace(row, bay=forty_foot_bay(row.bay), twenty_foot_bay=row.bay)
 

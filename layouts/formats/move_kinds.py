@@ -11,13 +11,14 @@ LOAD, DISCHARGE, OTHER = "load", "discharge", "other"
 TRANSSHIPMENT = "transshipment"
 """A box, laden or empty, that is a load only if it leaves on this ship."""
 
+_FROM_OUTSIDE = "shob restow 翻舱 recv receive receival gate_in gi gr 进场 集港 반입 搬入"
 _MOVES = {
     LOAD: "l ld lo loa lod load loads loading vl vessel_load ship_load verladung beladen carga embarque "
     "chargement imbarco 装 裝 装船 裝船 出口装船 中转装船 적하 선적 積 積み 船積 船積み погрузка",
     DISCHARGE: "d u dc ds dis dsc dsch disc disch discharge discharging ul uld unload unloading vd vu vessel_discharge "
     "löschen entladen descarga desembarque déchargement sbarco 卸 卸船 进口卸船 양하 揚 揚げ 陸揚げ выгрузка",
-    OTHER: "shift shifting shob restow rehandle rh yard yard_move ym mi mo recv receive receival dlvr deliver delivery "
-    "gate_in gate_out gi go gr gd 移箱 翻箱 倒箱 翻舱 进场 出场 提箱 集港 반입 반출 이적 搬入 搬出",
+    OTHER: f"{_FROM_OUTSIDE} shift shifting rehandle rh yard yard_move ym mi mo dlvr deliver delivery "
+    "gate_out go gd 移箱 翻箱 倒箱 出场 提箱 반출 이적 搬出",
 }
 _CATEGORIES = {
     LOAD: "e ex export exports exprt exp outbound exportación exportação 出口 수출 輸出 экспорт",
@@ -37,8 +38,21 @@ _MOST_KINDS = 12
 @lru_cache(maxsize=1024)
 def known_move(text: str) -> str | None:
     """The kind of move that a cell names, also where it has two languages, as in "装船 Load"."""
+    return _KIND_OF.get(_known_word(text))
+
+
+@lru_cache(maxsize=1024)
+def starts_outside_the_yard(text: str, whole_call: bool) -> bool:
+    """Whether a row's box has yet to come to the place that it names. An inventory's imports are there already."""
+    word = _known_word(text)
+    return (_KIND_OF if whole_call else _MOVE_OF).get(word) == DISCHARGE or word in map(
+        header_key, _FROM_OUTSIDE.split()
+    )
+
+
+def _known_word(text: str) -> str:
     key = header_key(text)
-    return _KIND_OF.get(key) or _KIND_OF.get(re.sub(r"[\x00-\x7f]", "", key))
+    return key if key in _KIND_OF else re.sub(r"[\x00-\x7f]", "", key)
 
 
 def judge_moves(column: SurveyedColumn, claim: Claim) -> Claim:

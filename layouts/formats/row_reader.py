@@ -33,6 +33,8 @@ class LoadRow:
     place: str
     size_ft: int | None = None  # 20, 40 or 45, where the list says
     twenty_foot_bay: int | None = None  # the bay as it is listed, where the yard counts in 20 ft steps
+    ship: str = ""  # that the box leaves on, where the list says
+    voyage: str = ""
 
     @property
     def slots(self) -> tuple[int, ...]:
@@ -88,6 +90,19 @@ class RowReader:
         bay, row, tier = (_whole_number(field, cells[field]) if block else None for field in POSITION)
         crane, size = self._crane(cells.get("quay_crane", "")), size_ft(cells.get("size", ""))
         return LoadRow(container, block or "", bay, row, tier, crane, self.table.place(index), size)
+
+    def read_others(self, indices: Sequence[int]) -> dict[int, LoadRow]:
+        """The boxes that only stand in the yard, by row. Each counts once, and no fault is found with it."""
+        named, rows = {name for _, name in self.first_index}, {}
+        for index in indices:
+            cells = self._cells(index)
+            container, block = box_number(cells["container"]), self.block_names.match(cells["block"])
+            if container and folded(container) not in named and (block or not _is_outside_the_yard(cells["block"])):
+                named.add(folded(container))
+                bay, row, tier = (_whole_number(field, cells[field]) for field in POSITION)
+                place, size = self.table.place(index), size_ft(cells.get("size", ""))
+                rows[index] = LoadRow(container, block or cells["block"], bay, row, tier, None, place, size)
+        return rows
 
     def notices(self) -> list[str]:
         notices = []

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from layouts.base.errors import InputError
 from layouts.cargo.yard.drawn_piles import Pile
-from layouts.scenario.sections import MOST_BAYS, MOST_ROWS, MOST_TIERS
-from layouts.terminal.parts import YARD_ROW_PITCH_M, Block, Terminal
+from layouts.terminal.parts import Block, Terminal
 
 if TYPE_CHECKING:
     from layouts.formats.load_list import LoadRow
@@ -73,43 +71,23 @@ def fill_yard(
 
 def _boxes_above(rows: Sequence["LoadRow | None"]) -> list[tuple[int, ...]]:
     """For each box, the next listed ones above it. A 40 ft box may lie on two of 20 ft."""
-    taken: dict[tuple[tuple[str, int, int], int], tuple[int, LoadRow]] = {}
-    for box, row in enumerate(rows):
-        if not (row and row.bay and row.row and row.tier):
-            continue
-        for slot in row.slots:
-            if (other := taken.setdefault(((row.block, slot, row.row), row.tier), (box, row))[1]) is not row:
-                numbering = " If the bays count in 40 ft steps, pass --set cargo.yard_bays=40ft."
-                raise InputError(
-                    f'{row.place}: "{row.container}" is in bay {row.twenty_foot_bay or row.bay}, row {row.row}, '
-                    f'tier {row.tier} of {row.block}, and so is "{other.container}" ({other.place}). '
-                    f"Correct one of them.{numbering if row.twenty_foot_bay != other.twenty_foot_bay else ''}"
-                )
+    taken = {
+        ((row.block, slot, row.row), row.tier): box
+        for box, row in enumerate(rows)
+        if row and row.bay and row.row and row.tier
+        for slot in row.slots
+    }
     above: list[tuple[int, ...]] = [()] * len(rows)
     for lower, upper in pairwise(sorted(taken)):
-        if lower[0] == upper[0] and taken[upper][0] not in above[taken[lower][0]]:
-            above[taken[lower][0]] += (taken[upper][0],)
+        if lower[0] == upper[0] and taken[upper] not in above[taken[lower]]:
+            above[taken[lower]] += (taken[upper],)
     return above
 
 
 def sizes_for(rows: Sequence["LoadRow"], block: Block) -> dict[str, int]:
     """The bays, rows and tiers that the blocks must grow to, where listed positions lie beyond them."""
-    under_gauge = min(MOST_ROWS, int((block.gauge_m - 2) // YARD_ROW_PITCH_M))
-    larger: dict[str, int] = {}
-    for field, most in (("bay", MOST_BAYS), ("row", under_gauge), ("tier", MOST_TIERS)):
-        for row in rows:
-            value = getattr(row, field)
-            if value is not None and not 1 <= value <= most:
-                wider = ", or raise armgs.gauge_m" if field == "row" and 1 <= value <= MOST_ROWS else ""
-                if field == "bay" and 1 <= value <= 4 * MOST_BAYS:
-                    wider = ", pass --set cargo.yard_bays=20ft"
-                raise InputError(
-                    f"{row.place}: {field} is {value}, but a block's {field}s run from 1 to at most {most}. "
-                    f"Change the row{wider}, or ignore the column with --column {field}=."
-                )
-            if value is not None and value > larger.get(f"{field}s", getattr(block, f"{field}s")):
-                larger[f"{field}s"] = value
-    return larger
+    largest = {f"{part}s": max((getattr(row, part) or 0 for row in rows), default=0) for part in ("bay", "row", "tier")}
+    return {field: count for field, count in largest.items() if count > getattr(block, field)}
 
 
 def _choose_stacks(

@@ -72,9 +72,9 @@ def place_in_yard(
 
 
 def _boxes(lifts: Sequence[Lift], move: Move) -> _Boxes:
-    """A restow's load is left out, as it stands where its discharge set it down."""
+    """A restow's load is left out, as it stands where its discharge set it down. A row with no block is no row."""
     boxes = [
-        (index, side, lift.block, row)
+        (index, side, lift.block, row if row and row.block else None)
         for index, lift in enumerate(lifts)
         if lift.move == move and lift.follows == NO_LIFT
         for side, row in enumerate(lift.rows)

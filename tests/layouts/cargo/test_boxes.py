@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pytest
 
-from layouts import InputError, load_scenario
+from layouts import load_scenario
 from layouts.cargo.boxes import load_cargo
 from layouts.cargo.generating import ANY_CRANE
 from layouts.cargo.ship_cells import cells_under_cranes
@@ -53,14 +55,20 @@ def test_the_load_list_cases_give_six_boxes_of_which_the_third_may_go_to_any_cra
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("X,B1,1,11,1", "row 2: row is 11, but a block's rows run from 1 to at most 10"),
-        ("X,B1,1,1,1\nY,B1,1,1,1", 'row 3: "Y" .* so is "X"'),
+        ("X,B1,1,11,1", 'row 3: "X" is in row 11, but .* at most 10. For wider blocks, raise armgs.gauge_m'),
+        ("X,B1,1,43,1", '"X" is in row 43'),
+        ("X,B1,999,1,1", '"X" is in bay 999'),
+        ("X,B1,1,1,0", '"X" is in tier 0'),
+        ("X,B1,2,2,1", 'row 3: "X" is in bay 2, row 2, tier 1 of B1, and so is "FIRST"'),
     ],
 )
-def test_a_yard_position_that_cannot_be_is_refused(tmp_path, rows, words):
-    (tmp_path / "list.csv").write_text("container,block,bay,row,tier\n" + rows)
-    with pytest.raises(InputError, match=words):
-        cargo_of(load_list=tmp_path / "list.csv")
+def test_a_yard_place_that_cannot_be_true_is_drawn_anew_in_its_block(tmp_path, rows, words):
+    (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nFIRST,B1,2,2,1\n" + rows)
+    terminal, cargo = load_cargo(load_scenario(load_list=tmp_path / "list.csv"))
+    block, (first, drawn) = terminal.blocks[0], cargo.yard.tolist()
+    assert (block.bays, block.rows, block.tiers) == (6, 9, 4) and first == (*block.stack_at(1, 1), 0)
+    assert drawn[:2] in {block.stack_at(bay, row) for bay in range(6) for row in range(9)} - {first[:2]}
+    assert re.search(rf"cannot be true \(1\) are drawn anew.*{words}", cargo.notices[-1])
 
 
 def test_boxes_listed_in_one_stack_are_fetched_from_the_top(tmp_path):

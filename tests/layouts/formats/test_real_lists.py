@@ -1,5 +1,6 @@
 """Lists with the traits of real terminals' files give the right boxes, in the terminal of `quaysim new`."""
 
+import re
 from importlib.resources import files
 
 import pytest
@@ -226,8 +227,30 @@ def test_key_settles_the_numbering(read):
 def test_two_20_ft_boxes_share_a_bay_and_both_wait_for_the_40_ft_box_on_them(scenario):
     text, keys = "container,block,bay,row,tier\n@,A1,1,1,1\n@,A1,3,1,1\n@,A1,2,1,2\n", {"cargo.yard_bays": "20ft"}
     assert load_cargo(scenario(text, overrides=keys))[1].after == ((2,), (2,), ())
-    with pytest.raises(InputError, match=r"row 5: .* bay 4, row 1, tier 1 of A1, and so is .*yard_bays=40ft"):
-        load_cargo(scenario(text + "@,A1,4,1,1\n", overrides=keys))
+    notices = load_cargo(scenario(text + "@,A1,4,1,1\n", overrides=keys))[1].notices
+    assert re.search(r"row 5: .* bay 4, row 1, tier 1 of A1, and so is .*yard_bays=40ft", "\n".join(notices))
+
+
+def test_other_ships_boxes_are_handed_on_with_their_size_ship_and_20_ft_bay(read):
+    listed = read(
+        "container,Category,Vessel,Voyage,size,Position\n@,Export,EGRET,7,40,A1-04-01-1\n@,Export,HERON,1,20,A1-05-01-1\n"
+        "@,Export,EGRET,7,45,A1-04-01-2\n@,Import,,,20,A2-07-02-1\n@,Export,EGRET,7,40,T-TRUCK\n"
+        "@,Export,EGRET,7,40,Z9-02-03-1\n",
+        ship="HERON",
+        overrides={"cargo.yard_bays": "20ft"},
+    )
+    assert numbers(listed.others) == [1, 3, 4, 6]
+    assert [(row.block, row.twenty_foot_bay, row.tier, row.size_ft, row.ship) for row in listed.others[:3]] == [
+        ("A1", None, None, 40, "EGRET"),  # It would overlap the load.
+        ("A1", 4, 2, 45, "EGRET"),
+        ("A2", 7, 1, 20, ""),
+    ]
+    assert listed.others[3].block == "Z9"
+
+
+def test_boxes_of_a_job_list_that_have_yet_to_come_are_not_in_the_yard(read):
+    text = "container,block,move\nA,A1,Load\nB,A1,DSCH\nC,A1,Gate In\nD,A1,Delivery\nA,A2,Shift\nD,A2,Shift\n"
+    assert [(row.container, row.block) for row in read(text).others] == [("D", "A1")]
 
 
 @pytest.mark.parametrize(
