@@ -6,9 +6,11 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from layouts.base.decoding import decode_text
+from layouts.base.drafts import draft_at
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.limits import MAX_FILE_BYTES
 
@@ -18,9 +20,31 @@ _WRITE_REMEDIES = {
     errno.ENOSPC: "Free some space, or write to another disk.",
     errno.EACCES: "Close it if another program has it open, or choose a place where you may write.",
 }
+_outputs: ContextVar[tuple[FilePath, ...]] = ContextVar("outputs", default=())
+
+
+def declare_outputs(*paths: FilePath) -> None:
+    """From now on, in this context, none of these files can be an input. A command says so before it reads any."""
+    _outputs.set((*_outputs.get(), *paths))
+
+
+def refuse_output(path: FilePath, role: str = "an input of this command") -> None:
+    """Refuses an input that is to be written over, under whatever name or link."""
+    for output in _outputs.get():
+        if _is_same_file(path, output):
+            alias = "" if Path(path) == Path(output) else f", as {path}"
+            raise InputError(f"{output} is also {role}{alias}, and would be lost. Give -o another name.")
+
+
+def _is_same_file(one: FilePath, other: FilePath) -> bool:
+    try:
+        return os.path.samefile(one, other)
+    except (OSError, ValueError):
+        return Path(one) == Path(other)
 
 
 def read_bytes(path: FilePath) -> bytes:
+    refuse_output(path)
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:
@@ -52,25 +76,20 @@ def too_large(subject: str) -> InputError:
 def written_whole(path: FilePath) -> Iterator[Path]:
     """An empty file to write, with the same suffix, which takes the place of `path` only if all goes well."""
     try:
-        _check_writable(path)
+        check_writable(path)
         # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
         is_stream = os.path.exists(path) and not os.path.isfile(path)
         target = Path(path if is_stream else os.path.realpath(path))
         folder = Path(tempfile.gettempdir()) if is_stream else target.parent
-        draft = folder / f".{target.stem[:30]}.{os.urandom(6).hex()}.part{Path(path).suffix}"
-        try:
-            draft.touch(exist_ok=False)
+        with draft_at(folder / f".{target.stem[:30]}.{os.urandom(6).hex()}.part{Path(path).suffix}") as draft:
             yield draft
             (_pour if is_stream else _replace)(draft, target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
     except OSError as error:
         remedy = _WRITE_REMEDIES.get(error.errno or 0, "Choose another place.")
         raise InputError(f"{path} cannot be written: {_reason(error)}. {remedy}") from None
 
 
-def _check_writable(path: FilePath) -> None:
+def check_writable(path: FilePath) -> None:
     folder = Path(path).parent
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} cannot be the name of a file. Choose another.")

@@ -3,8 +3,8 @@
 import json
 import os
 import re
-import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
@@ -16,8 +16,9 @@ from pydantic_core import ErrorDetails
 from layouts.base.backslashes import backslash_advice, refuse_escaped_path
 from layouts.base.decoding import decode
 from layouts.base.errors import InputError, did_you_mean
-from layouts.base.files import read_bytes
-from layouts.base.limits import MAX_CONTAINERS
+from layouts.base.files import read_bytes, refuse_output
+from layouts.base.limits import MAX_CONTAINERS, MAX_KEY_PARTS
+from layouts.base.toml_text import parse_toml
 from layouts.scenario.built_in import BUILT_IN, FITTED
 from layouts.scenario.sections import CARGO_FILES, FORMAT, Scenario
 
@@ -109,8 +110,8 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     """The key and value of `--set KEY=VALUE`. The value is read as TOML, or else as bare text."""
     key, value = split_assignment(text, "--set", "agvs.loaded_m_s=4")
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
-    except (ValueError, RecursionError):
+        return key, parse_toml(f"value = {value}")["value"]
+    except ValueError:
         return key, value
 
 
@@ -141,7 +142,7 @@ def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], tuple[str,
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         keys = _parse(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         number = re.search(r"at line (\d+)", str(error))
         line = "\n    " + text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
         remedy = backslash_advice(text, error) or (
@@ -165,29 +166,32 @@ def _built_in_file(name: str) -> Path:
 def _parse(text: str) -> dict[str, Any]:
     """Text that was copied from a web page may come with no-break spaces, and in a code fence."""
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return tomllib.loads(re.sub(r"(?m)^```\w* *$", "", text).replace("\xa0", " "))
+        return parse_toml(text)
+    except ValueError:
+        return parse_toml(re.sub(r"(?m)^```\w* *$", "", text).replace("\xa0", " "))
 
 
 def _find_cargo_files_beside(scenario_file: Path, cargo: dict[str, Any]) -> None:
     for key in CARGO_FILES:
         if cargo[key]:
             cargo[key] = str(scenario_file.parent / cargo[key])
+            # Even where a flag takes its place, the scenario still needs it.
+            refuse_output(cargo[key], f"the cargo.{key} of {scenario_file}")
 
 
 def _assign(keys: dict[str, Any], dotted: str, value: Any) -> None:
     """Sets `agvs.count` or `ships.1.length_m`, where a list counts from 1."""
     *path, last = (int(part) - 1 if part.isdecimal() else part for part in dotted.split("."))
     table: Any = keys
-    try:
-        for part in path:
-            table = table.setdefault(part, {}) if isinstance(table, dict) else table[part]
-        table[last] = value
-    except (IndexError, TypeError):
-        raise InputError(
-            f'--set: the scenario has no place "{dotted}". Write a key as in agvs.loaded_m_s or ships.1.length_m.'
-        ) from None
+    if len(path) < MAX_KEY_PARTS:
+        with suppress(IndexError, TypeError):
+            for part in path:
+                table = table.setdefault(part, {}) if isinstance(table, dict) else table[part]
+            table[last] = value
+            return
+    raise InputError(
+        f'--set: the scenario has no place "{dotted[:80]}". Write a key as in agvs.loaded_m_s or ships.1.length_m.'
+    )
 
 
 def _check_generated_counts(scenario: Scenario, flags: Mapping[str, str]) -> None:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
@@ -11,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from layouts.base.backslashes import backslash_advice
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.files import FilePath, read_text, written_whole
+from layouts.base.toml_text import parse_toml
 from sim.trace.run import Run
 from sim.viewer.camera import NARROWEST_M, WIDEST_M, Camera
 from sim.viewer.options import Options, Subject, check_overlays
@@ -114,8 +114,8 @@ def _toml(value: Any) -> str:
 
 def _shots(text: str, path: FilePath) -> tuple[Shot, ...]:
     try:
-        given = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        given = parse_toml(text)
+    except ValueError as error:
         remedy = backslash_advice(text, error) or "Mend it there."
         raise InputError(f"{path} is not valid TOML: {error}. {remedy}") from None
     if given.get("format", FORMAT) != FORMAT:
