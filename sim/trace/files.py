@@ -19,7 +19,7 @@ from typing import IO, Any
 import numpy as np
 
 from layouts.base.errors import InputError
-from layouts.base.files import read_bytes, written_whole
+from layouts.base.files import read_bytes, refuse_output, written_whole
 from layouts.base.limits import MAX_FILE_BYTES, MAX_RUN_BYTES, MAX_RUN_SWELLING
 from sim.trace.arrays import PART_BYTES, check_columns, read_array, read_array_header, write_array
 from sim.trace.checks import DamageError, check_run
@@ -35,6 +35,7 @@ UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(ValueError, TypeError, OverflowError, SyntaxError, TokenError),
 )
+_LISTED_MEMBER = b"PK\1\2"  # begins each entry in a zip's list of members
 _FASTEST = 1  # Tables of floats hardly pack better at zlib's slower levels.
 
 
@@ -106,6 +107,7 @@ class _LargeFile(BufferedReader):
 
 def _opened(path: str | Path) -> IO[bytes]:
     """A large file stays on disk. `read_bytes` takes any other, or a pipe, and says why one cannot be read."""
+    refuse_output(path)
     with suppress(OSError, ValueError):
         if os.path.getsize(path) > MAX_FILE_BYTES:
             return _LargeFile(FileIO(path))
@@ -134,6 +136,7 @@ def _unpack(path: str | Path, file: IO[bytes]) -> Run:
         _check_format(path, json.loads(text))
         header = read_header(text)
         names = [name for name in TABLES if name not in ADDED_TABLES or f"{name}.npy" in archive.namelist()]
+        _check_none_is_lost(archive, ADDED_TABLES.difference(names))
         members = {name: _member(archive, f"{name}.npy") for name in names}
         for name, member in members.items():
             with archive.open(member) as stream, _as_damage(f"{name}.npy is not a plain numpy array"):
@@ -151,11 +154,37 @@ def _unpack(path: str | Path, file: IO[bytes]) -> Run:
 def _member(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     if name not in archive.namelist():
         raise DamageError(f"it holds no {name}")
-    member = archive.getinfo(name)
+    _check_method(member := archive.getinfo(name))
+    return member
+
+
+def _check_method(member: zipfile.ZipInfo) -> None:
     # zipfile bounds what it inflates at a time under these two methods alone, and a stated size may be false.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise DamageError(f"{name} is packed by another method than deflate")
-    return member
+        raise DamageError(f"{member.filename} is packed by another method than deflate")
+
+
+def _check_none_is_lost(archive: zipfile.ZipFile, lacking: set[str]) -> None:
+    """A file of an earlier version lacks the tables that were added since. A damaged one may only seem to.
+
+    A zip has no checksum for its list of members, where a wrong letter hides one and a wrong length all that follow.
+    """
+    known = {HEADER, *(f"{name}.npy" for name in TABLES)}
+    for member in archive.infolist() if lacking else ():
+        if _LISTED_MEMBER in member.comment + member.extra:
+            raise DamageError("its list of members is garbled")
+        _check_method(member)
+        with archive.open(member) as stream:  # zipfile compares the name in the list with the member's own.
+            for name in sorted(lacking) if member.filename not in known else ():
+                if _is_table(name, stream, member):
+                    raise DamageError(f"it holds no {name}.npy, but has that table as {member.filename!r:.60}")
+
+
+def _is_table(name: str, stream: IO[bytes], member: zipfile.ZipInfo) -> bool:
+    with suppress(DamageError, *UNREADABLE):
+        stream.seek(0)
+        return read_array_header(name, stream, member.file_size).dtype.names == TABLES[name].names
+    return False
 
 
 def _read_through(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:

@@ -255,3 +255,27 @@ def test_whatever_opens_can_be_read(feeder_run, saved, repacked):
                 read(run)
             Replay(run).box_places(run.makespan_s / 2)
     assert 20 < opened < 200
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_table_with_a_damaged_name_is_not_taken_for_one_that_was_added_later(saved, tmp_path, table):
+    name, whole = f"{table}.npy".encode(), saved.read_bytes()
+    listed = whole.index(name, zipfile.ZipFile(saved).start_dir)
+    in_the_list = whole[:listed] + b"X" + whole[listed + 1 :]
+    for data in (in_the_list, whole.replace(name, name[:-1] + b"x")):
+        (tmp_path / "bad.qsrun").write_bytes(data)
+        with pytest.raises(InputError, match="is damaged"):
+            open_run(tmp_path / "bad.qsrun")
+
+
+def test_a_wrong_length_in_the_list_of_members_hides_no_table(saved, tmp_path):
+    whole = saved.read_bytes()
+    comment_length = whole.rindex(b"PK\1\2", 0, whole.rindex(b"PK\1\2")) + 32
+    (tmp_path / "bad.qsrun").write_bytes(whole[:comment_length] + b"\xff" + whole[comment_length + 1 :])
+    with pytest.raises(InputError, match="list of members is garbled"):
+        open_run(tmp_path / "bad.qsrun")
+
+
+def test_an_older_file_opens_with_members_that_are_none_of_its_lacking_tables(feeder_run, repacked):
+    run = open_run(repacked({"decisions.npy": None, "notes.txt": "hello", "mine.npy": npy(feeder_run.claims)}))
+    assert len(run.decisions) == 0
