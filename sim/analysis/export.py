@@ -1,6 +1,8 @@
 """A run as CSV files, for other tools."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from math import floor, inf, isnan
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import numpy as np
 
 from agents.records import NOBODY, Holder, State, Task
 from layouts.base.errors import InputError
-from layouts.base.files import FilePath
+from layouts.base.files import FilePath, check_writable
 from layouts.cargo.moves import Move
 from layouts.formats.tables.writing import write_table
 from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
@@ -37,7 +39,7 @@ def export(
 ) -> list[Path]:
     """Writes poses.csv, containers.csv, waits.csv, moves.csv, schedule.csv and decisions.csv, and gives their paths.
 
-    `progress` is told the share done.
+    It replaces the files of an earlier export, and no others. `progress` is told the share done.
     """
     steps = _count_steps(run, step_s)
     try:
@@ -53,9 +55,28 @@ def export(
         Path(folder, "schedule.csv"): schedule_table(run),
         Path(folder, "decisions.csv"): (DECISION_COLUMNS, decision_rows(run)),
     }
-    for path, (header, rows) in tables.items():
+    _check_targets(Path(folder), list(tables))
+    for path, (header, rows) in tables.items():  # poses.csv is first, so an export that is cut short is still known.
         write_table(path, header, rows)
     return list(tables)
+
+
+def _check_targets(folder: Path, paths: list[Path]) -> None:
+    taken = [path for path in paths if os.path.lexists(path)]
+    if taken and not _is_an_export(folder):
+        raise InputError(
+            f"{taken[0]} is there already, and would be lost: {folder} is no earlier export, as it has no poses.csv "
+            "that quaysim wrote. Choose another folder, or move that file."
+        )
+    for path in taken:
+        check_writable(path)
+
+
+def _is_an_export(folder: Path) -> bool:
+    if os.path.isfile(poses := folder / "poses.csv"):
+        with suppress(OSError), open(poses, encoding="utf-8-sig", errors="replace") as file:
+            return file.readline(1000).rstrip().split(",")[: len(POSE_COLUMNS)] == list(POSE_COLUMNS)
+    return False
 
 
 def _count_steps(run: Run, step_s: float) -> int:

@@ -70,3 +70,24 @@ def test_a_file_in_the_folders_place_is_kept(feeder_run, tmp_path):
     with pytest.raises(InputError, match="a file has that name"):
         export(feeder_run, tmp_path / "out")
     assert (tmp_path / "out").read_text() == "mine"
+
+
+@pytest.mark.parametrize("own", [["schedule.csv"], ["poses.csv"], ["poses.csv", "decisions.csv"]])
+def test_a_users_file_is_kept_and_nothing_is_written(feeder_run, tmp_path, own):
+    for name in own:
+        (tmp_path / name).write_text("time_s,mine\n")
+    with pytest.raises(InputError, match=f"{own[0]} is there already.*no earlier export"):
+        export(feeder_run, tmp_path, 60)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(own, "time_s,mine\n")
+
+
+def test_an_earlier_export_is_replaced_whole_or_not_at_all(feeder_run, tmp_path):
+    (tmp_path / "notes.csv").write_text("mine")
+    export(replace(feeder_run, terminal=replace(feeder_run.terminal, agvs=tuple("一二三四五六七八"))), tmp_path, 60)
+    export(feeder_run, tmp_path, 600)
+    assert len(read(tmp_path / "poses.csv")) == 3 * 8 and (tmp_path / "notes.csv").read_text() == "mine"
+    (tmp_path / "waits.csv").unlink()
+    (tmp_path / "waits.csv").mkdir()
+    with pytest.raises(InputError, match=r"waits\.csv is a folder"):
+        export(feeder_run, tmp_path, 60)
+    assert len(read(tmp_path / "poses.csv")) == 3 * 8
