@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs only once it runs, so that `--help` is quick."""
 
 import sys
+from contextvars import copy_context
 
 import typer
 
@@ -10,9 +11,11 @@ from sim.cli.console import Failure, complain
 from sim.cli.export import export
 from sim.cli.new import new
 from sim.cli.record import record
+from sim.cli.repeats import CommandMindingRepeats
 from sim.cli.report import report
 from sim.cli.run import run
 from sim.cli.solve import instance, solve
+from sim.cli.streams import guarded_streams
 from sim.cli.study import study
 from sim.cli.validate import validate
 from sim.cli.watch import watch
@@ -26,14 +29,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (watch, run, solve, validate, record, compare, report, export, instance, study, new):
-    app.command()(command)
+    app.command(cls=CommandMindingRepeats)(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 for an invalid schedule or a failed audit, and 2 for bad input."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A console that cannot show a name must not end the run.
-            stream.reconfigure(errors="backslashreplace")
+    with guarded_streams():
+        copy_context().run(_obey, arguments)  # The outputs that a command declares are forgotten with its context.
+
+
+def _obey(arguments: list[str] | None) -> None:
     try:
         if arguments is None:
             arguments = expand_wildcards(app, sys.argv[1:]) if on_windows() else sys.argv[1:]

@@ -10,7 +10,7 @@ from layouts.routing.strategies import STRATEGIES
 from sim.cli.cargo_files import cargo_json
 from sim.cli.console import print_json, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
-from sim.cli.outputs import make_folder
+from sim.cli.outputs import check_file, make_folder
 from sim.cli.run import print_measures
 from sim.cli.sources import for_scenario, require_audit, simulate_each
 from sim.settings import Settings
@@ -34,9 +34,14 @@ def compare(
     from sim.trace.files import save_run
 
     variants = [replace(for_scenario(scenario, settings), strategy=name) for name in STRATEGIES]
+    paths = {name: output / f"{name}.qsrun" for name in STRATEGIES} if output else {}
     if output:
         make_folder(output)
+    for path in paths.values():
+        check_file(path, ".qsrun")
     runs = dict(zip(STRATEGIES, simulate_each(variants), strict=True))
+    for name, path in paths.items():
+        save_run(runs[name], path)
     measures, faults = [measure(run) for run in runs.values()], [audit(run) for run in runs.values()]
     if as_json:
         results = zip(STRATEGIES, measures, faults, strict=True)
@@ -46,8 +51,6 @@ def compare(
         terminal = next(iter(runs.values())).terminal
         print_measures(f"{terminal.name}, {len(terminal.agvs)} AGVs", list(runs), measures)
     if output:
-        for name, run in runs.items():
-            save_run(run, output / f"{name}.qsrun")
-        wrote(*(output / f"{name}.qsrun" for name in runs))
+        wrote(*paths.values())
     for run, found in zip(runs.values(), faults, strict=True):
         require_audit(run, found)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from layouts.base.files import declare_outputs
 from sim.cli.console import progress_bar, wrote
 
 
@@ -17,6 +18,7 @@ def export(
     from sim.analysis.export import export as write_files
     from sim.trace.files import open_run
 
+    declare_outputs(*output.glob("*.csv"))
     with progress_bar() as progress:
         paths = write_files(open_run(run), output, step, lambda done: progress("Exporting", done))
     wrote(*paths)

@@ -4,9 +4,11 @@ import os
 from pathlib import Path
 
 from layouts.base.errors import InputError
+from layouts.base.files import check_writable, declare_outputs
 
 
-def check_file(path: Path | None, *suffixes: str, inputs: tuple[str | None, ...] = ()) -> None:
+def check_file(path: Path | None, *suffixes: str) -> None:
+    """Call it before any input is read: one that is this very file is then refused."""
     if path is None:
         return
     if path.suffix.lower() not in suffixes:
@@ -15,8 +17,8 @@ def check_file(path: Path | None, *suffixes: str, inputs: tuple[str | None, ...]
         raise InputError(f"-o {path}: there is no folder {path.parent}. Make it, or write elsewhere.")
     if os.path.isdir(path) or not os.access(path.parent, os.W_OK):
         raise InputError(f"-o {path} is a folder, or in one that may not be written to. Write elsewhere.")
-    if any(one and os.path.realpath(one) == os.path.realpath(path) for one in inputs):
-        raise InputError(f"-o {path} is also an input of this command, and would be lost. Choose another name.")
+    check_writable(path)
+    declare_outputs(path)
 
 
 def make_folder(path: Path) -> None:

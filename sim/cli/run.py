@@ -35,6 +35,8 @@ def run(
     from sim.audit import audit
     from sim.trace.files import save_run
 
+    if output:
+        save_run(played, output)
     problems, measures = audit(played), measure(played)
     if as_json:
         print_json(measures.as_json() | {"audit_passed": not problems} | cargo_json(played.cargo_summary))
@@ -43,7 +45,6 @@ def run(
         if played.stall is None:
             print(f"\n{sailing_words(played)}")
     if output:
-        save_run(played, output)
         wrote(output)
     require_audit(played, problems)
 

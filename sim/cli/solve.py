@@ -35,7 +35,7 @@ def solve(
     settings: Settings,
 ) -> None:
     """Find a schedule. Ctrl-C keeps the best one so far."""
-    check_file(output, ".csv", ".xlsx", inputs=(settings.load_list,))
+    check_file(output, ".csv", ".xlsx")
     with progress_bar() as progress:
         progress("Starting", 0)
         from optimiser import read_instance, write_schedule

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from layouts.base.errors import InputError
+from layouts.base.files import declare_outputs
 from sim.cli.cargo_files import cargo_json, introduce_ahead
 from sim.cli.console import Failure, notify, print_json, progress_bar, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
@@ -63,7 +64,9 @@ def study(
 ) -> None:
     """Compare solvers, fleet sizes, AGV speeds and routes over many seeds, in tables and figures."""
     from sim.study import Design
+    from sim.study.folder import StudyFolder
 
+    declare_outputs(*StudyFolder(output).files)
     design = Design(
         for_scenario(scenario, settings),
         experiments=tuple(name.strip().lower() for names in experiment or () for name in names.split(",")),

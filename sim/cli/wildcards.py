@@ -7,6 +7,7 @@ from typing import Any
 
 import typer
 
+from sim.cli.repeats import flags_with_value, names_an_input
 from sim.shell import has_wildcard, matching_files
 
 
@@ -15,18 +16,13 @@ def expand_wildcards(app: typer.Typer, words: list[str]) -> list[str]:
     group: Any = typer.main.get_command(app)
     if not words or words[0] not in group.commands:
         return words
-    flags_with_value = {
-        name: parameter
-        for parameter in group.commands[words[0]].params
-        if parameter.param_type_name == "option" and not parameter.is_flag
-        for name in parameter.opts
-    }
+    flags = flags_with_value(group.commands[words[0]])
     expanded, rest = words[:1], iter(words[1:])
     for word in rest:
-        if flag := flags_with_value.get(word):
+        if flag := flags.get(word):
             expanded.append(word)
             if (value := next(rest, None)) is not None:
-                expanded += _expanded(value) if flag.metavar == "FILE" and flag.name != "output" else [value]
+                expanded += _expanded(value) if names_an_input(flag) else [value]
         else:
             expanded += [word] if word.startswith("-") else _expanded(word)
     return expanded

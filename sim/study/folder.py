@@ -35,6 +35,12 @@ class StudyFolder:
         self.outline_file, self.journal = self.path / "study.json", self.path / "journal.jsonl"
         self.table, self.page, self.figures = self.path / "runs.csv", self.path / "index.html", self.path / "figures"
 
+    @property
+    def files(self) -> list[Path]:
+        """All that a study may write over."""
+        figures = (path for suffix in ("svg", "png") for path in self.figures.glob(f"*.{suffix}"))
+        return [self.outline_file, self.journal, self.table, self.page, *figures]
+
     def begin(self, outline: Outline) -> None:
         """Takes the folder for a study, unless it holds another."""
         if os.path.exists(self.outline_file):
