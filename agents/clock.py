@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Callable, Generator
 from functools import partial
 
+_FIRST = -(2**62)
+
 
 class Signal:
     """Something that happens once. Work that yields it goes on when it has happened."""
@@ -53,14 +55,32 @@ class Clock:
         """When the next event is due, or inf."""
         return self._pending[0][0] if self._pending else math.inf
 
+    @property
+    def has_work_due(self) -> bool:
+        """Whether any event is to come, other than interruptions."""
+        return any(turn > 0 for _, turn, _ in self._pending)
+
     def call_at(self, time_s: float, action: Callable[[], None]) -> None:
         self._count += 1
         heapq.heappush(self._pending, (time_s, self._count, action))
+
+    def interrupt_at(self, time_s: float, rank: int, action: Callable[[], None]) -> None:
+        """Interruptions come first in their instant, by rank, so it makes no difference when they were announced.
+
+        Each rank has one action.
+        """
+        if (event := (time_s, _FIRST + rank, action)) not in self._pending:
+            heapq.heappush(self._pending, event)
 
     def until(self, time_s: float) -> Signal:
         signal = Signal()
         self.call_at(time_s, signal.fire)
         return signal
+
+    def put_off(self, signal: Signal, time_s: float) -> None:
+        """Gives a signal from `until` another time."""
+        self._pending[:] = [(time_s if act == signal.fire else due_s, turn, act) for due_s, turn, act in self._pending]
+        heapq.heapify(self._pending)
 
     def start(self, work: Process) -> None:
         self._started.append(work)

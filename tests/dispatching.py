@@ -23,6 +23,11 @@ def at_random(seed):
     return lambda view: None if view.may_wait and rng.random() < 0.2 else rng.randrange(len(view.figures))
 
 
+def reluctant(view):
+    """A policy that waits whenever it may."""
+    return None if view.may_wait else 0
+
+
 def stacked_list(rng, folder):
     """Boxes that lie on each other in the yard, so that the cranes stand still and the boxes have an order."""
     cells = [(block, bay, tier) for block in range(1, 4) for bay in range(1, 4) for tier in range(1, 4)]
@@ -52,7 +57,16 @@ def draw_settings(cargo, rng, folder):
     return replace(settings, scenario="rush" if cargo == "rush" else "feeder", containers=30, cargo_seed=seed)
 
 
-def drawn_run(seed, folder, policy):
+def roughened(settings, seed):
+    """With times that vary widely, and mostly a yard so slow that the error of one time lasts many rounds."""
+    rng = np.random.default_rng([seed, 1])
+    yards = [(), (f"armgs.fetch_s={rng.integers(150, 900)}",), (f"armgs.drop_s={rng.integers(60, 400)}",)]
+    slow = [*yards, yards[1], yards[1] + yards[2]][rng.integers(5)]
+    kept = [change for change in settings.set if change.split("=")[0] not in {one.split("=")[0] for one in slow}]
+    return replace(settings, variability=float(rng.choice([0.1, 0.2, 0.5, 1])), set=(*kept, *slow))
+
+
+def drawn_run(seed, folder, policy, is_rough=False):
     """A disturbed run of any kind of cargo, from a solved or a poor plan."""
     rng = np.random.default_rng(seed)
     while True:
@@ -70,6 +84,7 @@ def drawn_run(seed, folder, policy):
         seed=seed,
         iterations=300,
     )
+    settings = roughened(settings, seed) if is_rough else settings
     problem, kind = prepare(settings, policy=policy), rng.choice([*KINDS, *["solved"] * len(KINDS)])
     run = (
         run_problem(problem, threads=1)

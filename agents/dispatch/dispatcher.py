@@ -67,16 +67,15 @@ class Dispatcher:
         self._look_again_s = [0.0] * len(around.cranes)
         self._on_offer: tuple[View, list[Offer], Any] | None = None
         self._statuses = Statuses(board, self._trouble, agvs)
-        self._quiet_at: int | None = None
+        self._still_at: tuple[int, ...] | None = None  # the progress at the last tick, if nothing was under way then
+        self._rounds_in_vain = 0
         self._decisions: list[tuple[Any, ...]] = []
         self._lifts_left = len(board.jobs)
         for job in board.jobs:
             job.done.listeners.append(self._count_lift)
         self._has_round_due = self._is_asking = self._was_answered = False
         for actor in actors:
-            for start_s, end_s in actor.outages:
-                self._clock.call_at(start_s, partial(self._hear, actor.unit, True))
-                self._clock.call_at(end_s, partial(self._hear, actor.unit, False))
+            actor.on_outage.append(partial(self._hear, actor.unit))
         self._clock.call_at(0.0, self._tick)
 
     @property
@@ -99,11 +98,9 @@ class Dispatcher:
             figures, numbers = self._choices.figures(offers, self._clock.now_s)
             self._is_asking = len(figures) > 0
             if self._is_asking:
-                figures.flags.writeable = False
                 is_call = self.board.instance.call is not None
-                may_wait = bool(self._trouble.broken) or any(order.pending for order in self.board.orders.of_portal)
                 self._on_offer = (
-                    View(self._clock.now_s, self._lifts_left, may_wait, is_call, figures, self._statuses),
+                    View(self._clock.now_s, self._lifts_left, self._may_wait(), is_call, figures, self._statuses),
                     offers,
                     numbers,
                 )
@@ -143,14 +140,24 @@ class Dispatcher:
         self._has_round_due = True
 
     def _tick(self) -> None:
+        """After a round in which all stood still, the policy may not wait. After two, the run has stalled."""
         self._has_round_due = True
-        # With nothing under way and nothing given out since the last round, the run has stalled, and must end.
-        is_quiet = self._clock.next_s == self._around.traffic.due_s == math.inf
-        if not (is_quiet and self._quiet_at == len(self._decisions)):
+        is_still = self._around.traffic.due_s == math.inf and not (self._trouble.broken or self._clock.has_work_due)
+        self._rounds_in_vain = self._rounds_in_vain + 1 if is_still and self._still_at == self._progress() else 0
+        self._still_at = self._progress() if is_still else None
+        if self._rounds_in_vain < 2 or self._clock.next_s < math.inf:
             self._clock.call_at(self._clock.now_s + ROUND_S, self._tick)
-        self._quiet_at = len(self._decisions) if is_quiet else None
-        if is_quiet:
-            self._look_again_s = [0.0] * len(self._look_again_s)
+
+    def _progress(self) -> tuple[int, ...]:
+        """It changes with whatever is written into an order, also where that needs no decision."""
+        orders = self.board.orders
+        return len(self._decisions), len(orders.rows), len(orders.at_quay), len(self.board.in_yard)
+
+    def _may_wait(self) -> bool:
+        if self._trouble.broken:
+            return True
+        is_stuck = self._rounds_in_vain and self._still_at == self._progress()
+        return not is_stuck and any(order.pending for order in self.board.orders.of_portal)
 
     def _begin_round(self) -> None:
         self._has_round_due, self._is_asking, now_s = False, True, self._clock.now_s
@@ -161,7 +168,9 @@ class Dispatcher:
         self._estimates.forget(now_s)
         self._intake.fill_idle_time(now_s)
         self._fleet.forget()
-        self._ask([crane for crane, again_s in enumerate(self._look_again_s) if again_s <= now_s])
+        # A crane that was thought to have time to spare may have got through its lifts sooner.
+        cranes = enumerate(zip(self._look_again_s, self.board.orders.of_main, strict=True))
+        self._ask([crane for crane, (again_s, order) in cranes if again_s <= now_s or not order.pending])
 
     def _ask(self, cranes: Sequence[int]) -> None:
         """Finds out which of these cranes ask for a lift, and what is on offer to each."""

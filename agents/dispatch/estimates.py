@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.dispatch.board import Board
 from agents.jobs import Job
-from agents.routing.forecast import CraneForecast, armg_free_after_s
+from agents.routing.forecast import CraneForecast
 from layouts.cargo.moves import Move
 
 TRAFFIC_S = 8.0
@@ -18,20 +18,32 @@ UNSERVED_S = 90.0
 
 
 class _Cranes(CraneForecast):
-    """After a breakdown, a row may be left waiting for the slot of a discharge that has lost its AGV."""
+    """A step that has ended did so when it did, and one that has not ends no sooner than now.
+
+    After a breakdown, a row may be left waiting for the slot of a discharge that has lost its AGV.
+    """
 
     def __init__(self, at_quay: Container[Job], arrival_s: Callable[[Job], float], now_s: float) -> None:
         super().__init__(arrival_s, now_s, most_ahead=math.inf)
         self._at_quay, self._unserved_s = at_quay, now_s + UNSERVED_S
 
     def quay_end_s(self, job: Job | None) -> float:
-        return super().quay_end_s(job) if job is None or job in self._at_quay else self._unserved_s
+        if job is None:
+            return 0.0
+        if "quay_end_s" in job.times:
+            return job.times["quay_end_s"]
+        return max(self._now_s, super().quay_end_s(job)) if job in self._at_quay else self._unserved_s
+
+    def main_end_s(self, job: Job) -> float:
+        ended_s = job.times.get("on_platform_s" if job.move is Move.DISCHARGE else "done_s")
+        return max(self._now_s, super().main_end_s(job)) if ended_s is None else ended_s
 
 
 class Estimates:
     """A timetable of the lifts that have been given out. All times are on the clock.
 
-    Each is worked out when it is first asked for, from those that it waits for, and kept until `forget`.
+    Each is worked out when it is first asked for, from those that it waits for, and kept until `forget`. A step that
+    is over has its true time, however far that was from the usual one.
     """
 
     def __init__(self, board: Board) -> None:
@@ -101,9 +113,13 @@ class Estimates:
         if job not in self._yard_ends_s:
             ready_s = self._armg_free_after_s(job.before_at_armg)
             if job.move is Move.LOAD:
-                ready_s = max(ready_s, self._given[job][0]) + job.usual.fetch_s
+                ready_s = job.times.get("fetched_s", max(ready_s, self._given[job][0]) + job.usual.fetch_s)
             self._yard_ends_s[job] = max(ready_s, self.at_block_s(job), self._now_s) + job.usual.drop_s
         return self._yard_ends_s[job]
 
     def _armg_free_after_s(self, job: Job | None) -> float:
-        return armg_free_after_s(job, self._yard_end_s(job)) if job else 0.0
+        if job is None:
+            return 0.0
+        if job.move is Move.LOAD:
+            return self._yard_end_s(job)
+        return job.times.get("done_s") or max(self._now_s, self._yard_end_s(job) + job.usual.fetch_s)

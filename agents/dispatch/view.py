@@ -88,11 +88,34 @@ class Present(Protocol):
     def block_statuses(self) -> tuple[BlockStatus, ...]: ...
 
 
+@dataclass(frozen=True, slots=True)
+class _Snapshot:
+    """The present of a view that has been copied, and so has no terminal behind it."""
+
+    names_by_kind: dict[str, tuple[str, ...]]
+    agvs: tuple[AgvStatus, ...]
+    quay_cranes: tuple[CraneStatus, ...]
+    blocks: tuple[BlockStatus, ...]
+
+    def names(self, kind: str) -> tuple[str, ...]:
+        return self.names_by_kind[kind]
+
+    def agv_statuses(self) -> tuple[AgvStatus, ...]:
+        return self.agvs
+
+    def crane_statuses(self) -> tuple[CraneStatus, ...]:
+        return self.quay_cranes
+
+    def block_statuses(self) -> tuple[BlockStatus, ...]:
+        return self.blocks
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """The terminal at the moment of one decision. It cannot be changed, and holds nothing of the future.
 
-    Its parts are worked out when they are first read, so read them during the decision.
+    Its parts are worked out when they are first read, so read them during the decision. A copy or a
+    pickle that is made then has them all.
     """
 
     time_s: float
@@ -105,6 +128,14 @@ class View:
     figures: NDArray[Any]
     """The choices as a numpy table with the dtype `FIGURES`, for a policy that must be quick."""
     _present: Present
+
+    def __post_init__(self) -> None:
+        self.figures.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        names = {kind: self._present.names(kind) for kind in _NAMED}
+        present = _Snapshot(names, self.agvs, self.quay_cranes, self.blocks)
+        return View, (self.time_s, self.lifts_left, self.may_wait, self.is_whole_call, self.figures, present)
 
     @cached_property
     def choices(self) -> tuple[Choice, ...]:

@@ -1,7 +1,9 @@
 """One unit at work: it keeps the diary of its states, moves its spreader, and stops while it is broken."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 from agents.clock import Clock, Process, Signal
 from agents.records import NOBODY, State, Task
@@ -20,6 +22,20 @@ Step = tuple[Task, float, Position]
 """One straight move of a spreader: its task, the seconds that it takes, and where it ends."""
 
 
+class _Motion(NamedTuple):
+    """What `perform` was asked for, and how things stood as it began."""
+
+    box: int
+    steps: Sequence[Step]
+    partner: tuple["Actor", Task] | None
+    crew: Sequence["Actor"]
+    start_s: float
+    start: Position
+    diary_rows: int
+    keyframes: int
+    partners_rows: int
+
+
 class Actor:
     """Acts out the work of one unit for its agent, and writes down what the trace needs.
 
@@ -27,10 +43,42 @@ class Actor:
     """
 
     def __init__(self, clock: Clock, unit: int, outages: Sequence[tuple[float, float]]) -> None:
-        self.clock, self.unit, self.outages = clock, unit, outages
+        self.clock, self.unit = clock, unit
+        self.on_outage: list[Callable[[bool], None]] = []
+        """Each is told True as the unit breaks down, and False as it is repaired."""
+        self._is_broken = False
+        self._last_motion: tuple[_Motion, Signal] | None = None
         self.diary: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Task.NONE, NOBODY, NOBODY)]
         self.keyframes: list[tuple[float, float, float, float]] = []
         self.position: Position = (0.0, 0.0, 0.0)
+        self.set_outages(outages)
+
+    def set_outages(self, outages: Sequence[tuple[float, float]]) -> None:
+        """In mid-run they may only grow, and not in the past. Every actor must then `heed_outages`."""
+        self.outages = outages
+        for time_s in chain.from_iterable(outages):
+            if time_s >= self.clock.now_s:
+                self.clock.interrupt_at(time_s, self.unit, self._tell_of_outage)
+
+    def heed_outages(self, from_s: float) -> None:
+        """Writes the move that is under way anew, as if the outages from this time on had been known as it began."""
+        if self._last_motion and not self._last_motion[1].fired:
+            motion, ended = self._last_motion
+            del self.diary[motion.diary_rows :], self.keyframes[motion.keyframes :]
+            if motion.partner:
+                del motion.partner[0].diary[motion.partners_rows :]
+            self.clock.put_off(ended, self._write(motion))
+        elif self.keyframes:
+            self._stop_at_outage(from_s)
+
+    def is_broken_at(self, time_s: float) -> bool:
+        return any(start_s <= time_s < end_s for start_s, end_s in self.outages)
+
+    def _tell_of_outage(self) -> None:
+        if self._is_broken != self.is_broken_at(self.clock.now_s):  # Not so where a later outage has joined this one.
+            self._is_broken = not self._is_broken
+            for listener in self.on_outage:
+                listener(self._is_broken)
 
     def stand_at(self, position: Position) -> None:
         self.position = position
@@ -51,8 +99,11 @@ class Actor:
         """
         self._settle()
         now_s = self.clock.now_s
-        broken_s = min((max(start_s, now_s) for start_s, end_s in self.outages if end_s > now_s), default=math.inf)
         self.keyframes += [(now_s + (stage + 1) * WITHDRAWAL_S, *to) for stage, to in enumerate(stages)]
+        self._stop_at_outage(now_s)
+
+    def _stop_at_outage(self, from_s: float) -> None:
+        broken_s = min((max(start_s, from_s) for start_s, end_s in self.outages if end_s > from_s), default=math.inf)
         self._cut_keyframes(broken_s)
         self.position = self.keyframes[-1][1:]
 
@@ -79,7 +130,7 @@ class Actor:
     def perform(
         self,
         box: int,
-        steps: Iterable[Step],
+        steps: Sequence[Step],
         partner: tuple["Actor", Task] | None = None,
         tied: Sequence["Actor"] = (),
     ) -> Signal:
@@ -88,11 +139,18 @@ class Actor:
         A partner is the AGV at a handover, with what the handover is to it.
         """
         crew = (self, *tied, partner[0]) if partner else (self, *tied)
-        outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
-        time_s, diary, keyframes = self.clock.now_s, self.diary, self.keyframes
-        first_row = len(diary)
-        if keyframes[-1][0] != time_s:
+        if self.keyframes[-1][0] != self.clock.now_s:
             self._settle()
+        written = len(self.diary), len(self.keyframes), len(partner[0].diary) if partner else 0
+        motion = _Motion(box, steps, partner, crew, self.clock.now_s, self.position, *written)
+        self._last_motion = motion, self.clock.until(self._write(motion))
+        return self._last_motion[1]
+
+    def _write(self, motion: _Motion) -> float:
+        """Writes the whole of a move into the diaries and keyframes ahead of the clock, and returns when it ends."""
+        box, steps, partner, crew, time_s, self.position, first_row, _, _ = motion
+        outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
+        diary, keyframes = self.diary, self.keyframes
         for task, left_s, to in steps:
             state = _STATE_OF[task]
             diary.append((time_s, state, task, box, NOBODY))
@@ -110,7 +168,7 @@ class Actor:
             agv, task = partner
             for start_s, was, _, _, cause in diary[first_row:]:  # It stands still, also while an ARMG goes for a twin.
                 agv.diary.append((start_s, State.WORKING if was == State.TRAVELLING else was, task, box, cause))
-        return self.clock.until(time_s)
+        return time_s
 
 
 def _between(start: Position, end: Position, share: float) -> Position:

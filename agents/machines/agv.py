@@ -6,11 +6,10 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import mesa
-
 from agents.clock import Process, Signal, first_of
 from agents.jobs import Job, Meeting
 from agents.machines.actor import Actor
+from agents.mesa_import import mesa
 from agents.order import Order
 from agents.records import NOBODY, State, Task
 from agents.routing.nearest import NearestRouter, Way
@@ -58,9 +57,7 @@ class Agv(mesa.Agent):
         self.arrived = Signal()
         self.to_release: deque[Callable[[], None] | None] = deque()  # for each place that it has yet to clear
         self.repaired: Signal | None = None  # while it is broken
-        for start_s, end_s in actor.outages:
-            self.clock.call_at(start_s, partial(self.halt, True))
-            self.clock.call_at(end_s, partial(self.halt, False))
+        actor.on_outage.append(self.halt)
 
     def work(self) -> Process:
         while True:

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import mesa
-
 from agents.clock import Process
 from agents.jobs import Box, CustodyBook, Job
 from agents.machines.actor import Actor, Position
+from agents.mesa_import import mesa
 from agents.order import Need, Order
 from agents.records import Holder, Task
 from layouts.cargo.handling import fetch_steps_s
@@ -47,10 +46,12 @@ class Armg(mesa.Agent):
             if job is None:
                 yield self.order.idle(self.actor)
             elif fetched and fetched is not job:  # A dispatcher has taken it back.
+                del fetched.times["fetched_s"]
                 yield from self.store(fetched, fetched.boxes[0], fetched.handling.fetch_s)
                 fetched = None
             elif job.move is Move.LOAD and not fetched:
                 yield from self.fetch(fetched := job, job.boxes[0], job.handling.fetch_s)
+                job.times["fetched_s"] = self.actor.clock.now_s
             elif (yield from self.order.begin_when(self.actor, self.needs)):
                 job.times["yard_start_s"], fetched = self.actor.clock.now_s, None
                 yield from self.hand_out(job) if job.move is Move.LOAD else self.take_in(job)

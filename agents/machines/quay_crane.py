@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
-import mesa
-
 from agents.clock import Process
 from agents.jobs import CustodyBook, Shift
 from agents.machines.crane_parts import CraneParts
 from agents.machines.main_trolley import MainTrolley
 from agents.machines.portal_trolley import PortalTrolley
+from agents.mesa_import import mesa
 from agents.order import Need
 from agents.orders import Orders
 from agents.records import Task

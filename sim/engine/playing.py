@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
-import mesa
 import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
 
 from agents.dispatch.view import View
+from agents.mesa_import import mesa
 from agents.records import DECISION
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move

@@ -2,12 +2,13 @@
 
 import math
 import time
+from dataclasses import replace
 
-import mesa
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from agents.dispatch.dispatcher import Dispatcher
 from agents.dispatch.view import View
+from agents.mesa_import import mesa
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
 from sim.engine.box_rows import box_rows
@@ -93,6 +94,16 @@ class Simulation:
         """Makes the decision that `run_until` stopped at: one of the view's choices, or None to wait."""
         assert self.dispatcher
         self.dispatcher.answer(number)
+
+    def break_down(self, breakdown: str) -> None:
+        """Adds one as `--breakdown` gives it, for now or later. The run goes as if the settings had always had it."""
+        settings = replace(self.problem.settings, breakdown=(*self.problem.settings.breakdown, breakdown))
+        self.outages = parse_breakdowns(settings.breakdown, self.problem.layout.terminal)
+        self.problem = replace(self.problem, settings=settings)
+        for actor, unit in zip(self.agents.actors, self.agents.units, strict=True):
+            actor.set_outages(self.outages.get(unit.machine, ()))
+        for actor in self.agents.actors:
+            actor.heed_outages(self.time_s)
 
     def _count_lift(self) -> None:
         self.lifts_done += 1

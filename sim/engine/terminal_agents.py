@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-import mesa
-
 from agents.clock import Clock
 from agents.jobs import CustodyBook, Job
 from agents.machines.actor import Actor, Position
@@ -13,6 +11,7 @@ from agents.machines.agv import Agv, Surroundings
 from agents.machines.armg import Armg
 from agents.machines.crane_parts import CraneParts
 from agents.machines.quay_crane import QuayCraneAgent
+from agents.mesa_import import mesa
 from agents.orders import Orders
 from agents.records import Unit
 from agents.routing.lookahead import LookaheadRouter

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import gymnasium
-import mesa
 import numpy as np
 from numpy.typing import NDArray
 
 from agents.dispatch.catalogue import PLAN
 from agents.dispatch.view import Choice, View
+from agents.mesa_import import mesa
 from layouts.base.errors import InputError
 from optimiser.stop import Stop
 from sim.api import Stalled

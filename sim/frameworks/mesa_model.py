@@ -7,10 +7,10 @@ from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
-import mesa
 import numpy as np
 
 from agents.dispatch.view import View
+from agents.mesa_import import mesa
 from layouts.base.errors import InputError
 from sim.analysis.measures import Measures, measure
 from sim.api import Stalled

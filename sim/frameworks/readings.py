@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 from operator import itemgetter
 
-import mesa
-
 from agents.machines.actor import Actor
+from agents.mesa_import import mesa
 from agents.records import State
 from layouts.terminal.parts import Point
 from sim.analysis.moves import kinds_of_boxes
@@ -41,7 +40,7 @@ def _machines(simulation: Simulation) -> Iterator[tuple[mesa.Agent, str, str, Po
 
 
 def _state(actor: Actor, time_s: float) -> State:
-    if any(start_s <= time_s < end_s for start_s, end_s in actor.outages):
+    if actor.is_broken_at(time_s):
         return State.BROKEN
     return State(actor.diary[bisect_right(actor.diary, time_s, key=_TIME) - 1][1])
 

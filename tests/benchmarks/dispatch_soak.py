@@ -1,4 +1,7 @@
-"""Plays and audits many disturbed runs under a policy that chooses at random."""
+"""Plays, audits, saves and opens many disturbed runs, half of them with very noisy times and slow yards.
+
+Half are under a policy that chooses at random, and the rest under the built-in ones and one that waits whenever it may.
+"""
 
 import argparse
 import sys
@@ -8,23 +11,32 @@ from pathlib import Path
 
 from joblib import Parallel, delayed
 
+from agents.dispatch.catalogue import DISPATCHES
 from agents.records import TAKEN_BACK
+from layouts import InputError
 from optimiser.model.schedule import InvalidSchedule
 from optimiser.model.timing import evaluate
 from sim.audit import audit
 from tests.benchmarks.markdown import print_table
-from tests.dispatching import CARGO, at_random, drawn_run
+from tests.dispatching import CARGO, at_random, drawn_run, reluctant
+from tests.saving import saved_and_opened
 
 
 def soak(seed):
     """How many decisions were made, how many lifts were taken back, and what is wrong."""
+    others = (*DISPATCHES[1:], reluctant)
+    policy = others[seed % len(others)] if seed % 4 >= 2 else at_random(seed)
     with tempfile.TemporaryDirectory() as folder:
-        problem, run = drawn_run(seed, Path(folder), at_random(seed))
+        problem, run = drawn_run(seed, Path(folder), policy, is_rough=seed % 2 == 1)
     problems, taken_back = audit(run), int((run.decisions["kind"] == TAKEN_BACK).sum())
     try:
         evaluate(problem.instance, run.schedule)
     except InvalidSchedule as error:
         problems += error.problems
+    try:
+        saved_and_opened(run)
+    except (InputError, AssertionError) as error:
+        problems.append(f"saving and opening: {error}")
     return len(run.decisions) - taken_back, taken_back, [f"seed {seed}: {one}" for one in problems]
 
 
