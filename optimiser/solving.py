@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from layouts.base.errors import InputError
 from optimiser.model.instance import Instance, is_buffered
-from optimiser.model.schedule import InvalidSchedule, Schedule, find_problems
+from optimiser.model.schedule import InvalidSchedule, Schedule
+from optimiser.model.validation import find_problems
 from optimiser.result import Result
 from optimiser.solvers.baselines.aga_settings import AgaSettings
 from optimiser.solvers.catalogue import (

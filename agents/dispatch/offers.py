@@ -10,8 +10,8 @@ from agents.dispatch.board import Board
 from agents.dispatch.recovery import Recovery
 from agents.dispatch.trouble import Trouble
 from agents.jobs import Job
-from agents.machines.shifts import SAME_PLACE_M
 from layouts.cargo.moves import Move
+from layouts.terminal.rails import SAME_PLACE_M
 
 OWN_LIFTS = 3
 """A crane is offered so many lifts from the front of its queue, besides its discharges that lack an AGV."""

@@ -8,8 +8,7 @@ from agents.machines.actor import Actor
 from agents.machines.crane_parts import CraneParts
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop
-
-SAME_PLACE_M = 1e-6
+from layouts.terminal.rails import clear_place_m, is_in_way, moving_cranes
 
 
 class Rails:
@@ -23,14 +22,8 @@ class Rails:
 
     def goals_m(self, stop: CraneStop) -> dict[int, float]:
         """Each crane that must move so that one can work at this stop, and where to."""
-        own, bay_m = stop
-        way, goals_m = 1 if bay_m > self.x_m[own] else -1, {}
-        for crane in range(own, len(self.x_m) if way > 0 else -1, way):
-            clear_m = bay_m + (crane - own) * self.width_m
-            if way * (clear_m - self.x_m[crane]) <= SAME_PLACE_M:
-                break
-            goals_m[crane] = clear_m
-        return goals_m
+        moving = moving_cranes(self.width_m, *stop, self.x_m)
+        return {crane: clear_place_m(self.width_m, *stop, crane) for crane in moving}
 
     def add(self, job: Job) -> list[tuple[int, Shift]]:
         """The shifts that a further row calls for, each with its crane. The job is told its own crane's last."""
@@ -64,11 +57,11 @@ class Rails:
             for job in self._rows[crane][-1]:
                 needs.append((job.crane_free, parts.portal if job.move is Move.DISCHARGE else parts.main))
             needs += [(one.ended, parts.gantry) for one in self._shifts[crane][-1:]]
-        way = 1 if stop.x_m > self.x_m[stop.crane] else -1
-        if 0 <= (beyond := stop.crane + way * len(goals_m)) < len(self.x_m):
+        moving = moving_cranes(self.width_m, *stop, self.x_m)
+        if 0 <= (beyond := moving.stop) < len(self.x_m):
             # This crane is out of the way by the order of work, but may not have got there yet.
-            clear_m = stop.x_m + (beyond - stop.crane) * self.width_m
-            leaving = (one for one in reversed(self._shifts[beyond]) if way * (clear_m - one.from_x_m) > SAME_PLACE_M)
+            moves = reversed(self._shifts[beyond])
+            leaving = (one for one in moves if is_in_way(self.width_m, *stop, moving.step, beyond, one.from_x_m))
             if vacating := next(leaving, None):
                 needs.append((vacating.ended, self._cranes[beyond].gantry))
         return needs

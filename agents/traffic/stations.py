@@ -7,10 +7,10 @@ from agents.clock import Signal
 from agents.jobs import Job, Meeting
 from agents.machines.actor import Actor
 from agents.machines.crane_parts import CraneParts
-from agents.machines.shifts import SAME_PLACE_M
 from agents.order import Order
 from agents.records import NOBODY, State, Task
 from layouts.routing.routes import Handover, Place, is_same_place
+from layouts.terminal.rails import SAME_PLACE_M
 
 
 @dataclass(slots=True, eq=False)

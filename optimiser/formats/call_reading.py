@@ -10,7 +10,7 @@ from layouts.base.errors import InputError, did_you_mean, one_of
 from layouts.cargo.moves import NO_LIFT, Move
 from optimiser.formats.json_tables import Entries, Trips, check_cells, references, table_of
 from optimiser.formats.json_values import Entry, as_list, as_name, as_number, as_object, as_times
-from optimiser.model.calls.call import Call
+from optimiser.model.call import Call
 from optimiser.model.instance import Floats, Gantry
 from optimiser.model.schedule import numbered
 

@@ -9,6 +9,7 @@ import numpy as np
 from layouts.base.errors import InputError
 from layouts.base.files import read_text
 from layouts.cargo.moves import NO_BLOCK, Move
+from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.formats.call_reading import STOP_KEYS_OF_A_CALL, CallReader, check_places_differ, moves_of
 from optimiser.formats.json_tables import Entries, Trips, check_cells, numbers_of, references, table_of
 from optimiser.formats.json_values import (
@@ -23,7 +24,7 @@ from optimiser.formats.json_values import (
     parse,
     required,
 )
-from optimiser.model.instance import HANDLING_TIMES, SAME_PLACE_M, Floats, Gantry, Instance, check_size
+from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance, check_size
 from optimiser.model.schedule import numbered
 
 NEWEST_FORMAT = 2

@@ -15,19 +15,11 @@ from layouts.formats.tables.reading import Table, read_table
 from layouts.formats.tables.sheets import too_many_rows
 from layouts.formats.tables.writing import write_table
 from optimiser.model.instance import Instance
-from optimiser.model.schedule import ORDERS, InvalidSchedule, Schedule, find_problems, numbered
+from optimiser.model.schedule import ORDERS, InvalidSchedule, Schedule, numbered
+from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
+from optimiser.model.validation import find_problems
 
 _FIELDS = ("container", "agv", "quay_crane")
-_TIMES = ("drop_end_s", "at_quay_s", "pick_start_s", "on_platform_s", "main_start_s", "lifted_s", "done_s")
-_TIMES_OF_STEPS = (
-    "yard_start_s",
-    "yard_end_s",
-    "quay_start_s",
-    "quay_end_s",
-    "on_platform_s",
-    "off_platform_s",
-    "done_s",
-)
 
 
 def read_schedule(
@@ -76,7 +68,7 @@ def write_schedule(path: FilePath, instance: Instance, schedule: Schedule, hando
         for field in ORDERS:
             turns = getattr(schedule, field) or range(1, len(lifts) + 1)
             columns[field] = [turn if block else "" for turn, block in zip(turns, blocks, strict=True)]
-    for time in _TIMES_OF_STEPS if has_steps else _TIMES:
+    for time in LIFT_TIMES if has_steps else LOAD_TIMES:
         columns[time] = list(map(_to_millisecond, getattr(times, time).tolist()))
     write_table(path, tuple(columns), zip(*columns.values(), strict=True))
 

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.model.bounds.calls import call_bound_s
 from optimiser.model.bounds.gantry import crew_bound_s, width_bound_s
 from optimiser.model.bounds.links import forbid_for_lone_agv, links_s
 from optimiser.model.bounds.sharing import by_label, pools, shared_s
 from optimiser.model.durations import Durations, durations_of
 from optimiser.model.empty_trips import empty_trips_of, shortest_into_s
-from optimiser.model.instance import SAME_PLACE_M, Floats, Instance, Ints, is_buffered, possible_agvs, ticks_per_second
+from optimiser.model.instance import Floats, Instance, Ints, is_buffered, possible_agvs, ticks_per_second
 
 # These keep the bound to a fraction of a second on any instance; past them a weaker form is used.
 _MOST_ROUTED_BOXES = 600
@@ -52,7 +53,7 @@ class _Alone:
     reach_s: Floats  # The soonest that an AGV is at its block.
     leaves_s: Floats
     haul_s: Floats
-    pick_start_s: Floats
+    quay_start_s: Floats
     on_platform_s: Floats
     durations: Durations
 
@@ -67,11 +68,11 @@ class _Alone:
             leaves_s = np.maximum(durations.armg_s, reach_s)
         else:
             leaves_s = np.maximum(instance.fetch_s, reach_s) + instance.drop_s
-        pick_start_s = leaves_s + haul_s
+        quay_start_s = leaves_s + haul_s
         if gantry := instance.gantry:
             away_m = np.where(instance.haul_s < np.inf, np.abs(gantry.x_m[:, None] - gantry.start_x_m), np.inf).min(1)
-            pick_start_s = np.maximum(pick_start_s, (away_m - SAME_PLACE_M) / gantry.speed_m_s)
-        return cls(buffered, reach_s, leaves_s, haul_s, pick_start_s, pick_start_s + durations.to_platform_s, durations)
+            quay_start_s = np.maximum(quay_start_s, (away_m - SAME_PLACE_M) / gantry.speed_m_s)
+        return cls(buffered, reach_s, leaves_s, haul_s, quay_start_s, quay_start_s + durations.to_platform_s, durations)
 
 
 def _armg_bounds(instance: Instance, alone: _Alone) -> Iterator[float]:
@@ -84,12 +85,12 @@ def _armg_bounds(instance: Instance, alone: _Alone) -> Iterator[float]:
 
 def _crane_bound(instance: Instance, alone: _Alone, boxes: Ints, cranes: Ints) -> float:
     own, count = Durations(*(times_s[boxes] for times_s in alone.durations)), len(cranes)
-    pick_start_s, on_platform_s = alone.pick_start_s[boxes], alone.on_platform_s[boxes]
+    quay_start_s, on_platform_s = alone.quay_start_s[boxes], alone.on_platform_s[boxes]
     main_return_s = instance.main_return_s[boxes]
     bound_s = max(
         shared_s(on_platform_s, own.main_cycle_s, -main_return_s, count),
-        shared_s(pick_start_s, own.portal_cycle_s, own.to_ship_s - instance.portal_return_s[boxes], count),
-        shared_s(pick_start_s, own.in_slot_s, instance.main_carry_s[boxes], count * instance.platform_slots),
+        shared_s(quay_start_s, own.portal_cycle_s, own.to_ship_s - instance.portal_return_s[boxes], count),
+        shared_s(quay_start_s, own.in_slot_s, instance.main_carry_s[boxes], count * instance.platform_slots),
     )
     if not 1 < count <= min(len(boxes), _MOST_MATCHED_CRANES):
         return bound_s

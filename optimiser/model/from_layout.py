@@ -9,7 +9,7 @@ from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
 from layouts.layout import Layout
 from layouts.routing.routes import CraneStop, Handover
 from layouts.scenario.sections import Scenario
-from optimiser.model.calls.call import Call
+from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance
 
 NO_ROUTE_S = 1e6

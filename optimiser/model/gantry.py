@@ -1,9 +1,11 @@
-"""How quay cranes travel along the quay. They share one pair of rails, so a crane pushes those in its way."""
+"""When quay cranes travel along the quay. `layouts.terminal.rails` says who is pushed, and where to."""
 
+from layouts.terminal.rails import SAME_PLACE_M, clear_place_m, is_in_way, moving_cranes
 from optimiser.model.arrays import TimeTables
-from optimiser.model.hints import inlined_kernel
-from optimiser.model.instance import SAME_PLACE_M
+from optimiser.model.hints import allow_in_kernels, inlined_kernel
 from optimiser.model.states import MachineStates
+
+allow_in_kernels(clear_place_m, is_in_way, moving_cranes)
 
 
 @inlined_kernel
@@ -13,21 +15,12 @@ def stands_at(machines: MachineStates, crane: int, x_m: float) -> bool:
 
 @inlined_kernel
 def clear_of_m(tables: TimeTables, crane: int, x_m: float, other: int) -> float:
-    """The nearest that another crane may stand when this one is at `x_m`, with room for all that are between."""
-    return x_m + (other - crane) * tables.crane_width_m
+    return clear_place_m(tables.crane_width_m, crane, x_m, other)
 
 
 @inlined_kernel
 def cranes_that_move(tables: TimeTables, machines: MachineStates, crane: int, x_m: float) -> range:
-    """The crane that goes to `x_m`, and then each that it pushes. The range's step is 1 eastward and -1 westward."""
-    gantries = machines.gantries
-    way = 1 if x_m > gantries[crane].x_m else -1
-    other = crane
-    while 0 <= other < len(gantries):
-        if way * (clear_of_m(tables, crane, x_m, other) - gantries[other].x_m) <= SAME_PLACE_M:
-            break
-        other += way
-    return range(crane, other, way)
+    return moving_cranes(tables.crane_width_m, crane, x_m, machines.gantries["x_m"])  # type: ignore[arg-type]
 
 
 @inlined_kernel
@@ -52,12 +45,11 @@ def move_that_clears(tables: TimeTables, machines: MachineStates, x_m: float, mo
     """
     beyond = moving.stop
     if 0 <= beyond < len(machines.gantries):
-        clear_m = clear_of_m(tables, moving.start, x_m, beyond)
         for number in range(machines.gantries[beyond].moves - 1, -1, -1):
             move = machines.moves[beyond, number]
             if move.end_s <= since_s:
                 break
-            if moving.step * (clear_m - move.from_m) > SAME_PLACE_M:
+            if is_in_way(tables.crane_width_m, moving.start, x_m, moving.step, beyond, move.from_m):
                 return number
     return -1
 

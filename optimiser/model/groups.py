@@ -91,7 +91,7 @@ def merge(instance: Instance, parts: Sequence[Instance], schedules: Sequence[Sch
     follows: list[list[int]] = []
     for part, schedule in zip(parts, schedules, strict=True):
         follows += _machine_order(part, schedule, len(keys))
-        keys += evaluate(part, schedule, handover).drop_end_s.tolist()
+        keys += evaluate(part, schedule, handover).yard_end_s.tolist()
         lines.append(plan_of(instance, schedule))
     return schedule_of(instance, np.vstack(lines)[order_by(keys, follows)])
 

@@ -6,7 +6,7 @@ from typing import Any, cast
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from layouts.base.kernels import Function, lean_kernel
 
@@ -14,6 +14,12 @@ from layouts.base.kernels import Function, lean_kernel
 def inlined_kernel(function: Function) -> Function:
     """Compiled into its callers: to pass it all the tables and machines takes longer than its own work."""
     return lean_kernel(function, forceinline=True)
+
+
+def allow_in_kernels(*functions: Callable[..., Any]) -> None:
+    """Plain functions, which Python still calls as they are, are compiled into the kernels that call them."""
+    for function in functions:
+        cast(Any, register_jitable)(_nrt=False, forceinline=True)(function)
 
 
 def _prefetch_row(typing_context: Any, table: Any, row: Any) -> Any:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from layouts.base.errors import InputError, did_you_mean, name_range
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
-from optimiser.model.calls.call import Call
+from layouts.terminal.rails import SAME_PLACE_M
+from optimiser.model.call import Call
 from optimiser.model.frozen import MAX_TIME_S, check_durations, check_shape, freeze, same_fields
 from optimiser.model.precedence import find_cycle
 
@@ -29,7 +30,6 @@ HANDLING_TIMES = (
     "main_carry_s",
     "main_return_s",
 )
-SAME_PLACE_M = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -185,7 +185,7 @@ class Instance:
         if len(after) not in (0, boxes):
             raise InputError(f"after has {len(after)} entries. Give one for each of the {boxes} boxes, or none.")
         if self.call:
-            self.call.check_restows(self)
+            self.call.check_restows(self.containers, self.block)
             firsts = [() if first == NO_LIFT else (first,) for first in self.call.restow_of.tolist()]
             pairs = zip(after or ((),) * boxes, firsts, strict=True)
             after = tuple(tuple(dict.fromkeys(earlier + first)) for earlier, first in pairs)
@@ -211,8 +211,20 @@ class Instance:
         if len(self.twins) not in (0, len(self.containers)):
             raise InputError(f"twins has {len(self.twins)} entries. Give one for each lift, or none.")
         object.__setattr__(self, "twins", tuple(self.twins) if any(self.twins) else ())
-        if self.call:
-            self.call.check_against(self)
+        if not self.call:
+            return
+        stops = self.quay_cranes
+        if self.gantry:
+            if self.gantry.empty_s.ndim != 3:
+                raise InputError("gantry.empty_s is given box by box. In a whole call, give it for each stop.")
+            stops = tuple(f"{crane} at {x_m:g} m" for x_m in np.unique(self.gantry.x_m) for crane in stops)
+        self.call.check_trips(self.agvs, stops, self.blocks)
+        if self.gantry and not self.call.dual_cycle:
+            raise InputError(
+                "dual_cycle is false, and the cranes travel. Leave it out, and put each bay's loads "
+                "after its discharges."
+            )
+        self.call.check_dual_cycle(self.after)
 
     def _refuse_boxes(self, faulty: Any, fault: str) -> None:
         if faulty.any():

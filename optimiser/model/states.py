@@ -7,19 +7,9 @@ import numpy as np
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import Records
 from optimiser.model.instance import Floats, Instance, Ints
+from optimiser.model.time_names import STEP_TIMES
 
-TIMES = (
-    "yard_ready_s",
-    "agv_ready_s",
-    "drop_end_s",
-    "at_quay_s",
-    "pick_start_s",
-    "on_platform_s",
-    "main_start_s",
-    "lifted_s",
-    "done_s",
-)
-LOG = np.dtype([*((time, np.float64) for time in TIMES), ("agv_free_s", np.float64), ("agv", np.int64)])
+LOG = np.dtype([*((time, np.float64) for time in STEP_TIMES), ("agv", np.int64)])
 
 _CRANE = np.dtype(
     [

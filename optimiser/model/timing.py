@@ -1,4 +1,4 @@
-"""The planned times of a schedule, with no traffic."""
+"""The planned times of a schedule, with no traffic: the longest paths of its precedence graph."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,16 @@ import numpy as np
 
 from layouts.base.errors import InputError
 from layouts.cargo.moves import Move
-from optimiser.model.arrays import BOX, plan_of, tables_of
+from optimiser.model.arrays import BOX, Records, plan_of, tables_of
 from optimiser.model.calls.plans import call_plan_of
-from optimiser.model.calls.timeline import STEP_TIMES, timeline_for
+from optimiser.model.calls.timeline import timeline_for
 from optimiser.model.calls.waiting import time_plan
 from optimiser.model.instance import Floats, Instance, is_buffered
-from optimiser.model.schedule import InvalidSchedule, Schedule, find_problems
-from optimiser.model.states import TIMES, MachineStates, machines_for
+from optimiser.model.schedule import InvalidSchedule, Schedule
+from optimiser.model.states import MachineStates, machines_for
+from optimiser.model.time_names import STEP_TIMES, with_load_names
 from optimiser.model.timing_kernel import AgvChoice, makespan_of
+from optimiser.model.validation import find_problems
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -43,19 +45,13 @@ class Times:
 def evaluate(instance: Instance, schedule: Schedule, handover: str = "direct") -> Times:
     """Times a schedule. Raises `InvalidSchedule`, with every problem, if it cannot be carried out."""
     if instance.call or not schedule.has_one_order:
-        return _times_in_three_orders(instance, schedule, handover)
-    machines = time_schedule(instance, schedule, handover)
-    log, boxes = machines.log, plan_of(instance, schedule)[:, BOX]
-    waited_s = log["yard_ready_s"] if is_buffered(handover) else np.maximum(log["yard_ready_s"], log["agv_ready_s"])
-    return Times(
-        **{time: log[time].copy() for time in TIMES},
-        makespan_s=float(machines.totals["makespan_s"][0]),
-        yard_start_s=waited_s.copy(),
-        yard_end_s=log["drop_end_s"].copy(),
-        quay_start_s=log["pick_start_s"].copy(),
-        quay_end_s=log["pick_start_s"] + instance.portal_pick_s[boxes],
-        off_platform_s=log["lifted_s"].copy(),
-    )
+        lifts = _in_three_orders(instance, schedule, handover)
+    else:
+        lifts = time_schedule(instance, schedule, handover).log
+    move = instance.move[plan_of(instance, schedule)[:, BOX]]
+    times = {time: np.where(move == Move.HATCH, np.nan, lifts[time]) for time in STEP_TIMES}
+    times["done_s"] = lifts["done_s"].copy()
+    return Times(**with_load_names(times, move == Move.LOAD), makespan_s=float(lifts["done_s"].max()))
 
 
 def time_schedule(instance: Instance, schedule: Schedule, handover: str = "direct") -> MachineStates:
@@ -76,7 +72,7 @@ def mean_trips_s(instance: Instance, schedule: Schedule) -> tuple[float, float]:
     return float(carried["haul_s"].sum() / max(1, len(carried))), float(carried["empty_s"].sum() / max(1, len(carried)))
 
 
-def _times_in_three_orders(instance: Instance, schedule: Schedule, handover: str) -> Times:
+def _in_three_orders(instance: Instance, schedule: Schedule, handover: str) -> Records:
     if is_buffered(handover, instance):
         raise InputError(
             'the handover "buffered" is a model for one order, and this schedule has a quay_order or a yard_order '
@@ -85,15 +81,5 @@ def _times_in_three_orders(instance: Instance, schedule: Schedule, handover: str
     if problems := find_problems(instance, schedule):
         raise InvalidSchedule(problems)
     timeline, plan = timeline_for(instance), call_plan_of(instance, schedule)
-    makespan_s = time_plan(tables_of(instance, handover), timeline, plan)
-    lifts, move = timeline.lifts[plan.rows[:, BOX]], instance.move[plan.rows[:, BOX]]
-    of_loads = {
-        "drop_end_s": lifts["yard_end_s"],
-        "at_quay_s": lifts["yard_end_s"] + lifts["haul_s"],
-        "pick_start_s": lifts["quay_start_s"],
-        "main_start_s": lifts["main_start_s"],
-        "lifted_s": lifts["off_platform_s"],
-    }
-    times = {time: np.where(move == Move.HATCH, np.nan, lifts[time]) for time in STEP_TIMES}
-    times |= {time: np.where(move == Move.LOAD, times_s, np.nan) for time, times_s in of_loads.items()}
-    return Times(**times | {"done_s": lifts["done_s"].copy()}, makespan_s=makespan_s)
+    time_plan(tables_of(instance, handover), timeline, plan)
+    return timeline.lifts[plan.rows[:, BOX]]

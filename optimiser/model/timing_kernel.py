@@ -1,7 +1,8 @@
 """The timing model itself, compiled: what loading one more box does to the machines.
 
-Loads in one order are timed here. Three orders are timed step by step in `calls/`, by the same rules for a load. A
-solver that needs only one of the rules, to weigh a box before it places it, calls that rule's function.
+Loads in one order are timed here: their rows are a topological order of the precedence graph, so one pass finds every
+longest path. Three orders are timed step by step in `calls/`, by the same rules for a load. A solver that needs only
+one of the rules, to weigh a box before it places it, calls that rule's function.
 """
 
 from typing import Any, NamedTuple
@@ -127,18 +128,18 @@ def load_boxes(
         empty_s = empty_trip_s(tables, machines, agv, block)
         agv_ready = machines.agv_free_s[agv] + empty_s
         if tables.buffered:
-            drop_end = yard_ready + box.drop_s
-            at_quay = max(agv_ready, drop_end) + haul_s
+            yard_start, yard_end = yard_ready, yard_ready + box.drop_s
+            at_quay = max(agv_ready, yard_end) + haul_s
         else:
-            _, drop_end = load_onto_agv(box, yard_ready, agv_ready)
-            at_quay = drop_end + haul_s
-        pick_start, pick_end, on_platform = load_onto_platform(box, at_quay, crane_ready)
-        main_start, lifted, done = load_into_ship(box, on_platform, crane.main_free_s)
+            yard_start, yard_end = load_onto_agv(box, yard_ready, agv_ready)
+            at_quay = yard_end + haul_s
+        quay_start, quay_end, on_platform = load_onto_platform(box, at_quay, crane_ready)
+        main_start, off_platform, done = load_into_ship(box, on_platform, crane.main_free_s)
 
-        machines.armg_free_s[block] = drop_end
-        machines.agv_free_s[agv] = at_quay if tables.buffered else pick_end
+        machines.armg_free_s[block] = yard_end
+        machines.agv_free_s[agv] = at_quay if tables.buffered else quay_end
         machines.agv_origin[agv] = origin_after(tables, number, quay)
-        machines.slot_free_s[quay, slot] = lifted
+        machines.slot_free_s[quay, slot] = off_platform
         crane.next_slot = crane.next_slot + 1 if crane.next_slot + 1 < machines.slot_free_s.shape[1] else 0
         crane.portal_free_s = on_platform + box.portal_return_s
         crane.main_free_s = done + box.main_return_s
@@ -148,9 +149,10 @@ def load_boxes(
         totals.makespan_s = max(totals.makespan_s, done)
         if len(machines.log):
             log = machines.log[place]
-            log.yard_ready_s, log.agv_ready_s, log.drop_end_s, log.at_quay_s = yard_ready, agv_ready, drop_end, at_quay
-            log.pick_start_s, log.on_platform_s, log.main_start_s = pick_start, on_platform, main_start
-            log.lifted_s, log.done_s, log.agv_free_s, log.agv = lifted, done, machines.agv_free_s[agv], agv
+            log.yard_ready_s, log.agv_ready_s, log.agv = yard_ready, agv_ready, agv
+            log.yard_start_s, log.yard_end_s, log.at_quay_s = yard_start, yard_end, at_quay
+            log.quay_start_s, log.quay_end_s, log.on_platform_s = quay_start, quay_end, on_platform
+            log.main_start_s, log.off_platform_s, log.done_s = main_start, off_platform, done
 
 
 @lean_kernel

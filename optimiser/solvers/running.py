@@ -15,7 +15,7 @@ import numpy as np
 from layouts.cargo.moves import NO_LIFT
 from optimiser.model import groups
 from optimiser.model.bound import lower_bound
-from optimiser.model.calls.call import Call
+from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate

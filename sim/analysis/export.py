@@ -13,16 +13,17 @@ from layouts.base.errors import InputError
 from layouts.base.files import FilePath, check_writable
 from layouts.cargo.moves import Move
 from layouts.formats.tables.writing import write_table
+from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
 from sim.trace.replay import Indices, Replay
-from sim.trace.run import MODEL_TIMES, SECOND_TWIN, Run, Table
+from sim.trace.run import SECOND_TWIN, Run, Table
 from sim.words import box_name
 
 LEAST_STEP_S = 0.001
 MOST_POSES = 50_000_000  # some 2 GB of text
 POSES_AT_ONCE = 50_000
 POSE_COLUMNS = ("time_s", "agv", "x_m", "y_m", "heading_deg", "speed_m_s", "state")
-BOX_COLUMNS = ("container", "block", "agv", "quay_crane", *MODEL_TIMES, *(f"planned_{time}" for time in MODEL_TIMES))
+BOX_COLUMNS = ("container", "block", "agv", "quay_crane", *LOAD_TIMES, *(f"planned_{time}" for time in LOAD_TIMES))
 _MOVE_TIMES = (
     *("yard_start_s", "yard_end_s", "quay_start_s", "quay_end_s"),
     *("on_platform_s", "off_platform_s", "cell_s", "done_s"),
@@ -113,7 +114,7 @@ def _poses(run: Run, steps: int, step_s: float, progress: Callable[[float], obje
 def box_rows(run: Run) -> CsvRows:
     """The loads, under `BOX_COLUMNS`, in the order of work."""
     loads = np.flatnonzero(run.boxes["move"] == Move.LOAD)
-    actual, planned = (table[list(MODEL_TIMES)][loads].tolist() for table in (run.actual, run.planned))
+    actual, planned = (table[list(LOAD_TIMES)][loads].tolist() for table in (run.actual, run.planned))
     for box, machines, actual_s, planned_s in zip(loads.tolist(), _machines(run, loads), actual, planned, strict=True):
         yield box_name(run, box), *machines, *_rounded((*actual_s, *planned_s))
 

@@ -14,12 +14,13 @@ from agents.records import DECISION
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
 from optimiser.model.schedule import Schedule
+from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
 from sim.engine.box_rows import box_rows
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
 from sim.engine.problem import Problem
 from sim.engine.simulation import Simulation
 from sim.engine.tracing import custody_table, describe_stall, keyframe_table, locate_states, state_table, time_table
-from sim.trace.run import MODEL_TIMES, MOVE_TIMES, TIMES, Loop, PlanSummary, Run, Table
+from sim.trace.run import TIMES, Loop, PlanSummary, Run, Table
 
 STRIDE_S = 60.0
 """Progress is reported after so much simulated time."""
@@ -133,6 +134,6 @@ def _notices(simulation: Simulation) -> list[str]:
 
 def _planned_table(simulation: Simulation) -> Table:
     rows = simulation.rows
-    times = {name: getattr(simulation.planned, name)[rows.places] for name in (*MODEL_TIMES, *MOVE_TIMES)}
+    times = {name: getattr(simulation.planned, name)[rows.places] for name in (*LOAD_TIMES, *LIFT_TIMES)}
     cell_s = np.where(rows.table["move"] == Move.LOAD, times["done_s"], np.nan)
     return table_of(TIMES, len(rows.table), cell_s=cell_s, **times)

@@ -10,8 +10,9 @@ from agents.machines.actor import Actor
 from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, State, Task, Unit
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
+from optimiser.model.time_names import LIFT_TIMES, with_load_names
 from sim.trace.replay import Floats, Replay
-from sim.trace.run import MOVE_TIMES, TIMES, Run, Table
+from sim.trace.run import TIMES, Run, Table
 
 DiaryRow = tuple[float, int, int, int, int]
 
@@ -71,7 +72,7 @@ def time_table(jobs: Sequence[Job]) -> Table:
     """A row for each box."""
     rows = [job for job in jobs for _ in job.boxes]
     is_load = np.array([job.move is Move.LOAD for job in rows])
-    names = (*MOVE_TIMES, "cell_s", "at_quay_s", "main_start_s")
+    names = (*LIFT_TIMES, "cell_s", "at_quay_s", "main_start_s")
     times = dict(
         zip(
             names,
@@ -79,14 +80,7 @@ def time_table(jobs: Sequence[Job]) -> Table:
             strict=True,
         )
     )
-    of_loads = {
-        "at_quay_s": "at_quay_s",
-        "drop_end_s": "yard_end_s",
-        "pick_start_s": "quay_start_s",
-        "lifted_s": "off_platform_s",
-    }
-    times |= {name: np.where(is_load, times[same], np.nan) for name, same in of_loads.items()}
-    return table_of(TIMES, len(rows), **times)
+    return table_of(TIMES, len(rows), **with_load_names(times, is_load))
 
 
 def custody_table(book: CustodyBook) -> Table:

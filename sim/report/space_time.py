@@ -13,9 +13,10 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from layouts.cargo.moves import Move
+from optimiser.model.time_names import LOAD_TIMES
 from sim.report.arcs import COVERS, KINDS, LANDWARD, SHIP, STATIONS, Arc, arcs_of
 from sim.report.style import FAINT, INK, LAYER_COLOURS, MOVE_COLOURS, clock_axis, legend_above, new_figure, short
-from sim.trace.run import MODEL_TIMES, Run
+from sim.trace.run import Run
 from sim.words import LAYER_NAMES
 
 # Two machines at a handover are drawn side by side, each on its own side of the station, so that neither is hidden.
@@ -33,7 +34,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 MARKER: dict[str, Any] = {"markersize": 5.5, "markerfacecolor": "white", "markeredgewidth": 0.9}
 # The timing model's times of each kind of move, in the order in which they come, and the station of each.
 STATION_AT = {
-    Move.LOAD: dict(zip(MODEL_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True)),
+    Move.LOAD: dict(zip(LOAD_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True)),
     Move.DISCHARGE: {
         "on_platform_s": 3,
         "off_platform_s": 3,

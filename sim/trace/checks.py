@@ -14,7 +14,8 @@ from layouts.base.columns import defaults_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M, Terminal
-from sim.trace.run import FIRST_TWIN, MODEL_TIMES, MOVE_TIMES, SECOND_TWIN, SINGLE, TIMES, Run, Table
+from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
+from sim.trace.run import FIRST_TWIN, SECOND_TWIN, SINGLE, TIMES, Run, Table
 
 LONGEST_S = 1e11
 FURTHEST_M = 30_000
@@ -156,8 +157,8 @@ def _check_moves(run: Run) -> None:
         for column in TIMES.names or ():
             times_s, needed = table[column], np.zeros(len(move), np.bool_)
             if name == "planned" or run.stall is None:
-                needed = (column == "done_s") | (column in MODEL_TIMES) & (move == Move.LOAD)
-                needed |= (column in MOVE_TIMES) & (move == Move.DISCHARGE)
+                needed = (column == "done_s") | (column in LOAD_TIMES) & (move == Move.LOAD)
+                needed |= (column in LIFT_TIMES) & (move == Move.DISCHARGE)
             _within(f"{name}.{column}", times_s[needed | ~np.isnan(times_s)], 0, LONGEST_S)
 
 

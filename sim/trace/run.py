@@ -23,6 +23,7 @@ from layouts.cargo.ship_cells import CELL
 from layouts.cargo.summary import CargoSummary
 from layouts.terminal.parts import Group, Point, Terminal
 from optimiser.model.schedule import NO_AGV, ORDERS, Schedule
+from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES, SAME_TIME
 from sim.settings import Settings
 from sim.trace.assignments import Assignments
 
@@ -31,20 +32,11 @@ if TYPE_CHECKING:
 
 Table = NDArray[np.void]
 
-MODEL_TIMES = ("drop_end_s", "at_quay_s", "pick_start_s", "on_platform_s", "main_start_s", "lifted_s", "done_s")
-"""The times of a load, by the names that only a load has."""
-
-MOVE_TIMES = ("yard_start_s", "yard_end_s", "quay_start_s", "quay_end_s", "on_platform_s", "off_platform_s", "done_s")
-"""The times of a lift either way. The two handovers with its AGV each have a start and an end."""
-
+_OF_A_LOAD = {name: itemgetter(load_name) for load_name, name in SAME_TIME.items()}
 # A time that a move does not have is NaN. The first release kept only the times of a load.
 TIMES = columns(
-    *((name, "f8") for name in MODEL_TIMES),
-    ("yard_start_s", "f8", np.nan),
-    ("yard_end_s", "f8", itemgetter("drop_end_s")),
-    ("quay_start_s", "f8", itemgetter("pick_start_s")),
-    ("quay_end_s", "f8", np.nan),
-    ("off_platform_s", "f8", itemgetter("lifted_s")),
+    *((name, "f8") for name in LOAD_TIMES),
+    *((name, "f8", _OF_A_LOAD.get(name, np.nan)) for name in LIFT_TIMES if name not in LOAD_TIMES),
     ("cell_s", "f8", itemgetter("done_s")),  # when it is set in its cell or lifted out; a plan has it for loads alone
 )
 

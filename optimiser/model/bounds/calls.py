@@ -7,12 +7,13 @@ from scipy.optimize import linprog
 from scipy.sparse import eye_array, kron, vstack
 
 from layouts.cargo.moves import Move
+from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.model.bounds.dual_cycles import free_runs
 from optimiser.model.bounds.gantry import NEAR_M, gaps_between_m, positions_of
 from optimiser.model.bounds.sharing import by_label, pools, shared_s
 from optimiser.model.durations import durations_of
 from optimiser.model.empty_trips import empty_trips_of
-from optimiser.model.instance import SAME_PLACE_M, Floats, Instance, Ints, possible_agvs
+from optimiser.model.instance import Floats, Instance, Ints, possible_agvs
 from optimiser.model.precedence import order_by
 
 _WAYS = (Move.LOAD, Move.DISCHARGE)

@@ -6,8 +6,9 @@ visit begins with the trip and a lift by the portal trolley, during which the ma
 
 import numpy as np
 
+from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.model.durations import durations_of
-from optimiser.model.instance import SAME_PLACE_M, Floats, Gantry, Instance, Ints
+from optimiser.model.instance import Floats, Gantry, Instance, Ints
 from optimiser.model.precedence import order_by
 
 # Positions that are this near may count as one in the timing model, so here they always do.

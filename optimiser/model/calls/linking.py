@@ -30,7 +30,7 @@ def _clear(timeline: Timeline) -> None:
         timeline.agv_last[agv] = NONE
     for crane in range(len(timeline.crane_last)):
         last = timeline.crane_last[crane]
-        last.main, last.portal, last.discharge, last.shift, last.next_slot = NONE, NONE, NONE, NONE, 0
+        last.main, last.portal, last.discharge, last.gantry_move, last.next_slot = NONE, NONE, NONE, NONE, 0
         for slot in range(timeline.slot_last.shape[1]):
             timeline.slot_last[crane, slot] = NONE
 
@@ -40,15 +40,16 @@ def _link_travel(tables: TimeTables, timeline: Timeline, lift: int, crane: int) 
     rails, x_m, links = timeline.rails, tables.boxes[lift].x_m, timeline.lifts[lift]
     moving = cranes_that_move(tables, rails, crane, x_m)
     clearing = move_that_clears(tables, rails, x_m, moving, -1.0)
-    links.clearing = NONE if clearing < 0 else timeline.shift_of_move[moving.stop, clearing]
+    links.clearing = NONE if clearing < 0 else timeline.move_numbers[moving.stop, clearing]
     number = rails.totals[0].gantry_moves
     for moved in moving:
-        shift, last = timeline.shifts[number], timeline.crane_last[moved]
-        shift.lift, shift.shift_before, shift.main_last, shift.portal_last = lift, last.shift, last.main, last.discharge
-        shift.travel_s = travel_s(tables, rails, moved, clear_of_m(tables, crane, x_m, moved))
-        timeline.shift_of_move[moved, rails.gantries[moved].moves] = last.shift = number
+        move, last = timeline.gantry_moves[number], timeline.crane_last[moved]
+        move.lift, move.move_before = lift, last.gantry_move
+        move.main_last, move.portal_last = last.main, last.discharge
+        move.travel_s = travel_s(tables, rails, moved, clear_of_m(tables, crane, x_m, moved))
+        timeline.move_numbers[moved, rails.gantries[moved].moves] = last.gantry_move = number
         number += 1
-    links.shifts_end = number
+    links.moves_end = number
     move_crane(tables, rails, crane, x_m)
 
 
@@ -65,7 +66,7 @@ def link_rows(tables: TimeTables, timeline: Timeline, rows: Plan) -> None:
         if tables.gantry_speed_m_s > 0 and not stands_at(timeline.rails, crane, box.x_m):
             _link_travel(tables, timeline, lift, crane)
         links.crane, links.agv, links.haul_s = crane, rows[row, AGV], tables.haul_s[lift, crane]
-        links.shift, links.main_before, links.slot_before = last.shift, last.main, NONE
+        links.gantry_move, links.main_before, links.slot_before = last.gantry_move, last.main, NONE
         last.main = lift
         if box.move != HATCH:
             links.slot_before = timeline.slot_last[crane, last.next_slot]

@@ -68,8 +68,8 @@ def slot_free_s(boxes: Records, lifts: Records, before: int) -> float:
 
 
 @inlined_kernel
-def arrival_s(shifts: Records, shift: int) -> float:
-    return 0.0 if shift == NONE else shifts[shift].arrive_s
+def arrival_s(moves: Records, move: int) -> float:
+    return 0.0 if move == NONE else moves[move].arrive_s
 
 
 @inlined_kernel
@@ -78,7 +78,8 @@ def crane_ready_s(boxes: Records, timeline: Timeline, before: int, lift: int) ->
     lifts = timeline.lifts
     own, portal_s = lifts[lift], portal_free_s(boxes, lifts, before, lift)
     if boxes[lift].move == LOAD:
-        return max(portal_s, max(slot_free_s(boxes, lifts, own.slot_before), arrival_s(timeline.shifts, own.shift)))
+        arrive_s = arrival_s(timeline.gantry_moves, own.gantry_move)
+        return max(portal_s, max(slot_free_s(boxes, lifts, own.slot_before), arrive_s))
     return max(own.on_platform_s, portal_s) + boxes[lift].portal_carry_s
 
 
@@ -110,8 +111,8 @@ def time_quay(tables: TimeTables, timeline: Timeline, lift: int) -> None:
     box, own = tables.boxes[lift], timeline.lifts[lift]
     ready_s = crane_ready_s(tables.boxes, timeline, own.portal_before, lift)
     if box.move == LOAD:
-        at_quay_s = own.yard_end_s + own.haul_s
-        own.quay_start_s, own.quay_end_s, own.on_platform_s = load_onto_platform(box, at_quay_s, ready_s)
+        own.at_quay_s = own.yard_end_s + own.haul_s
+        own.quay_start_s, own.quay_end_s, own.on_platform_s = load_onto_platform(box, own.at_quay_s, ready_s)
     else:
         _send_agv(tables, timeline, lift)
         own.off_platform_s = max(
@@ -131,7 +132,7 @@ def time_ship(boxes: Records, timeline: Timeline, lift: int) -> None:
     if box.move == LOAD:
         own.main_start_s, own.off_platform_s, own.done_s = load_into_ship(box, own.on_platform_s, ready_s)
         return
-    own.main_start_s = max(ready_s, arrival_s(timeline.shifts, own.shift))
+    own.main_start_s = max(ready_s, arrival_s(timeline.gantry_moves, own.gantry_move))
     carried_s = own.main_start_s + box.main_carry_s
     if box.move == HATCH:
         own.done_s = carried_s
@@ -142,13 +143,13 @@ def time_ship(boxes: Records, timeline: Timeline, lift: int) -> None:
 @inlined_kernel
 def time_travel(boxes: Records, timeline: Timeline, lift: int) -> None:
     """The cranes set off together, once both trolleys of each have finished its earlier rows."""
-    lifts, shifts = timeline.lifts, timeline.shifts
+    lifts, moves = timeline.lifts, timeline.gantry_moves
     own = lifts[lift]
-    start_s = arrival_s(shifts, own.clearing)
-    for number in range(own.shift, own.shifts_end):
-        shift = shifts[number]
-        start_s = max(start_s, max(arrival_s(shifts, shift.shift_before), main_end_s(boxes, lifts, shift.main_last)))
-        if shift.portal_last != NONE:
-            start_s = max(start_s, lifts[shift.portal_last].quay_end_s)
-    for number in range(own.shift, own.shifts_end):
-        shifts[number].arrive_s = start_s + shifts[number].travel_s
+    start_s = arrival_s(moves, own.clearing)
+    for number in range(own.gantry_move, own.moves_end):
+        move = moves[number]
+        start_s = max(start_s, max(arrival_s(moves, move.move_before), main_end_s(boxes, lifts, move.main_last)))
+        if move.portal_last != NONE:
+            start_s = max(start_s, lifts[move.portal_last].quay_end_s)
+    for number in range(own.gantry_move, own.moves_end):
+        moves[number].arrive_s = start_s + moves[number].travel_s

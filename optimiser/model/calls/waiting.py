@@ -1,4 +1,4 @@
-"""Times steps in an order in which each comes after all that it waits for, or finds that there is no such order."""
+"""The longest path to each step, by a depth-first search that first times all that it waits for, or meets a cycle."""
 
 import numpy as np
 
@@ -31,8 +31,8 @@ def _untimed(states: Records, lift: int, kind: int) -> int:
 
 
 @inlined_kernel
-def _awaited_shift(timeline: Timeline, shift: int) -> int:
-    return NONE if shift == NONE else _untimed(timeline.states, timeline.shifts[shift].lift, TRAVEL)
+def _awaited_move(timeline: Timeline, move: int) -> int:
+    return NONE if move == NONE else _untimed(timeline.states, timeline.gantry_moves[move].lift, TRAVEL)
 
 
 @inlined_kernel
@@ -45,7 +45,7 @@ def _awaited_agv(boxes: Records, timeline: Timeline, lift: int) -> int:
 def awaited_room(boxes: Records, timeline: Timeline, lift: int) -> int:
     """A step that must be timed before this lift has its crane in place and a slot, or NONE."""
     own = timeline.lifts[lift]
-    step, before = _awaited_shift(timeline, own.shift), own.slot_before
+    step, before = _awaited_move(timeline, own.gantry_move), own.slot_before
     if step != NONE or before == NONE:
         return step
     return _untimed(timeline.states, before, SHIP if boxes[before].move == LOAD else QUAY)
@@ -54,11 +54,11 @@ def awaited_room(boxes: Records, timeline: Timeline, lift: int) -> int:
 @inlined_kernel
 def _awaited_by_travel(timeline: Timeline, lift: int) -> int:
     own, states = timeline.lifts[lift], timeline.states
-    step = _awaited_shift(timeline, own.clearing)
-    for number in range(own.shift, own.shifts_end):
-        shift = timeline.shifts[number]
-        step = max(step, _awaited_shift(timeline, shift.shift_before))
-        step = max(step, max(_untimed(states, shift.main_last, SHIP), _untimed(states, shift.portal_last, QUAY)))
+    step = _awaited_move(timeline, own.clearing)
+    for number in range(own.gantry_move, own.moves_end):
+        move = timeline.gantry_moves[number]
+        step = max(step, _awaited_move(timeline, move.move_before))
+        step = max(step, max(_untimed(states, move.main_last, SHIP), _untimed(states, move.portal_last, QUAY)))
     return step
 
 

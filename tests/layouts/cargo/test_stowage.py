@@ -7,12 +7,12 @@ import pytest
 
 from layouts import load_scenario
 from layouts.cargo.boxes import load_cargo
+from optimiser.model.time_names import LOAD_TIMES
 from sim.audit import audit
 from sim.engine.pipeline import make_run
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from sim.trace.replay import Replay
-from sim.trace.run import MODEL_TIMES
 from tests.folders import CASES
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 from tests.stowage_plans import baplie, mixed_cells
@@ -121,7 +121,7 @@ def test_cranes_that_push_each_other_agree_with_the_model_and_are_safe_in_traffi
     problem = prepare(replace(settings, strategy=["random", "fixed", "grouped"][seed % 3]))
     schedule = poor_schedule(problem.instance, KINDS[seed % 2 * 4], seed)
     run = problem.play(schedule)
-    for name in MODEL_TIMES:
+    for name in LOAD_TIMES:
         assert run.actual[name] == pytest.approx(run.planned[name], abs=1e-6, rel=0)
     breakdowns = random_breakdowns(run.terminal, np.random.default_rng(seed), 25, run.makespan_s)
     disturbed = replace(problem.settings, no_traffic=False, breakdown=breakdowns, variability=0.3)

@@ -10,7 +10,7 @@ LOAD, DISCHARGE, HATCH = range(3)
 TIMES = ("yard_start", "yard_end", "quay_start", "quay_end", "on_platform", "off_platform", "done")
 
 
-class Circle(Exception):
+class Cycle(Exception):
     pass
 
 
@@ -32,7 +32,7 @@ class CallByHand:
             self.known[name, which] = None
             self.known[name, which] = getattr(self, f"_{name}")(which)
         if self.known[name, which] is None:
-            raise Circle
+            raise Cycle
         return self.known[name, which]
 
     def _before(self, order, lift, machine_of):
@@ -184,7 +184,7 @@ def optimum_by_brute_force(instance):
         for order, quay, yard in itertools.product(rows, distinct(orders, agv, crane), yards):
             try:
                 best = min(best, CallByHand(instance, [chosen[lift] for lift in order], quay, yard).makespan())
-            except Circle:
+            except Cycle:
                 continue
     return best
 

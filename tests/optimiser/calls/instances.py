@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from optimiser import read_instance
-from optimiser.model.calls.call import Call
+from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES
 from optimiser.model.precedence import order_by
 from tests.folders import CASES

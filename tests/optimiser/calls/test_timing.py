@@ -7,8 +7,8 @@ import pytest
 
 from layouts.base.errors import InputError
 from optimiser import InvalidSchedule, Schedule, evaluate, read_instance, read_schedule
-from optimiser.model.schedule import find_problems
-from tests.optimiser.calls.by_hand import DISCHARGE, HATCH, LOAD, TIMES, Circle, by_hand
+from optimiser.model.validation import find_problems
+from tests.optimiser.calls.by_hand import DISCHARGE, HATCH, LOAD, TIMES, Cycle, by_hand
 from tests.optimiser.calls.instances import ONE_BAY, odd_call
 from tests.optimiser.instances import odd
 from tests.schedules import poor_schedule, with_three_orders
@@ -35,11 +35,11 @@ def test_one_bay_takes_longer_in_one_order(one_bay):
     assert evaluate(instance, dataclasses.replace(schedule, quay_order=None, yard_order=None)).makespan_s == 2700
 
 
-def test_a_circle_is_listed(one_bay):
-    with pytest.raises(InvalidSchedule, match="wait for each other in a circle") as raised:
+def test_a_cycle_is_listed(one_bay):
+    with pytest.raises(InvalidSchedule, match="wait for each other in a cycle") as raised:
         read_schedule(ONE_BAY.with_name("one-bay-circular.csv"), one_bay[0])
     steps = (
-        raised.value.problems[0].split("circle: ")[1].split(". Change")[0].replace(", which", "").split(" waits for ")
+        raised.value.problems[0].split("cycle: ")[1].split(". Change")[0].replace(", which", "").split(" waits for ")
     )
     assert steps[0] == steps[-1] and any("ARMG of B1" in step for step in steps)
 
@@ -60,7 +60,7 @@ def test_the_rules_by_hand_give_the_same_times(gantry):
 
 
 @pytest.mark.parametrize("gantry", [False, True])
-def test_the_rules_by_hand_find_the_same_circles(gantry):
+def test_the_rules_by_hand_find_the_same_cycles(gantry):
     verdicts = []
     for seed in range(150):
         instance, random = odd_call(seed, 8, gantry=gantry), np.random.default_rng(seed)
@@ -72,8 +72,8 @@ def test_the_rules_by_hand_find_the_same_circles(gantry):
         try:
             by_hand(instance, schedule).makespan()
             assert not problems
-        except Circle:
-            assert "circle" in problems[0]
+        except Cycle:
+            assert "cycle" in problems[0]
         verdicts.append(bool(problems))
     assert 20 < sum(verdicts) < len(verdicts) - 20
 

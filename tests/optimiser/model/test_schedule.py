@@ -5,7 +5,7 @@ import pytest
 
 from layouts.base.errors import InputError
 from optimiser import InvalidSchedule, Schedule
-from optimiser.model.schedule import find_problems
+from optimiser.model.validation import find_problems
 from tests.optimiser.by_hand import is_valid, random_rows, schedule_from
 from tests.optimiser.instances import odd, plain
 

@@ -10,6 +10,7 @@ import pytest
 from agents.records import State
 from agents.traffic.control import Traffic
 from layouts import InputError
+from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.causes import why_waiting
 from sim.audit import audit
 from sim.engine import playing
@@ -17,7 +18,6 @@ from sim.engine.pipeline import make_run, run_problem
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from sim.trace.replay import Replay
-from sim.trace.run import MODEL_TIMES
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 
 STRATEGIES = ("random", "fixed", "grouped")
@@ -36,7 +36,7 @@ def test_without_traffic_the_agents_reproduce_every_time_of_the_model(kind, stra
     changes = (f"quay_cranes.platform_slots={1 + seed % 3}", "cargo.pinned_share=0.3", "cargo.pinned_to=far")
     problem = prepare(Settings(agvs=4 + seed, strategy=strategy, cargo_seed=seed, no_traffic=True, set=changes))
     run = problem.play(poor_schedule(problem.instance, kind, seed))
-    for name in MODEL_TIMES:
+    for name in LOAD_TIMES:
         assert run.actual[name] == pytest.approx(run.planned[name], abs=1e-6, rel=0)
     assert_sound(run)
 

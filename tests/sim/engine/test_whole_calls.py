@@ -8,13 +8,13 @@ import pytest
 from agents.records import Holder, State, Task
 from layouts.cargo.moves import Move
 from optimiser import Schedule
+from optimiser.model.time_names import LIFT_TIMES
 from sim.audit import audit
 from sim.engine.pipeline import run_problem
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from sim.trace.files import open_run, save_run
 from sim.trace.replay import Replay
-from sim.trace.run import MOVE_TIMES
 from tests.made_up_calls import small_call
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 
@@ -38,7 +38,7 @@ def played(problem, seed):
 @pytest.mark.parametrize("seed", range(14))
 def test_without_traffic_the_agents_give_every_time_of_the_model(seed, tmp_path):
     run = played(prepare(replace(call_settings(seed, tmp_path), no_traffic=True)), seed)
-    for name in MOVE_TIMES:
+    for name in LIFT_TIMES:
         assert run.actual[name] == pytest.approx(run.planned[name], abs=1e-6, rel=0, nan_ok=True)
     assert run.makespan_s == pytest.approx(run.plan.makespan_s, abs=1e-6)
     assert audit(run) == []

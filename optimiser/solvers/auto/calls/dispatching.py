@@ -79,7 +79,7 @@ def _line_up(tables: TimeTables, timeline: Timeline, lists: DispatchLists, rows:
         crane, before = lifts[lift].crane, lifts[lift].main_before
         lists.work_left_s[crane] += _main_work_s(tables, timeline, lift)
         passes = loads_first and boxes[lift].move == LOAD and boxes[lift].restow_of == NONE and before != NONE
-        if passes and boxes[before].move == DISCHARGE and lifts[before].shift == lifts[lift].shift:
+        if passes and boxes[before].move == DISCHARGE and lifts[before].gantry_move == lifts[lift].gantry_move:
             following[ends[crane, 0]], following[lift] = lift, before
             ends[crane, 0] = lift
         else:

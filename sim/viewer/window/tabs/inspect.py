@@ -7,11 +7,12 @@ from pygame import Rect
 
 from agents.records import NOBODY, Holder, State
 from layouts.cargo.moves import NO_LIFT, Move
+from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.causes import why_waiting
 from sim.analysis.reservations import state_words_at
 from sim.analysis.shown_states import shown_states
 from sim.trace.replay import Replay
-from sim.trace.run import FIRST_TWIN, MODEL_TIMES, Run
+from sim.trace.run import FIRST_TWIN, Run
 from sim.viewer.options import Subject
 from sim.viewer.window.parts.buttons import button
 from sim.viewer.window.parts.gantt import state_colours
@@ -26,7 +27,7 @@ _LINE = 42
 _HELD = (State.WAITING, State.BLOCKED, State.BROKEN)
 _OF_A_LOAD = ("On the AGV", "At the quay", "Pick begins", "On the platform", "Main trolley begins", "Lifted", "Aboard")
 _STEPS = {
-    Move.LOAD: dict(zip(MODEL_TIMES, _OF_A_LOAD, strict=True)),
+    Move.LOAD: dict(zip(LOAD_TIMES, _OF_A_LOAD, strict=True)),
     Move.DISCHARGE: {
         "on_platform_s": "On the platform",
         "off_platform_s": "Portal trolley begins",

@@ -1,4 +1,4 @@
-"""Puts into words how the orders of a schedule wait for each other."""
+"""Puts into words a cycle of the precedence graph, in which the orders of a schedule wait for each other."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from optimiser.model.schedule import Schedule
 _MOST_STEPS_SHOWN = 24
 
 
-def find_circle(instance: Instance, schedule: Schedule) -> str | None:
+def describe_cycle(instance: Instance, schedule: Schedule) -> str | None:
     """The problem, if the orders wait for each other. All else about the schedule must be right."""
     tables, timeline, plan = tables_of(instance, "direct"), timeline_for(instance), call_plan_of(instance, schedule)
     if time_plan(tables, timeline, plan) < np.inf:
@@ -29,7 +29,7 @@ def find_circle(instance: Instance, schedule: Schedule) -> str | None:
     if len(shown) > _MOST_STEPS_SHOWN:
         shown[_MOST_STEPS_SHOWN - 2 : -1] = [f"{len(shown) - _MOST_STEPS_SHOWN + 1:,} more steps"]
     return (
-        f"the orders wait for each other in a circle: {shown[0]} waits for {', which waits for '.join(shown[1:])}. "
+        f"the orders wait for each other in a cycle: {shown[0]} waits for {', which waits for '.join(shown[1:])}. "
         "Change quay_order or yard_order for one of these, or move its row."
     )
 
