@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from layouts.base.names import NameMatcher, folded, is_box_number
 from layouts.formats.box_sizes import judge_sizes
 from layouts.formats.move_kinds import judge_moves
+from layouts.formats.place_numbers import is_date
 from layouts.formats.tables.choosing import Judge, SurveyedColumn
 from layouts.formats.tables.headers import Claim, field_of, header_claim, header_key, header_words
 from layouts.formats.yard_positions import PositionReader
@@ -14,7 +15,7 @@ from layouts.formats.yard_positions import PositionReader
 NOT_GIVEN = frozenset({"", "-", "--", "–", "—", "/", "n/a", "na", "null", "none", "nan", "无"})
 ANY_CRANE_WORDS = NOT_GIVEN | {"any", "*", "任意"}
 
-_BLOCK_NAME = re.compile(r"(?=.*[0-9])\w{1,3}-?\w{1,3}")
+_BLOCK_NAME = re.compile(r"(?=.*[0-9])[*#]?\w{1,3}-?\w{1,3}")
 _CRANE_NAME = re.compile(r"(?:qc|sts|gc|cc|qcc|crane|kran|岸桥|桥吊)[-_#]?[0-9]{1,3}[a-z]?")
 # A ship's name with "MV" or a line's name before it, or the code of a visit, such as HERON01.
 _SHIP_NAME = re.compile(
@@ -26,6 +27,12 @@ _SHIP_NAME = re.compile(
 _OTHER_LEG = re.compile(
     r"\b(?:ib|in|inbound|import|arrival|arr|disch|discharge|dsch|prev|previous|last|old)\b|进口|進口"
 )
+# The number of a seal, a booking or a bill of lading can look like a packed position.
+_REFERENCE = re.compile(
+    r"(?<![a-z])(?:[a-z]*seals?|bookings?|bkg|[mh]?bl|bol|bill|waybill|lading|plombe|siegel|buchung|precinto|sello"
+    r"|lacre|scellé|sigillo|reserva|connaissement|konnossement)(?:s?n[or]|num|[^a-z]|$)"
+    r"|封|提单|提單|订舱|訂艙|运单|運單|关单|씰|봉인|부킹|선하증권|シール|ブッキング|船荷証券|пломб|букинг|коносамент"
+)
 _DESTINATION = frozenset({"to", "dest", "destination", "target"})
 _YARD = frozenset({"yard", "yd"})
 _ORIGIN = frozenset({"from", "fm", "src", "source", "origin", "current", "cur"})
@@ -33,6 +40,26 @@ _ORIGIN = frozenset({"from", "fm", "src", "source", "origin", "current", "cur"})
 
 def is_of_other_leg(header: str) -> bool:
     return bool(_OTHER_LEG.search(" ".join(header_words(header))))
+
+
+def _is_no_position(column: SurveyedColumn) -> bool:
+    """Whether a column cannot say where a box stands now, however its cells are written."""
+    words = header_words(column.header)
+    return bool(
+        words & _DESTINATION
+        or is_of_other_leg(column.header)
+        or _REFERENCE.search(" ".join([*words, header_key(column.header)]))
+        or column.share(is_box_number) > 0.5
+    )
+
+
+def _are_like_serial_numbers(column: SurveyedColumn, reader: PositionReader) -> bool:
+    """Unlike those, positions nearly all fit, seldom repeat, have short blocks and lie in several bays."""
+    if not reader.example:
+        return False
+    whole = [position for position in map(reader.read, column.values) if position and position.is_possible]
+    short = [position for position in whole if len(position.block) <= 4 and sum(map(str.isalpha, position.block)) < 3]
+    return len(short) < 0.9 * column.values.total() or len({position[:2] for position in whole}) == 1 < len(whole)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,18 +99,26 @@ class ListJudges:
             # A bare number may count anything, and with no terminal a word may name anything.
             has_letters = any(map(str.isalpha, position.block))
             if position.tier:
-                return has_letters or bool(claim)
+                return bool(claim) or (has_letters and bool(self.blocks or not reader.example or position.is_possible))
             return has_letters and bool(self.blocks or (claim and _BLOCK_NAME.fullmatch(text)))
 
         if claim == Claim.LIKELY:  # "Yard" may name the whole terminal.
             is_one_word = not self.blocks and len(column.values) == 1 and column.share(str.isalpha)
             return claim if column.share(fits) and not is_one_word else Claim.LAST_RESORT
         # In a job list, only the moves that start in the yard have a block under "From".
-        if words & _ORIGIN and column.share(fits):
+        if words & _ORIGIN and column.share(fits) and not _REFERENCE.search(" ".join(words)):
             return Claim.LIKELY
-        if words & _DESTINATION or is_of_other_leg(column.header) or column.share(is_box_number):
+        if _is_no_position(column):
             return Claim.NONE
-        return max(claim, Claim.BY_VALUES) if column.share(fits) > 0.5 else Claim.NONE
+        if column.share(fits) > 0.5:
+            is_chance = not (claim or self.blocks) and _are_like_serial_numbers(column, reader)
+            return Claim.DOUBTFUL if is_chance else max(claim, Claim.BY_VALUES)
+        if not claim:
+            return Claim.NONE
+        # Positions in blocks that the terminal lacks are better refused than drawn.
+        anywhere = PositionReader(column.values, None)
+        is_whole = column.share(lambda text: (position := anywhere.read(text)) and position.tier) > 0.5
+        return Claim.LAST_RESORT if is_whole else Claim.DOUBTFUL
 
     def _discharge_block(self, column: SurveyedColumn, claim: Claim) -> Claim:
         """In a job list, only the moves that end in the yard have a block under "To"."""
@@ -96,16 +131,17 @@ class ListJudges:
 
     def _position(self, column: SurveyedColumn, claim: Claim) -> Claim:
         words = header_words(column.header)
-        if words & _DESTINATION or is_of_other_leg(column.header) or column.share(is_box_number):
+        if _is_no_position(column):
             return Claim.NONE
         reader = PositionReader(column.values, self.blocks, needs_block=False)
         whole = [position for text in column.values if (position := reader.read(text)) and position.tier]
         is_of_yard = bool(claim and words & (_ORIGIN | _YARD)) or header_claim(column.header, "block") >= Claim.LIKELY
         if len(whole) <= (0 if is_of_yard else len(column.values) / 2):
-            return (
-                Claim.DOUBTFUL if is_of_yard and column.share(lambda text: re.search("[0-9]{3}", text)) else Claim.NONE
-            )
-        has_blocks = all(any(map(str.isalpha, position.block)) for position in whole)
+            if is_of_yard and column.share(is_date):  # The notice of positions that are not read then names the cause.
+                return max(claim, Claim.BY_VALUES)
+            has_numbers = column.share(lambda text: re.search("[0-9]{3}|[0-9][-./ ][0-9]", text))
+            return Claim.DOUBTFUL if has_numbers and (is_of_yard or (claim and len(words) == 1)) else Claim.NONE
+        has_blocks = 2 * sum(any(map(str.isalpha, position.block)) for position in whole) > len(whole)
         if is_of_yard or (has_blocks and (claim or self.blocks)):
             return max(claim, Claim.BY_VALUES)
         # Bare digits may be the cell in the ship, or a date.

@@ -90,6 +90,11 @@ def _calls(table: Table) -> list[tuple[str, str]]:
 
 def _rows_of(table: Table, calls: list[tuple[str, str]], ship: str) -> list[int]:
     if not (known := _tally(calls)):
+        if "ship" in table.headers:
+            raise InputError(
+                f"{table.source}: no cell of the column {quoted(table.headers['ship'])} names a ship. "
+                "Name another with --column ship=HEADER, or leave out --ship to load the whole list."
+            )
         raise InputError(
             f"{table.source}: no column names the ship {quoted(ship)}. "
             "Name the column with --column ship=HEADER, or leave out --ship to load the whole list."

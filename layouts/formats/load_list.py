@@ -1,6 +1,7 @@
 """A load list: the boxes to load, and where each stands in the yard."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from layouts.base.errors import InputError
@@ -8,18 +9,20 @@ from layouts.base.files import FilePath
 from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded, natural_order
 from layouts.cargo.summary import CargoFile, CargoSummary
+from layouts.formats.box_sizes import size_ft
 from layouts.formats.list_columns import ListJudges
+from layouts.formats.list_places import POSITION
 from layouts.formats.list_rows import sort_rows
 from layouts.formats.move_kinds import DISCHARGE, LOAD, known_move
-from layouts.formats.row_reader import POSITION, LoadRow, RowReader
-from layouts.formats.tables.reading import Table, read_table
+from layouts.formats.row_reader import LoadRow, RowReader
+from layouts.formats.tables.columns import checked_choices, quoted
+from layouts.formats.tables.reading import MissingColumn, Table, read_table
 from layouts.formats.tables.sheets import too_many_rows
 from layouts.formats.yard_bays import counts_twenty_feet, forty_foot_bay
 from layouts.scenario.sections import MOST_BAYS
 
 __all__ = ["LoadList", "LoadRow", "read_load_list"]
 
-_REQUIRED = ("container", "block")
 _FAULTS_IN_A_MESSAGE = 10
 
 
@@ -75,8 +78,7 @@ def read_load_list(
         raise InputError(f"{table.source} has a header but no boxes. Add a row for each box to load.")
     if len(loads + discharges) > MAX_CONTAINERS:
         raise too_many_rows(table.source, f"{len(loads + discharges):,} boxes")
-    table = _with_destinations(table, discharges)
-    reader = RowReader(table, loads, discharges, blocks, quay_cranes)
+    reader = RowReader(_with_destinations(table, discharges), loads, discharges, chosen.others, blocks, quay_cranes)
     rows, off = _read_rows(reader, loads, reader.read), _read_rows(reader, discharges, reader.read_discharge)
     others = [
         replace(row, ship=chosen.bound_for[index][0], voyage=chosen.bound_for[index][1])
@@ -87,7 +89,11 @@ def read_load_list(
     )
     if in_twenty_feet:
         rows, off, others = (list(map(_in_forty_foot_bays, some)) for some in (rows, off, others))
-    notices = (f"{table.source}: {text}" for text in [*reader.notices(), notice] if text)
+    notices = (
+        f"{table.source}: {text}"
+        for text in [*_named_in_vain(table, columns, whole_call), *reader.notices(), notice]
+        if text
+    )
     file = CargoFile("load list", str(path), table.encoding, dict(table.headers))
     summary = CargoSummary(
         (file,),
@@ -102,15 +108,38 @@ def read_load_list(
 def _read_columns(path: FilePath, judges: ListJudges, columns: Mapping[str, str] | None, encoding: str | None) -> Table:
     names = {folded(name) for name in (*(judges.blocks or ()), *(judges.quay_cranes or ()), judges.ship or "")}
     by_field = judges.by_field()
-    return read_table(
-        path,
-        _REQUIRED,
-        [field for field in by_field if field not in _REQUIRED],
-        columns,
-        by_field,
-        encoding=encoding,
-        is_known=lambda word: folded(word) in names or (word.isalpha() and known_move(word) is not None),
-    )
+
+    def read(*required: str) -> Table:
+        return read_table(
+            path,
+            required,
+            [field for field in by_field if field not in required],
+            columns,
+            by_field,
+            encoding=encoding,
+            is_known=lambda word: folded(word) in names or (word.isalpha() and known_move(word) is not None),
+        )
+
+    # Two headers are the surer sign of the header row and of the sheet, but a list can do without its blocks.
+    if checked_choices(columns).get("block") != "":
+        with suppress(MissingColumn):
+            return read("container", "block")
+    return read("container")
+
+
+def _named_in_vain(table: Table, columns: Mapping[str, str] | None, whole_call: bool) -> Iterator[str]:
+    """Why a column that --column names gives nothing, where no other message says."""
+    for field, header in checked_choices(columns).items():
+        cells = table.cells.get(field)
+        if header and field == "discharge_block" and not whole_call:
+            reason = "discharges are simulated only with --whole-call"
+        elif cells and not any(cells):
+            reason = "it is empty"
+        elif cells and field == "size" and not any(map(size_ft, cells)):
+            reason = f"{quoted(next(filter(None, cells)))} is not 20, 40 or 45 ft, nor a type code such as 45G1"
+        else:
+            continue
+        yield f"the column {quoted(header)}, which --column gives for {field}, is not used: {reason}."
 
 
 def _with_destinations(table: Table, discharges: Sequence[int]) -> Table:
@@ -118,11 +147,14 @@ def _with_destinations(table: Table, discharges: Sequence[int]) -> Table:
     if "discharge_block" not in table.cells:
         return table
     cells = {field: list(column) for field, column in table.cells.items()}
+    if "block" not in cells:
+        cells["block"] = cells.pop("position", [""] * len(table.numbers))
     for index in discharges:
         for field in cells.keys() & {"position", *POSITION}:
             cells[field][index] = ""
         cells["block"][index] = cells["discharge_block"][index]
-    return replace(table, cells=cells)
+    block_header = table.headers.get("position", table.headers["discharge_block"])
+    return replace(table, cells=cells, headers={"block": block_header, **table.headers})
 
 
 def _read_rows(reader: RowReader, indices: Sequence[int], read: Callable[[int], LoadRow]) -> list[LoadRow]:

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
+from random import Random
 
 from layouts.formats.tables.cells import cell_text
 from layouts.formats.tables.columns import HeaderRow, chosen_columns, column_flag, quoted
 from layouts.formats.tables.headers import Claim, field_of, header_claim
 
-# A column is judged by this many different values, which is all of them in a column of cranes, moves or ships.
+# A column with more different values than this, unlike one of cranes, moves or ships, is judged by as many rows.
 _VALUES_KEPT = 300
 _ROWS_AT_ONCE = 100
 _MOST_COLUMNS = 1000
@@ -46,18 +47,27 @@ def by_header(column: SurveyedColumn, claim: Claim) -> Claim:
 
 def survey(headers: Sequence[str], rows: Iterator[Sequence[object]]) -> list[SurveyedColumn]:
     counts: list[Counter[object]] = [Counter() for _ in headers]
-    row_count = 0
+    # The sample is from all through the list, as a sorted one may begin with its oddities.
+    sample: list[Sequence[object]] = []
+    row_count, draw = 0, Random(0)
     while chunk := [row[:_MOST_COLUMNS] for row in islice(rows, _ROWS_AT_ONCE)]:
-        row_count += len(chunk)
+        for row in chunk:
+            row_count += 1
+            if len(sample) < _VALUES_KEPT:
+                sample.append(row)
+            elif (at := draw.randrange(row_count)) < _VALUES_KEPT:
+                sample[at] = row
         for index, cells in enumerate(zip_longest(*chunk, fillvalue="")):
             if index == len(counts):
                 counts.append(Counter())
-            if len(counts[index]) < _VALUES_KEPT:
+            if len(counts[index]) <= _VALUES_KEPT:
                 counts[index].update(cells)
     columns = []
     for index, count in enumerate(counts):
         values: Counter[str] = Counter()
-        for cell, times in count.items():
+        sampled = Counter(row[index] for row in sample if index < len(row)) if len(count) > _VALUES_KEPT else None
+        # A column that is mostly empty may be missed by the sample.
+        for cell, times in (sampled if sampled and len(sampled) > _VALUES_KEPT / 10 else count).items():
             if text := cell_text(cell)[:200]:
                 values[text] += times
         header = headers[index] if index < len(headers) else ""

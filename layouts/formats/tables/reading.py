@@ -9,7 +9,7 @@ from layouts.base.decoding import Decoded, WordTest, decode
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.files import FilePath, read_bytes
 from layouts.base.limits import MAX_CONTAINERS
-from layouts.base.names import folded
+from layouts.base.names import folded, is_box_number
 from layouts.formats.tables.cells import cell_text
 from layouts.formats.tables.choosing import ColumnChoice, Judge, by_header, choose_columns, survey
 from layouts.formats.tables.columns import (
@@ -38,6 +38,10 @@ _REMARK = re.compile(
     r"|합계|총계|비고|備考|итого|всего|(?:summe|gesamt|totale?s?)\b",
     re.IGNORECASE,
 )
+
+
+class MissingColumn(InputError):
+    """No column was found for a required field, and the user named none."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +93,7 @@ def read_table(
     try:
         found, choice = _find_table(str(path), sheets, judges, required, choices)
     except InputError as fault:
-        raise InputError(f"{fault} {decoded.doubt}") if decoded.doubt else fault from None
+        raise type(fault)(f"{fault} {decoded.doubt}") if decoded.doubt else fault from None
     place, header = found.sheet.place, found.header
     notices = [*filter(None, [decoded.doubt]), *found.sheet.notices, *_check_choices(found, choice, judges, choices)]
     if found.sheet.name and len(sheets) > 1:
@@ -205,7 +209,7 @@ def _missing_columns(
         remedy += f", or add a header row ({','.join(required)}) with commas, semicolons or tabs between the cells"
     if not "".join(header.headers).isascii() and not found.sheet.name:
         remedy += ". If the headers are garbled, pass --encoding"
-    return InputError(
+    return MissingColumn(
         f"{found.sheet.place}, row {header.number}: there is no column for {' or '.join(lacking)} "
         f"among the headers {header.listing()}. {remedy}."
     )
@@ -268,6 +272,8 @@ def _is_remark(cells: Sequence[object], required_cells: Sequence[str]) -> bool:
     first = next(filter(None, map(cell_text, cells)), "")
     if not _REMARK.match(first):
         return False
+    if len(required_cells) == 1:  # No second cell then tells a box from a remark.
+        return not is_box_number(required_cells[0]) and (first == required_cells[0] or not first.startswith("#"))
     is_total = first.isalpha() and any(cell.isdigit() for cell in required_cells[1:])
     is_rule = not any(character.isalnum() for cell in required_cells for character in cell)
     return is_total or is_rule or first.startswith("# ") or not all(required_cells)

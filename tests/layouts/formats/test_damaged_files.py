@@ -30,7 +30,8 @@ def damaged(content, changes):
 
 def load_list_is_sound(path):
     rows = read_load_list(path, BLOCKS, ["QC1", "QC2", "QC3", "QC4"]).rows
-    return 0 < len(rows) == len({row.container for row in rows}) and all(row.block in BLOCKS for row in rows)
+    is_placed = all(row.block in BLOCKS or not (row.block or row.bay or row.row or row.tier) for row in rows)
+    return 0 < len(rows) == len({row.container for row in rows}) and is_placed
 
 
 def schedule_is_sound(path):
