@@ -47,6 +47,7 @@ class Cargo:
     after: Order
     stacks: NDArray[np.int8]
     aboard: NDArray[np.void]  # CELL, for the boxes that are never touched
+    voids: NDArray[np.void]  # CELL, for what a stowage plan leaves empty just beneath one end of a load
     notices: tuple[str, ...]
     summary: CargoSummary | None = None  # of the files; generated cargo has none
     cell_names: tuple[str, ...] = ()  # with a stowage plan, what a schedule may also call each box
@@ -83,6 +84,7 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
         after=side.after if side else order_without_cells(lifts, yard.above, scenario.quay_cranes.dual_cycle),
         stacks=yard.stacks,
         aboard=np.concatenate([side.aboard, aboard]) if side else aboard,
+        voids=side.voids if side else aboard[:0],
         notices=tuple(notices),
         summary=work.summary,
         cell_names=side.cell_names if side else (),
@@ -96,7 +98,7 @@ def _work(scenario: Scenario, rng: np.random.Generator, notices: list[str], oppo
 
         stowed = read_stowed(scenario)
         scenario, changes = make_room(scenario, stowed.call.ship or scenario.ships[0].name, stowed.length_m)
-        notices += [*stowed.call.notices, *stowed.notices, *changes]
+        notices += [*stowed.call.notices, *stowed.stowing.notices, *changes]
         return stowed_work(stowed, scenario, *_terminal_and_list(scenario, notices), rng, notices, opposite_cranes)
     terminal, listed = _terminal_and_list(scenario, notices)
     for crane in terminal.quay_cranes:

@@ -49,6 +49,7 @@ class ShipSide:
     expected_cranes: NDArray[np.int64]
     after: Order
     aboard: NDArray[np.void]
+    voids: NDArray[np.void]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,28 +10,35 @@ import numpy as np
 from agents.records import Holder
 from sim.audit.passages import COVERS_OFF, COVERS_ON
 from sim.audit.positions import Indices, Positions
-from sim.audit.stow import CLOSE_S, Presence, Stow, stow_of
+from sim.audit.stow import CLOSE_S, Half, Presence, Stow, stow_of
 from sim.trace.run import Run
 
 TIERS = 1000  # more than any ship has, so that a stack and a tier make one number
 
 
 def boxes_in_mid_air(run: Run, positions: Positions) -> Iterator[str]:
+    """One end may hang over a void that the plan gives and no load fills, if a box carries the other end."""
     stow = stow_of(run, positions.passages)
-    cell, floating = _cells(run, stow), np.zeros(len(stow.tier), bool)
-    for there in stow.halves:
+    floating, hangs, is_carried = np.zeros((3, len(stow.tier)), bool)
+    for half in stow.halves:
+        there, cell = half.boxes, _cells(run, stow, half)
         cells, loads = np.unique(cell[there]), there[np.isfinite(stow.placed_s[there])]
+        voids = np.setdiff1d(cell[half.voids], cell[loads])
         loads = loads[~np.isin(cell[loads], cells[np.diff(cells // TIERS, prepend=-1) != 0])]
-        floating[loads] |= ~Presence(stow, there, cell).possibly(cell[loads] - 1, stow.placed_s[loads])
-    for box in np.flatnonzero(floating):
+        on_a_box = Presence(stow, there, cell).possibly(cell[loads] - 1, stow.placed_s[loads])
+        is_carried[loads] |= on_a_box
+        hangs[loads] |= ~on_a_box
+        floating[loads] |= ~on_a_box & ~np.isin(cell[loads] - 1, voids)
+    for box in np.flatnonzero(floating | (hangs & ~is_carried)):
         yield f"{run.containers[box]} is put in mid-air at {stow.placed_s[box]:.2f} s: there is no box beneath it."
 
 
 def loads_into_full_cells(run: Run, positions: Positions) -> Iterator[str]:
     """With no stowage plan, the boxes that a bay has no room for share its top tier, and a notice says so."""
     stow = stow_of(run, positions.passages)
-    cell, clashes = _cells(run, stow), np.zeros(len(stow.tier), bool)
-    for there in stow.halves:
+    clashes = np.zeros(len(stow.tier), bool)
+    for half in stow.halves:
+        there, cell = half.boxes, _cells(run, stow, half)
         loads = there[np.isfinite(stow.placed_s[there])]
         clashes[loads] |= Presence(stow, there, cell).surely(cell[loads], stow.placed_s[loads])
     top = np.array([ship.hold_tiers + ship.deck_tiers - 1 for ship in run.terminal.ships])[stow.ship]
@@ -44,8 +51,9 @@ def work_under_other_boxes(run: Run, positions: Positions) -> Iterator[str]:
     if not run.is_whole_call:
         return
     stow = stow_of(run, positions.passages)
-    stack, buried = _cells(run, stow) // TIERS, np.zeros(len(stow.tier), bool)
-    for there in stow.halves:
+    buried = np.zeros(len(stow.tier), bool)
+    for half in stow.halves:
+        there, stack = half.boxes, _cells(run, stow, half) // TIERS
         worked = there[np.isfinite(stow.worked_s[there])]
         for tier in np.unique(stow.tier[there]):
             lower, upper = worked[stow.tier[worked] < tier], there[stow.tier[there] == tier]
@@ -61,12 +69,12 @@ def holds_loaded_under_deck_cargo(run: Run, positions: Positions) -> Iterator[st
         return
     stow = stow_of(run, positions.passages)
     shut_s = np.full(len(stow.tier), np.inf)
-    for there in stow.halves:
-        loaded = there[np.isfinite(stow.placed_s[there])]
+    for half in stow.halves:
+        loaded = half.boxes[np.isfinite(stow.placed_s[half.boxes])]
         deck, hold = loaded[stow.on_deck[loaded]], loaded[~stow.on_deck[loaded]]
-        first_s = np.full(stow.bay.max() + 1, np.inf)
-        np.minimum.at(first_s, stow.bay[deck], stow.placed_s[deck])
-        shut_s[hold] = np.minimum(shut_s[hold], first_s[stow.bay[hold]])
+        first_s = np.full(half.bay.max() + 1, np.inf)
+        np.minimum.at(first_s, half.bay[deck], stow.placed_s[deck])
+        shut_s[hold] = np.minimum(shut_s[hold], first_s[half.bay[hold]])
     for box in np.flatnonzero(stow.placed_s > shut_s + CLOSE_S):
         yield (
             f"{run.containers[box]} goes into the hold at {stow.placed_s[box]:.2f} s, but a box has stood on the deck "
@@ -111,7 +119,7 @@ def _has_no_hatches(run: Run) -> bool:
     return run.is_whole_call and not run.boxes["cell"].any()
 
 
-def _cells(run: Run, stow: Stow) -> Indices:
+def _cells(run: Run, stow: Stow, half: Half) -> Indices:
     """A number for each entry's cell within its half of the bay. The cell beneath it has the number before."""
-    stack = stow.row * 2 + (stow.on_deck & (not _has_no_hatches(run)))
+    stack = half.row * 2 + (stow.on_deck & (not _has_no_hatches(run)))
     return np.asarray(stack * TIERS + stow.tier)

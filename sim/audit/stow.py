@@ -14,13 +14,22 @@ CLOSE_S = 1e-6
 Marks = NDArray[np.bool_]
 
 
-class Stow(NamedTuple):
-    """An entry for each row of `run.boxes`, and then for each box that stays aboard."""
+class Half(NamedTuple):
+    """Every second 20 ft bay, so that a longer box has one end in each half, whichever two bays it spans."""
 
-    is_box: Marks  # and not a hatch cover
+    boxes: Indices  # those that have an end in it
+    voids: Indices
+    bay: Indices  # for each entry, a number of its own for the 20 ft bay
+    row: Indices  # and for each row of that bay
+
+
+class Stow(NamedTuple):
+    """An entry for each row of `run.boxes`, then for each box that stays aboard, and then for each void."""
+
+    is_box: Marks  # and not a hatch cover or a void
     ship: Indices
     bay: Indices  # a number of its own for each 40 ft bay of each ship
-    halves: tuple[Indices, Indices]  # the boxes that fill the aft half of their bay, and the forward half
+    halves: tuple[Half, Half]
     row: Indices  # a number of its own for each row of each bay
     tier: Indices
     on_deck: Marks
@@ -30,28 +39,40 @@ class Stow(NamedTuple):
 
 
 def stow_of(run: Run, passages: Passages) -> Stow:
-    boxes, aboard, ships = run.boxes, run.aboard, run.terminal.ships
+    boxes, aboard, ships = run.boxes, np.concatenate([run.aboard, run.voids]), run.terminal.ships
     ship, length_ft = (np.r_[boxes[column], aboard[column]] for column in ("ship", "length_ft"))
     x_m, y_m, tier = (np.r_[boxes[f"ship_{column}"], aboard[column]] for column in ("x_m", "y_m", "tier"))
     is_load, is_discharge = (np.r_[passages.way == way, np.zeros(len(aboard), bool)] for way in (LOAD, DISCHARGE))
-    is_box = is_load | is_discharge | (np.arange(len(ship)) >= len(boxes))
+    is_void = np.arange(len(ship)) >= len(boxes) + len(run.aboard)
+    is_box = (is_load | is_discharge | (np.arange(len(ship)) >= len(boxes))) & ~is_void
     set_s, lifted_s = (np.r_[passages.taken_s[one], np.zeros(len(aboard))] for one in (Holder.SHIP, Holder.MAIN))
     worked_s = np.select([is_load, is_discharge], [set_s, lifted_s], np.nan)
     or_never_s = np.where(np.isnan(worked_s), np.inf, worked_s)
-    bay, (forward, on_deck) = np.zeros(len(ship), np.intp), np.zeros((2, len(ship)), bool)
+    (bay, number), (forward, on_deck) = np.zeros((2, len(ship)), np.intp), np.zeros((2, len(ship)), bool)
     for index, one in enumerate(ships):
         hers = np.flatnonzero(ship == index)
         offsets_m = x_m[hers, None] - np.array(one.bays_x_m)
         nearest = np.abs(offsets_m).argmin(axis=1)
-        bay[hers] = nearest * len(ships) + index
+        bay[hers], number[hers] = nearest * len(ships) + index, np.array(one.bay_numbers)[nearest]
         forward[hers], on_deck[hers] = offsets_m[np.arange(len(hers)), nearest] > 0, tier[hers] >= one.hold_tiers
-    aft_half, forward_half = (np.flatnonzero(is_box & ((length_ft > 20) | side)) for side in (~forward, forward))
+    across = np.unique(np.round(y_m, 1), return_inverse=True)[1]
+
+    def half(first_bay: int) -> Half:
+        """Of the bays 1, 5, 9 and so on, or of 3, 7, 11. Numbers rise towards the stern."""
+        is_forward_end = (number - 1) % 4 == first_bay
+        there = (length_ft > 20) | (forward == is_forward_end)
+        odd_bay = np.unique(np.where(is_forward_end, number - 1, number + 1) * len(ships) + ship, return_inverse=True)[
+            1
+        ]
+        row = across * (odd_bay.max() + 1) + odd_bay
+        return Half(np.flatnonzero(there & is_box), np.flatnonzero(there & is_void), odd_bay, row)
+
     return Stow(
         is_box=is_box,
         ship=ship,
         bay=bay,
-        halves=(aft_half, forward_half),
-        row=np.unique(np.round(y_m, 1), return_inverse=True)[1] * (bay.max() + 1) + bay,
+        halves=(half(1), half(3)),
+        row=across * (bay.max() + 1) + bay,
         tier=tier,
         on_deck=on_deck,
         placed_s=np.where(is_load, or_never_s, -np.inf),

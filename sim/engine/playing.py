@@ -99,6 +99,7 @@ def trace_of(simulation: Simulation) -> Run:
         actual=time_table(jobs),
         stacks=cargo.stacks,
         aboard=cargo.aboard,
+        voids=cargo.voids,
         states=states,
         motion=motion,
         claims=claims,

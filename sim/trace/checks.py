@@ -134,6 +134,7 @@ def _check_cargo(run: Run) -> None:
         ship_tier=tiers,
     )
     _columns("aboard", run.aboard, ship=ships, tier=tiers)
+    _columns("voids", run.voids, ship=ships, tier=tiers)
     if not np.isin(np.r_[run.boxes["length_ft"], run.aboard["length_ft"]], list(BOX_LENGTH_M)).all():
         raise DamageError("a box is neither 20, 40 nor 45 ft long")
     _check_moves(run)

@@ -119,6 +119,8 @@ class Run:
     varied_handling: Annotated[Table, HANDLING] = field(default_factory=lambda: table_of(HANDLING, 0))
     decisions: Annotated[Table, DECISION] = field(default_factory=lambda: table_of(DECISION, 0))  # by time
     cargo_summary: CargoSummary | None = None  # what was understood of the cargo files, if any gave the cargo
+    # What a stowage plan leaves empty just beneath one end of a load.
+    voids: Annotated[Table, CELL] = field(default_factory=lambda: table_of(CELL, 0))
 
     @cached_property
     def is_whole_call(self) -> bool:

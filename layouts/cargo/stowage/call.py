@@ -9,6 +9,7 @@ from layouts.cargo.stowage.matching import Changes, boxes_under_orders, compare_
 from layouts.cargo.stowage.order import StowedBox, stacks_of
 from layouts.cargo.stowage.restows import clear_the_way, put_back
 from layouts.cargo.summary import CargoSummary
+from layouts.formats.edifact.port_codes import full_codes
 from layouts.formats.edifact.stowage_plan import PlanUse, StowagePlan, read_stowage
 from layouts.scenario.sections import CargoSection
 
@@ -52,13 +53,14 @@ def _whole_call(given: CargoSection) -> ShipCall:
     source = " and ".join(plan.summary.files[0].path for plan in plans)
     notices = [notice for plan in plans for notice in plan.notices]
     if arrival and departure:
+        arrival, departure = plans[:] = _with_same_codes(arrival, departure, source, notices)
         if departure.port and arrival.sails_from == departure.port:  # Some terminals head both plans alike.
             arrival = replace(arrival, port=departure.port)
         notices += _check_pair(arrival, departure, source)
     changes = _changes(arrival, departure, {plan.port for plan in (arrival, departure) if plan} - {""}, notices)
     if not (changes.loads or changes.discharges or changes.restows):
         raise _no_work(plans, source)
-    clear_the_way(changes, bool(departure and departure.lists_whole_ship), notices)
+    clear_the_way(changes, departure.boxes if departure and departure.is_baplie else (), notices)
     restows = {
         replace(new, container=old.container if new.is_open else new.container, load=True): old
         for old, new in put_back(changes, notices).items()
@@ -78,8 +80,8 @@ def _whole_call(given: CargoSection) -> ShipCall:
 def _changes(
     arrival: StowagePlan | None, departure: StowagePlan | None, ports: set[str], notices: list[str]
 ) -> Changes:
-    if arrival and departure and departure.lists_whole_ship:
-        return compare_plans(arrival.boxes, departure.boxes, ports, notices)
+    if arrival and departure and departure.is_baplie:
+        return compare_plans(arrival, departure, ports, notices)
     boxes, orders = (departure.boxes, departure.orders) if departure else ((), ())
     if arrival:
         return follow_orders(arrival.boxes, boxes, orders, ports, notices)
@@ -87,11 +89,21 @@ def _changes(
     return follow_orders(aboard, [box for box in boxes if box.load], orders, ports, notices)
 
 
+def _with_same_codes(
+    arrival: StowagePlan, departure: StowagePlan, source: str, notices: list[str]
+) -> tuple[StowagePlan, StowagePlan]:
+    """Each plan has one code for a port, but the two may come from senders who write it differently."""
+    told: list[str] = []
+    full = full_codes([*arrival.port_codes, *departure.port_codes], told)
+    notices += [f"{source}: {new}" for new in told if not any(old.endswith(new) for old in notices)]
+    return arrival.with_codes(full), departure.with_codes(full)
+
+
 def _check_pair(arrival: StowagePlan, departure: StowagePlan, source: str) -> list[str]:
     """Refuses two plans that are the wrong way round, and tells of two that may be for different calls."""
     notices = []
     if arrival.port and departure.port and arrival.port != departure.port:
-        if departure.lists_whole_ship and departure.sails_to and departure.sails_to == arrival.sails_from:
+        if departure.is_baplie and departure.sails_to and departure.sails_to == arrival.sails_from:
             raise InputError(
                 f"{source}: the first leaves {arrival.sails_from}, and the second arrives there. "
                 "Swap the files of --arrival and --stowage."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from layouts.base.counts import counted
 from layouts.cargo.stowage.order import StowedBox
-from layouts.formats.edifact.stowage_plan import CellOrder
+from layouts.formats.edifact.stowage_plan import CellOrder, StowagePlan
 
 
 @dataclass(slots=True)
@@ -19,24 +19,36 @@ class Changes:
     restows: dict[StowedBox, StowedBox | None] = field(default_factory=dict)  # to its new cell, if a file gives one
 
 
-def compare_plans(
-    arriving: Sequence[StowedBox], departing: Sequence[StowedBox], ports: Collection[str], notices: list[str]
-) -> Changes:
-    """From two plans of the whole ship. `ports` are the codes by which they know this port."""
+def compare_plans(arrival: StowagePlan, departure: StowagePlan, ports: Collection[str], notices: list[str]) -> Changes:
+    """From two BAPLIEs. `ports` are the codes by which they know this port.
+
+    A box that a partial plan lacks is moved only if its ports say so, or if that plan has another box in its place.
+    """
+    arriving, departing = arrival.boxes, departure.boxes
     same = _same_numbers(arriving, departing)
     through = [box for box in arriving if box.discharge_port not in ports]
     from_elsewhere = [box for box in departing if box.load_port not in ports]
     _match_unnumbered(same, through, from_elsewhere, key=lambda box: box.cell)
     _match_unnumbered(same, [box for box in through if box.discharge_port], from_elsewhere, key=_ports_and_size)
     changes, matched = Changes(), set(same.values())
+    full_on_arrival, full_on_departure = _places(*arriving), _places(*departing)
     for box in arriving:
-        if box not in same:
-            changes.discharges.append(box)
-        elif same[box].cell == box.cell:
+        if box in same and same[box].cell == box.cell:
             changes.staying.append(box)
-        else:
+        elif box in same:
             changes.restows[box] = same[box]
-    changes.loads = [box for box in departing if box not in matched]
+        elif departure.lists_whole_ship or box.discharge_port in ports:
+            changes.discharges.append(box)
+        elif not _places(box) & full_on_departure:
+            changes.staying.append(box)
+        elif box.discharge_port:
+            changes.restows[box] = None
+        else:
+            changes.discharges.append(box)
+    for box in departing:
+        if box not in matched:
+            is_new = arrival.lists_whole_ship or box.load or box.load_port in ports or _places(box) & full_on_arrival
+            (changes.loads if is_new else changes.staying).append(box)
     for boxes, trait in (
         (
             [box for box in changes.discharges if box.discharge_port not in ("", *ports)],
@@ -100,6 +112,10 @@ def boxes_under_orders(orders: Sequence[CellOrder]) -> list[StowedBox]:
             boxes.setdefault(order.box.cell, order.box)
         names.add(order.box.container)
     return list(boxes.values())
+
+
+def _places(*boxes: StowedBox) -> set[tuple[int, int, int]]:
+    return {(bay, box.row, box.tier) for box in boxes for bay in box.odd_bays}
 
 
 def _same_numbers(before: Sequence[StowedBox], after: Sequence[StowedBox]) -> dict[StowedBox, StowedBox]:

@@ -82,6 +82,11 @@ def forty_foot_bays(boxes: Sequence[StowedBox]) -> dict[int, int]:
     return bays
 
 
+def hold_rows(boxes: Iterable[StowedBox], bays: dict[int, int]) -> set[tuple[int, int]]:
+    """Each 40 ft bay and row in whose hold one of the boxes lies."""
+    return {(bays[bay], box.row) for box in boxes if not box.on_deck for bay in box.odd_bays}
+
+
 def cell_name(bay: int, row: int, tier: int) -> str:
     """What a box with no number is called."""
     return _CELL_NAME + cell_number(bay, row, tier)

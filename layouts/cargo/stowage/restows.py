@@ -1,16 +1,21 @@
 """Finds the boxes that are in the way of a call's work, and a cell for each restow that no file gives one."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
 from layouts.base.counts import counted
 from layouts.cargo.stowage.matching import Changes
-from layouts.cargo.stowage.order import ShipStack, StowedBox, forty_foot_bays
+from layouts.cargo.stowage.order import ShipStack, StowedBox, forty_foot_bays, hold_rows
 
 
-def clear_the_way(changes: Changes, has_departure_plan: bool, notices: list[str]) -> None:
-    """Restows each box that would stay above a worked cell, or on the hatch above a worked row of the hold."""
+def clear_the_way(changes: Changes, on_departure: Collection[StowedBox], notices: list[str]) -> None:
+    """Restows each box that would stay above a worked cell, or on the hatch above a worked row of the hold.
+
+    It goes back to its own cell, if a plan has a box there on departure.
+    """
+    kept_cells = {box.cell for box in on_departure}
     worked = [*changes.discharges, *changes.loads, *changes.restows, *filter(None, changes.restows.values())]
     bays = forty_foot_bays([*worked, *changes.staying])
     lowest_worked: dict[ShipStack, int] = {}
@@ -19,14 +24,14 @@ def clear_the_way(changes: Changes, has_departure_plan: bool, notices: list[str]
     def work(box: StowedBox) -> None:
         for stack in box.stacks:
             lowest_worked[stack] = min(box.tier, lowest_worked.get(stack, box.tier))
-        open_rows.update((bays[bay], box.row) for bay in box.odd_bays if not box.on_deck)
+        open_rows.update(hold_rows([box], bays))
 
     for box in worked:
         work(box)
     for box in sorted(changes.staying, key=lambda box: box.tier):
         is_on_an_open_row = box.on_deck and any((bays[bay], box.row) in open_rows for bay in box.odd_bays)
         if is_on_an_open_row or any(lowest_worked.get(stack, box.tier) < box.tier for stack in box.stacks):
-            changes.restows[box] = box if has_departure_plan else None
+            changes.restows[box] = box if box.cell in kept_cells else None
             work(box)
     changes.staying = [box for box in changes.staying if box not in changes.restows]
     open_bays = {bay for bay, _ in open_rows}

@@ -30,8 +30,8 @@ def in_pairs(stowed: StowedShip, boxes: Sequence[StowedBox]) -> list[Boxes]:
     restowed = {*stowed.call.restows, *stowed.call.restows.values()}
     cells: dict[object, list[StowedBox]] = defaultdict(list)
     for box in boxes:
-        may_pair = stowed.call.is_whole and box.length_ft == 20 and box not in restowed
-        cells[(stowed.bays[box.bay], box.row, box.tier, stowed.levels[box]) if may_pair else box].append(box)
+        may_pair = box.length_ft == 20 and box not in restowed
+        cells[(stowed.bays[box.bay], box.row, box.tier, stowed.stowing.levels[box]) if may_pair else box].append(box)
     return [tuple(sorted(cell, key=lambda box: box.bay)) for cell in cells.values()]
 
 
@@ -42,10 +42,18 @@ def ship_lifts(stowed: StowedShip, loads: Sequence[Boxes], discharges: Sequence[
     follows = {load: discharge_of[discharge] for load, discharge in call.restows.items()}
     lifts = [ShipLift(Move.LOAD, bays[boxes[0].bay], boxes, follows.get(boxes[0], NO_LIFT)) for boxes in loads]
     lifts += [ShipLift(Move.DISCHARGE, bays[boxes[0].bay], boxes) for boxes in discharges]
-    holds = {bays[bay] for lift in lifts for box in lift.boxes if not box.on_deck for bay in box.odd_bays}
-    for bay in sorted(holds) if call.is_whole else ():
+    for bay in worked_holds(stowed) if call.is_whole else ():
         lifts += [ShipLift(Move.HATCH, bay, ()), ShipLift(Move.HATCH, bay, (), follows=len(lifts))]
     return lifts
+
+
+def worked_holds(stowed: StowedShip) -> dict[int, set[int]]:
+    """The rows that are worked in the hold of each 40 ft bay. A box that lies across two opens both, and its own."""
+    rows: dict[int, set[int]] = defaultdict(set)
+    for box in (*stowed.call.loads, *stowed.call.discharges):
+        for bay in () if box.on_deck else (box.bay, *box.odd_bays):
+            rows[stowed.bays[bay]].add(box.row)
+    return dict(sorted(rows.items()))
 
 
 def order_in_bays(lifts: Sequence[ShipLift], bays: dict[int, int], dual_cycle: bool) -> Order:
@@ -63,14 +71,13 @@ def order_in_bays(lifts: Sequence[ShipLift], bays: dict[int, int], dual_cycle: b
     first_loads: dict[int, set[int]] = defaultdict(set)
     for (odd_bay, _, on_deck), (discharges, loads) in _work_by_stack(lifts).items():
         bay = bays[odd_bay]
-        if bay not in covers:
-            sequence = [*discharges, *loads]
-        elif on_deck:
-            sequence = [*discharges, *covers[bay], *loads]
-        else:
-            sequence = [covers[bay][0], *discharges, *loads, covers[bay][1]]
-        for earlier, later in pairwise(sequence):
-            after[later].add(earlier)
+        hatches = [covers[near] for near in (odd_bay - 1, odd_bay + 1) if near in covers]
+        sequences = [
+            [*discharges, off, on, *loads] if on_deck else [off, *discharges, *loads, on] for off, on in hatches
+        ]
+        for sequence in sequences or [[*discharges, *loads]]:
+            for earlier, later in pairwise(sequence):
+                after[later].add(earlier)
         if not (on_deck and bay in covers):  # The covers already part such a deck's discharges from all loads.
             last_discharges[bay].update(discharges[-1:])
             first_loads[bay].update(loads[:1])

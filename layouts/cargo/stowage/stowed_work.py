@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from layouts.base.counts import counted
 from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
 from layouts.cargo.ship_cells import CELL
 from layouts.cargo.stowage.berthing import berth
 from layouts.cargo.stowage.expected_cranes import expect_cranes
 from layouts.cargo.stowage.listed_loads import listed_rows
 from layouts.cargo.stowage.order import StowedBox, cell_number, loads_after
-from layouts.cargo.stowage.ship_lifts import Boxes, ShipLift, in_pairs, order_in_bays, ship_lifts
+from layouts.cargo.stowage.ship_lifts import Boxes, ShipLift, in_pairs, order_in_bays, ship_lifts, worked_holds
 from layouts.cargo.stowage.stowed_ship import StowedShip
 from layouts.cargo.work import Lift, ShipSide, Work, restow_name
 from layouts.cargo.yard.drawn_blocks import deal_by_cell, draw_by_cell, draw_by_crane
@@ -42,6 +43,9 @@ def stowed_work(
     summary = call.summary.with_load_list(listed.summary, used=len(rows)) if listed else call.summary
     rows |= {discharge: rows[load] for load, discharge in call.restows.items() if load in rows}
     pairs = in_pairs(stowed, call.loads), in_pairs(stowed, call.discharges)
+    if not call.is_whole:
+        notices += _offer_of_whole_call(stowed, _lifted_together(pairs[0], rows, cranes.twin_lift))
+        pairs = [(box,) for box in call.loads], []
     lifts = ship_lifts(stowed, *(_lifted_together(some, rows, cranes.twin_lift) for some in pairs))
     cells = _cells(stowed, terminal.ships[0], lifts)
     expected = expect_cranes(
@@ -65,6 +69,7 @@ def stowed_work(
         expected_cranes=expected,
         after=order_in_bays(lifts, stowed.bays, cranes.dual_cycle) if call.is_whole else loads_after(call.loads),
         aboard=stowed.untouched_cells(terminal.ships[0]),
+        voids=stowed.void_cells(terminal.ships[0]),
     )
     return Work(terminal, named, summary, side)
 
@@ -78,6 +83,19 @@ def _lifted_together(pairs: Sequence[Boxes], rows: Rows, twin_lift: bool) -> lis
     return lifted
 
 
+def _offer_of_whole_call(stowed: StowedShip, lifted: Sequence[Boxes]) -> list[str]:
+    """What the flag would change about the loads. The plan's reader tells of its discharges and restows."""
+    twins, holds = sum(len(boxes) == 2 for boxes in lifted), len(worked_holds(stowed))
+    changes = []
+    if twins:
+        changes.append(f"lift {counted(twins, 'pair')} of 20 ft boxes as twins, which saves time")
+    if holds:
+        changes.append(f"clear, open and shut the hatch covers of {counted(holds, 'bay')}, which takes time")
+    if not changes:
+        return []
+    return [f"Each box is loaded singly, and hatches count as open. Pass --whole-call to {', and to '.join(changes)}."]
+
+
 def _cells(stowed: StowedShip, ship: Ship, lifts: Sequence[ShipLift]) -> NDArray[np.void]:
     """Where the crane works. For a twin lift and a hatch cover, that is halfway along the bay."""
     bay_x_m = dict(zip(ship.bay_numbers, ship.bays_x_m, strict=True))
@@ -85,19 +103,18 @@ def _cells(stowed: StowedShip, ship: Ship, lifts: Sequence[ShipLift]) -> NDArray
     middles_x_m, boxes = cells["x_m"].copy(), np.array([len(lift.boxes) for lift in lifts])
     cells[boxes > 0] = stowed.cells(ship, [lift.boxes[0] for lift in lifts if lift.boxes])
     cells["x_m"][boxes == 2] = middles_x_m[boxes == 2]
+    holds = worked_holds(stowed)
     for index in np.flatnonzero(boxes == 0).tolist():
-        cells["y_m"][index] += SHIP_ROW_PITCH_M * _middle_of_covers(stowed, lifts, lifts[index].bay)
+        cells["y_m"][index] += SHIP_ROW_PITCH_M * _middle_of_covers(stowed, holds[lifts[index].bay])
     return cells
 
 
-def _middle_of_covers(stowed: StowedShip, lifts: Sequence[ShipLift], bay: int) -> float:
-    """In rows from the centre line: the middle of the widest run of rows in which this bay's hold is worked.
+def _middle_of_covers(stowed: StowedShip, worked_rows: set[int]) -> float:
+    """In rows from the centre line: the middle of the widest run of rows in which a hold is worked.
 
     No box stays aboard on deck there. Of runs that are as wide, it takes the one nearest to the centre line.
     """
-    rows = np.unique(
-        [stowed.rows[box.row] for lift in lifts if lift.bay == bay for box in lift.boxes if not box.on_deck]
-    )
+    rows = np.unique([stowed.rows[row] for row in worked_rows])
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
     return float(max(runs, key=lambda run: (len(run), -abs(run.mean()))).mean())
 

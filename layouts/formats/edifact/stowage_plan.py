@@ -1,7 +1,8 @@
 """A stowage plan, from an EDIFACT BAPLIE or MOVINS message."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from layouts.base.counts import counted
@@ -12,8 +13,9 @@ from layouts.cargo.summary import CargoFile, CargoSummary
 from layouts.formats.edifact.cargo_units import CargoUnit, cell_notices, units_of
 from layouts.formats.edifact.character_sets import decode_message
 from layouts.formats.edifact.odd_cells import is_real_number, settle
+from layouts.formats.edifact.port_codes import port_code
 from layouts.formats.edifact.segments import only_message
-from layouts.formats.edifact.voyage import CellEntry, Voyage, port_code, voyage_of
+from layouts.formats.edifact.voyage import CellEntry, Voyage, complete_ports, voyage_of
 from layouts.formats.tables.columns import quoted
 
 __all__ = ["CellOrder", "PlanUse", "StowagePlan", "StowedBox", "read_stowage"]
@@ -39,6 +41,14 @@ class PlanUse(Enum):
     ARRIVAL = auto()
 
 
+_OF_PARTIAL_PLANS = {
+    PlanUse.LOADS: "the ship may hold more than is shown",
+    PlanUse.WHOLE_CALL: "the ship may hold more than is shown, and need more restows",
+    PlanUse.DEPARTURE: "a box that it lacks stays aboard, unless it is bound for this port",
+    PlanUse.ARRIVAL: "a box that it lacks may be aboard all the same, and is not discharged",
+}
+
+
 @dataclass(frozen=True, slots=True)
 class CellOrder:
     """An order of a MOVINS to move a box that is aboard on arrival, in the cell that the order names."""
@@ -55,11 +65,37 @@ class StowagePlan:
     port: str
     boxes: tuple[StowedBox, ...]
     orders: tuple[CellOrder, ...]
-    lists_whole_ship: bool  # as a BAPLIE does; a MOVINS leaves out the boxes that stay where they are
+    is_baplie: bool  # which says where boxes are; a MOVINS says what to do with them
+    lists_whole_ship: bool  # as a BAPLIE does, unless it is marked as partial
     notices: tuple[str, ...]
     summary: CargoSummary
     sails_from: str  # as the message says, whatever `port` is
     sails_to: str
+
+    @property
+    def port_codes(self) -> set[str]:
+        boxes = (*self.boxes, *(order.box for order in self.orders))
+        of_boxes = (code for box in boxes for code in (box.load_port, box.discharge_port))
+        return {self.port, self.sails_from, self.sails_to, *of_boxes}
+
+    def with_codes(self, new: Mapping[str, str]) -> "StowagePlan":
+        """The same plan, with other codes for some of its ports."""
+
+        def code(old: str) -> str:
+            return new.get(old, old)
+
+        def recoded(box: StowedBox) -> StowedBox:
+            return replace(box, load_port=code(box.load_port), discharge_port=code(box.discharge_port))
+
+        return replace(
+            self,
+            port=code(self.port),
+            sails_from=code(self.sails_from),
+            sails_to=code(self.sails_to),
+            boxes=tuple(map(recoded, self.boxes)),
+            orders=tuple(replace(order, box=recoded(order.box)) for order in self.orders),
+            summary=replace(self.summary, next_port=code(self.summary.next_port or "") or None),
+        )
 
 
 def read_stowage(
@@ -75,6 +111,9 @@ def read_stowage(
     if use is PlanUse.ARRIVAL and message.kind != "BAPLIE":
         raise message.header.fault("--arrival needs a BAPLIE, and this is a MOVINS. Give it to --stowage.")
     notices = [doubt] if doubt else []
+    port = complete_ports(voyage, port_code(port or ""), notices)
+    if voyage.is_partial:
+        notices.append(f"this plan is marked as partial (BGM+659), so {_OF_PARTIAL_PLANS[use]}.")
     entries, ordered = _box_entries(voyage, use, notices), _ordered_entries(voyage)
     if not entries and (use is PlanUse.LOADS or not ordered):
         wanted = "a HAN+LOA section with cells to load" if message.kind == "MOVINS" else "LOC+147 and EQD for each box"
@@ -83,7 +122,7 @@ def read_stowage(
     notices += cell_notices(entries if use is PlanUse.LOADS else entries + ordered)
     units = [unit for entry in entries for unit in units_of(entry)]
     unplaced = len(entries) - len({unit.entry.location.number for unit in units})
-    port = port_code(port or "") or (voyage.next_port if use is PlanUse.ARRIVAL else voyage.port)
+    port = port or (voyage.next_port if use is PlanUse.ARRIVAL else voyage.port)
     if units and use is not PlanUse.ARRIVAL:
         # Beside an arrival plan, the difference between the two says what is loaded.
         _mark_loads(units, port, voyage.port, [] if use is PlanUse.DEPARTURE else notices)
@@ -98,12 +137,13 @@ def read_stowage(
         raise InputError(f"{path}: {clash}") from None
     if use is PlanUse.LOADS:
         notices += _inbound_notices(boxes, port) + _burial_notices(buried)
+    lists_whole_ship = message.kind == "BAPLIE" and not voyage.is_partial
     loaded = sum(box.load for box in boxes)
     summary = CargoSummary(
         (CargoFile("arrival plan" if use is PlanUse.ARRIVAL else "stowage plan", str(path), read_as),),
         loaded=loaded,
         left_out=unplaced + sum(entry.order in _MOVES for entry in voyage.entries),
-        aboard=len(boxes) - loaded if message.kind == "BAPLIE" or loaded < len(boxes) else None,
+        aboard=len(boxes) - loaded if lists_whole_ship or loaded < len(boxes) else None,
         ship=voyage.ship or None,
         port=port or None,
         next_port=voyage.next_port if voyage.next_port and voyage.port in (port, "") else None,
@@ -114,7 +154,8 @@ def read_stowage(
         port=port,
         boxes=boxes,
         orders=_orders(ordered),
-        lists_whole_ship=message.kind == "BAPLIE",
+        is_baplie=message.kind == "BAPLIE",
+        lists_whole_ship=lists_whole_ship,
         notices=all_notices,
         summary=summary,
         sails_from=voyage.port,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from layouts.base.limits import MAX_CONTAINERS
+from layouts.formats.edifact.port_codes import full_codes, port_code
 from layouts.formats.edifact.segments import Message, Segment
 
 # UN/EDIFACT code list 3227. BAPLIE 1.5 has the second of each pair.
@@ -11,6 +12,7 @@ _PORT_OF_DEPARTURE = "5"
 _NEXT_PORT = "61"
 _PORT_OF_LOADING = ("9", "6")
 _PORT_OF_DISCHARGE = ("11", "12")
+_PARTIAL_PLAN = "659"  # Code list 1001, in which a full one is 658.
 # Code list 8053: containers, swap bodies, flat racks, reefers, platforms and tanks, but not break-bulk or trailers.
 _BOX_KINDS = ("CN", "BPX", "SW", "AJ", "AM", "PL", "TN", "")
 
@@ -35,6 +37,7 @@ class Voyage:
     ship: str = ""
     port: str = ""
     next_port: str = ""
+    is_partial: bool = False
     entries: list[CellEntry] = field(default_factory=list)
 
 
@@ -52,6 +55,8 @@ def voyage_of(message: Message) -> Voyage:
             order = segment.value(1).upper()
         elif voyage.entries:
             _add_to_cell(voyage.entries[-1], segment, qualifier)
+        elif segment.tag == "BGM":
+            voyage.is_partial = message.kind == "BAPLIE" and segment.value(1) == _PARTIAL_PLAN
         elif segment.tag == "TDT" and not voyage.ship:
             voyage.ship = _ship_name(segment)
         elif segment.tag == "LOC" and qualifier == _PORT_OF_DEPARTURE and not voyage.port:
@@ -66,8 +71,16 @@ def voyage_of(message: Message) -> Voyage:
     return voyage
 
 
-def port_code(text: str) -> str:
-    return "".join(text.split()).upper()
+def complete_ports(voyage: Voyage, chosen: str, notices: list[str]) -> str:
+    """Gives each port one code throughout. Returns that of the port which the user has chosen."""
+    of_boxes = (code for entry in voyage.entries for code in (entry.load_port, entry.discharge_port))
+    full = full_codes([chosen, voyage.port, voyage.next_port, *of_boxes], notices)
+    chosen, voyage.port, voyage.next_port = (full.get(code, code) for code in (chosen, voyage.port, voyage.next_port))
+    for entry in voyage.entries:
+        entry.load_port, entry.discharge_port = (
+            full.get(code, code) for code in (entry.load_port, entry.discharge_port)
+        )
+    return chosen
 
 
 def _add_to_cell(entry: CellEntry, segment: Segment, qualifier: str) -> None:

@@ -15,20 +15,6 @@ from tests.stowage_plans import message_of
 ARRIVAL, DEPARTURE = CASES / "calls" / "arrival.edi", CASES / "calls" / "departure.edi"
 
 
-@pytest.fixture
-def cargo_of(tmp_path):
-    """A file may be given as its text."""
-
-    def load(source="feeder", **given):
-        for key in {"arrival", "stowage", "load_list"} & given.keys():
-            if isinstance(given[key], str):
-                (path := tmp_path / f"{key}.{'csv' if key == 'load_list' else 'edi'}").write_text(given[key])
-                given[key] = path
-        return load_cargo(load_scenario(source, **given))[1]
-
-    return load
-
-
 def arrival_of(*cells):
     return message_of(*cells).replace("LOC+5+XXAAA", "LOC+5+XXOLD").replace("LOC+61+XXBBB", "LOC+61+XXAAA")
 

@@ -1,0 +1,71 @@
+"""Takes a made-up untidy call from its files to an audited run, and compares that with the call that was made up."""
+
+import random
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from layouts import InputError
+from layouts.cargo.moves import Move
+from sim.audit import audit
+from sim.engine.pipeline import run_problem
+from sim.engine.problem import prepare
+from sim.settings import Settings
+from tests.made_up_calls import PORT
+from tests.saving import saved_and_opened
+from tests.schedules import poor_schedule
+from tests.untidy_calls import FORMS, UntidyCall
+
+
+class Outcome(NamedTuple):
+    problems: Sequence[str] = ()
+    refusal: str = ""
+    moves: int = 0
+    notices: str = ""
+
+
+def form_of(seed):
+    return FORMS[seed % len(FORMS)]
+
+
+def play_untidy(seed, folder):
+    """One call in twenty is spoilt. Only such a one may be refused, and the message must name a cell."""
+    call, rng, form = UntidyCall(seed), random.Random(f"settings {seed}"), form_of(seed)
+    if is_spoilt := rng.random() < 0.05:
+        call.spoil()
+    numbered = rng.random() < 0.7
+    keys = tuple(f"quay_cranes.{key}={rng.choice(['true', 'true', 'false'])}" for key in ("dual_cycle", "twin_lift"))
+    files = call.write(form, folder, numbered)
+    dispatch = {"dispatch": "live"} if rng.random() < 0.2 else {}
+    try:
+        problem = prepare(Settings("fitted", **files, **dispatch, set=keys, seed=seed, iterations=20))
+    except InputError as error:
+        is_right = is_spoilt and re.search(r"cell \d{7}", str(error))
+        return Outcome([] if is_right else [f"refused: {error}"], refusal=str(error))
+    # A random order finds the rules that are missing, where a solver might keep them by chance.
+    is_solved = rng.random() < 0.5
+    run = saved_and_opened(
+        run_problem(problem, threads=1) if is_solved else problem.play(poor_schedule(problem.instance, "random", seed))
+    )
+    problems = audit(run) + ([] if is_spoilt else list(_misreadings(call, form, run, numbered)))
+    return Outcome(problems, moves=len(run.boxes), notices=" ".join(run.notices))
+
+
+def _misreadings(call, form, run, numbered):
+    """This port's boxes are moved in their own cells. With numbers, any other box that comes off goes on again."""
+    boxes = run.boxes
+    for move, ship, field, is_given in (
+        (Move.LOAD, call.departure, "origin", form != "arrival alone"),
+        (Move.DISCHARGE, call.arrival, "goal", not form.startswith("BAPLIE") and form != "MOVINS, loads"),
+    ):
+        wanted = {
+            bay * 10000 + row * 100 + tier for (bay, row, tier), box in ship.items() if getattr(box, field) == PORT
+        }
+        wanted = wanted if is_given else set()
+        moved = {
+            cell
+            for row, (way, cell, follows) in enumerate(boxes[["move", "cell", "follows"]].tolist())
+            if way == move and follows < 0 and row not in boxes["follows"]
+        }
+        if wanted - moved or (moved - wanted and numbered and form != "MOVINS, loads"):
+            yield f"{move.name}: cells {sorted(wanted - moved)} are missing, and {sorted(moved - wanted)} are extra"
