@@ -6,12 +6,12 @@ from typing import Generic, TypeVar
 
 from agents.clock import Signal, first_of
 from agents.machines.actor import Actor
-from agents.records import State, Task
+from agents.records import Activity, State
 
 Item = TypeVar("Item")
 
-Need = tuple[Signal, Actor, Task, int]
-"""What must happen before some work can begin, who is to do it, and the task and the box that wait for it."""
+Need = tuple[Signal, Actor, Activity, int]
+"""What must happen before some work can begin, who is to do it, and the activity and the box that wait for it."""
 
 
 class Order(Generic[Item]):
@@ -55,9 +55,9 @@ class Order(Generic[Item]):
     def begin_when(self, actor: Actor, needs: Callable[[Item], Iterable[Need]]) -> Generator[Signal, None, bool]:
         """Waits for all that the next item needs, and begins it. False if the list has changed meanwhile."""
         changed = self._changed
-        for signal, cause, task, box in needs(self.pending[0]):
+        for signal, cause, activity, box in needs(self.pending[0]):
             if not signal.fired:
-                actor.enter(State.WAITING, task, box, cause.unit)
+                actor.enter(State.WAITING, activity, box, cause.unit)
                 yield first_of(signal, changed) if changed else signal
                 if changed and changed.fired:
                     return False

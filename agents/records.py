@@ -35,8 +35,8 @@ class State(IntEnum):
     BROKEN = 5
 
 
-class Task(IntEnum):
-    """What a unit is doing or, while it stands still, is about to do."""
+class Activity(IntEnum):
+    """What a unit is doing or, while it stands still, is about to do. Tables have it as `task`."""
 
     NONE = 0
     RETURN = 1  # go empty to the next box: an AGV to its block or crane, a trolley to the box
@@ -45,7 +45,7 @@ class Task(IntEnum):
     PUT = 4  # set the box down; an AGV is being unloaded
     RECOVER = 5  # hoist the empty spreader back up
     PARK = 6  # an AGV with no work left gets out of the way
-    SHIFT = 7  # a gantry travels to another bay
+    SHIFT = 7  # a gantry move, by the name that users' tables have for it
 
 
 class Holder(IntEnum):

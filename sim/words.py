@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from layouts.base.counts import counted as counted
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.run import FIRST_TWIN, Run
@@ -16,59 +16,59 @@ LAYER_NAMES = {
 }
 
 _OF_A_LOAD = {
-    ("agv", Task.RETURN): "driving empty to {block} for {box}",
-    ("agv", Task.PICK): "being loaded with {box} at {block}",
-    ("agv", Task.CARRY): "hauling {box} to {crane}",
-    ("agv", Task.PUT): "handing {box} to {crane}",
-    ("agv", Task.PARK): "driving off to park",
-    ("armg", Task.RETURN): "going to the stack for {box}",
-    ("armg", Task.PICK): "lifting {box} from its stack",
-    ("armg", Task.CARRY): "bringing {box} to the handover point",
-    ("armg", Task.PUT): "setting {box} on {agv}",
-    ("portal", Task.RETURN): "returning to the work lane",
-    ("portal", Task.PICK): "lifting {box} off {agv}",
-    ("portal", Task.CARRY): "carrying {box} to the platform",
-    ("portal", Task.PUT): "setting {box} on the platform",
-    ("main", Task.RETURN): "returning to the platform",
-    ("main", Task.PICK): "lifting {box} from the platform",
-    ("main", Task.CARRY): "carrying {box} to the ship",
-    ("main", Task.PUT): "setting {box} in the ship",
-    ("gantry", Task.SHIFT): "travelling to another bay",
+    ("agv", Activity.RETURN): "driving empty to {block} for {box}",
+    ("agv", Activity.PICK): "being loaded with {box} at {block}",
+    ("agv", Activity.CARRY): "hauling {box} to {crane}",
+    ("agv", Activity.PUT): "handing {box} to {crane}",
+    ("agv", Activity.PARK): "driving off to park",
+    ("armg", Activity.RETURN): "going to the stack for {box}",
+    ("armg", Activity.PICK): "lifting {box} from its stack",
+    ("armg", Activity.CARRY): "bringing {box} to the handover point",
+    ("armg", Activity.PUT): "setting {box} on {agv}",
+    ("portal", Activity.RETURN): "returning to the work lane",
+    ("portal", Activity.PICK): "lifting {box} off {agv}",
+    ("portal", Activity.CARRY): "carrying {box} to the platform",
+    ("portal", Activity.PUT): "setting {box} on the platform",
+    ("main", Activity.RETURN): "returning to the platform",
+    ("main", Activity.PICK): "lifting {box} from the platform",
+    ("main", Activity.CARRY): "carrying {box} to the ship",
+    ("main", Activity.PUT): "setting {box} in the ship",
+    ("gantry", Activity.SHIFT): "travelling to another bay",
 }
 _OF_A_DISCHARGE = _OF_A_LOAD | {
-    ("agv", Task.RETURN): "driving empty to {crane} for {box}",
-    ("agv", Task.PICK): "being loaded with {box} at {crane}",
-    ("agv", Task.CARRY): "hauling {box} to {block}",
-    ("agv", Task.PUT): "handing {box} over at {block}",
-    ("armg", Task.RETURN): "returning to the handover point",
-    ("armg", Task.PICK): "lifting {box} off {agv}",
-    ("armg", Task.CARRY): "carrying {box} to the stack",
-    ("armg", Task.PUT): "setting {box} in the stack",
-    ("portal", Task.RETURN): "going to the platform for {box}",
-    ("portal", Task.PICK): "lifting {box} from the platform",
-    ("portal", Task.CARRY): "carrying {box} to the work lane",
-    ("portal", Task.PUT): "setting {box} on {agv}",
-    ("main", Task.RETURN): "going to the ship for {box}",
-    ("main", Task.PICK): "lifting {box} out of the ship",
-    ("main", Task.CARRY): "carrying {box} to the platform",
-    ("main", Task.PUT): "setting {box} on the platform",
+    ("agv", Activity.RETURN): "driving empty to {crane} for {box}",
+    ("agv", Activity.PICK): "being loaded with {box} at {crane}",
+    ("agv", Activity.CARRY): "hauling {box} to {block}",
+    ("agv", Activity.PUT): "handing {box} over at {block}",
+    ("armg", Activity.RETURN): "returning to the handover point",
+    ("armg", Activity.PICK): "lifting {box} off {agv}",
+    ("armg", Activity.CARRY): "carrying {box} to the stack",
+    ("armg", Activity.PUT): "setting {box} in the stack",
+    ("portal", Activity.RETURN): "going to the platform for {box}",
+    ("portal", Activity.PICK): "lifting {box} from the platform",
+    ("portal", Activity.CARRY): "carrying {box} to the work lane",
+    ("portal", Activity.PUT): "setting {box} on {agv}",
+    ("main", Activity.RETURN): "going to the ship for {box}",
+    ("main", Activity.PICK): "lifting {box} out of the ship",
+    ("main", Activity.CARRY): "carrying {box} to the platform",
+    ("main", Activity.PUT): "setting {box} on the platform",
 }
 _OF_PUTTING_BACK = {
-    ("armg", Task.PICK): "about to put {box} back",
-    ("armg", Task.CARRY): "taking {box} back to its stack",
-    ("armg", Task.PUT): "putting {box} back in its stack",
-    ("armg", Task.RETURN): "returning to the handover point",
+    ("armg", Activity.PICK): "about to put {box} back",
+    ("armg", Activity.CARRY): "taking {box} back to its stack",
+    ("armg", Activity.PUT): "putting {box} back in its stack",
+    ("armg", Activity.RETURN): "returning to the handover point",
 }
 _OF_COVERS_OFF = _OF_A_LOAD | {
-    ("main", Task.RETURN): "going to the ship for {box}",
-    ("main", Task.PICK): "lifting off {box}",
-    ("main", Task.CARRY): "carrying {box} to the quay",
-    ("main", Task.PUT): "laying {box} on the quay",
+    ("main", Activity.RETURN): "going to the ship for {box}",
+    ("main", Activity.PICK): "lifting off {box}",
+    ("main", Activity.CARRY): "carrying {box} to the quay",
+    ("main", Activity.PUT): "laying {box} on the quay",
 }
 _OF_COVERS_ON = _OF_A_LOAD | {
-    ("main", Task.RETURN): "going to the quay for {box}",
-    ("main", Task.PICK): "lifting {box} from the quay",
-    ("main", Task.PUT): "putting back {box}",
+    ("main", Activity.RETURN): "going to the quay for {box}",
+    ("main", Activity.PICK): "lifting {box} from the quay",
+    ("main", Activity.PUT): "putting back {box}",
 }
 
 
@@ -120,9 +120,9 @@ def turn_awaited(run: Run, row: np.void) -> str | None:
     if int(row["state"]) != State.WAITING or run.units[row["unit"]].kind != "agv" or row["box"] == NOBODY:
         return None
     box = run.boxes[row["box"]]
-    if (task := int(row["task"])) not in (Task.RETURN, Task.CARRY):
+    if (task := int(row["task"])) not in (Activity.RETURN, Activity.CARRY):
         return None
-    if (task == Task.RETURN) == (int(box["move"]) == Move.LOAD):
+    if (task == Activity.RETURN) == (int(box["move"]) == Move.LOAD):
         return run.terminal.blocks[box["block"]].name
     return run.terminal.quay_cranes[run.assignments.crane_of(row)].name
 
@@ -149,8 +149,8 @@ def lift_name(run: Run, box: int) -> str:
 
 
 def _activity(run: Run, row: np.void) -> str:
-    task, kind, index = Task(row["task"]), run.units[row["unit"]].kind, int(row["box"])
-    if task == Task.RECOVER:
+    task, kind, index = Activity(row["task"]), run.units[row["unit"]].kind, int(row["box"])
+    if task == Activity.RECOVER:
         return "hoisting its empty spreader"
     plain = "travelling" if int(row["state"]) == State.TRAVELLING else "working"
     if index == NOBODY:
@@ -168,7 +168,7 @@ def _activity(run: Run, row: np.void) -> str:
     )
 
 
-def _activities(box: np.void) -> dict[tuple[str, Task], str]:
+def _activities(box: np.void) -> dict[tuple[str, Activity], str]:
     if int(box["move"]) == Move.HATCH:
         return _OF_COVERS_OFF if box["follows"] == NO_LIFT else _OF_COVERS_ON
     return _OF_A_LOAD if int(box["move"]) == Move.LOAD else _OF_A_DISCHARGE

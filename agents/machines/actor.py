@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from agents.clock import Clock, Process, Signal
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 
 Position = tuple[float, float, float]
 
@@ -14,12 +14,13 @@ WITHDRAWAL_S = 7.0
 """Each stage of getting an empty spreader out of the way takes this long."""
 
 _STATE_OF = {
-    task: State.TRAVELLING if task in (Task.RETURN, Task.CARRY, Task.SHIFT) else State.WORKING for task in Task
+    activity: State.TRAVELLING if activity in (Activity.RETURN, Activity.CARRY, Activity.SHIFT) else State.WORKING
+    for activity in Activity
 }
 
 
-Step = tuple[Task, float, Position]
-"""One straight move of a spreader: its task, the seconds that it takes, and where it ends."""
+Step = tuple[Activity, float, Position]
+"""One straight move of a spreader: its activity, the seconds that it takes, and where it ends."""
 
 
 class _Motion(NamedTuple):
@@ -27,7 +28,7 @@ class _Motion(NamedTuple):
 
     box: int
     steps: Sequence[Step]
-    partner: tuple["Actor", Task] | None
+    partner: tuple["Actor", Activity] | None
     crew: Sequence["Actor"]
     start_s: float
     start: Position
@@ -48,7 +49,7 @@ class Actor:
         """Each is told True as the unit breaks down, and False as it is repaired."""
         self._is_broken = False
         self._last_motion: tuple[_Motion, Signal] | None = None
-        self.diary: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Task.NONE, NOBODY, NOBODY)]
+        self.diary: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Activity.NONE, NOBODY, NOBODY)]
         self.keyframes: list[tuple[float, float, float, float]] = []
         self.position: Position = (0.0, 0.0, 0.0)
         self.set_outages(outages)
@@ -84,12 +85,12 @@ class Actor:
         self.position = position
         self.keyframes.append((self.clock.now_s, *position))
 
-    def enter(self, state: State, task: Task = Task.NONE, box: int = NOBODY, cause: int = NOBODY) -> None:
-        self.diary.append((self.clock.now_s, state, task, box, cause))
+    def enter(self, state: State, activity: Activity = Activity.NONE, box: int = NOBODY, cause: int = NOBODY) -> None:
+        self.diary.append((self.clock.now_s, state, activity, box, cause))
 
-    def wait(self, signal: Signal, cause: "Actor", task: Task, box: int) -> Process:
+    def wait(self, signal: Signal, cause: "Actor", activity: Activity, box: int) -> Process:
         if not signal.fired:
-            self.enter(State.WAITING, task, box, cause.unit)
+            self.enter(State.WAITING, activity, box, cause.unit)
             yield signal
 
     def withdraw(self, *stages: Position) -> None:
@@ -131,7 +132,7 @@ class Actor:
         self,
         box: int,
         steps: Sequence[Step],
-        partner: tuple["Actor", Task] | None = None,
+        partner: tuple["Actor", Activity] | None = None,
         tied: Sequence["Actor"] = (),
     ) -> Signal:
         """Moves the spreader through the steps, and pauses while this unit, its partner or a `tied` one is broken.
@@ -151,23 +152,23 @@ class Actor:
         box, steps, partner, crew, time_s, self.position, first_row, _, _ = motion
         outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
         diary, keyframes = self.diary, self.keyframes
-        for task, left_s, to in steps:
-            state = _STATE_OF[task]
-            diary.append((time_s, state, task, box, NOBODY))
+        for activity, left_s, to in steps:
+            state = _STATE_OF[activity]
+            diary.append((time_s, state, activity, box, NOBODY))
             for start_s, end_s, broken in outages:
                 if end_s > time_s and start_s < time_s + left_s:
                     done_s = max(0.0, start_s - time_s)
                     self.position = _between(self.position, to, done_s / left_s if done_s else 0.0)
                     time_s, left_s = time_s + done_s, left_s - done_s
-                    diary += [(time_s, State.WAITING, task, box, broken), (end_s, state, task, box, NOBODY)]
+                    diary += [(time_s, State.WAITING, activity, box, broken), (end_s, state, activity, box, NOBODY)]
                     keyframes += [(time_s, *self.position), (end_s, *self.position)]
                     time_s = end_s
             time_s, self.position = time_s + left_s, to
             keyframes.append((time_s, *to))
         if partner:
-            agv, task = partner
+            agv, activity = partner
             for start_s, was, _, _, cause in diary[first_row:]:  # It stands still, also while an ARMG goes for a twin.
-                agv.diary.append((start_s, State.WORKING if was == State.TRAVELLING else was, task, box, cause))
+                agv.diary.append((start_s, State.WORKING if was == State.TRAVELLING else was, activity, box, cause))
         return time_s
 
 

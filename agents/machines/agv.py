@@ -11,7 +11,7 @@ from agents.jobs import Job, Meeting
 from agents.machines.actor import Actor
 from agents.mesa_import import mesa
 from agents.order import Order
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from agents.routing.nearest import NearestRouter, Way
 from agents.traffic import driving
 from agents.traffic.control import Traffic
@@ -53,7 +53,7 @@ class Agv(mesa.Agent):
         self.way = Way(around.layout.start_slots[self.index])
         self.place: tuple[Station, Turn] | None = None  # where it stands or is driving to, unless that is a slot
         self.heads_inland = True  # in its slot, or on the way there
-        self.errand = (Task.NONE, NOBODY)
+        self.errand = (Activity.NONE, NOBODY)
         self.arrived = Signal()
         self.to_release: deque[Callable[[], None] | None] = deque()  # for each place that it has yet to clear
         self.repaired: Signal | None = None  # while it is broken
@@ -72,7 +72,7 @@ class Agv(mesa.Agent):
 
     def visit(self, job: Job) -> Process:
         """Drives to where the lift is picked up or, if the AGV has it, to where it is set down, and is served there."""
-        trip, handover = (Task.CARRY, Task.PUT) if job.is_picked_up else (Task.RETURN, Task.PICK)
+        trip, handover = (Activity.CARRY, Activity.PUT) if job.is_picked_up else (Activity.RETURN, Activity.PICK)
         if (job.move is Move.LOAD) == job.is_picked_up:
             station, turn = self.around.cranes[job.stop.crane], Turn(job, self.actor, job.at_crane, trip, job.stop)
         else:
@@ -91,7 +91,7 @@ class Agv(mesa.Agent):
         self.actor.enter(State.WAITING, handover, job.box, station.machine.unit)
         meeting.agv_there.fire()
         yield from self.wait_unless_off(meeting.done, meeting)
-        if meeting.done.fired and trip == Task.CARRY:
+        if meeting.done.fired and trip == Activity.CARRY:
             self.order.begin()
 
     def wait_unless_off(self, signal: Signal, meeting: Meeting) -> Process:
@@ -100,7 +100,7 @@ class Agv(mesa.Agent):
 
     def drive_to(self, station: Station, turn: Turn) -> Process:
         """If the meeting is called off on the way, the AGV stops at the end of the leg that it is on."""
-        self.errand = (turn.task, turn.job.box)
+        self.errand = (turn.activity, turn.job.box)
         if self.place and self.place[0] is station and station.let_stay(self.place[1], turn):
             self.place = station, turn
             return
@@ -155,7 +155,7 @@ class Agv(mesa.Agent):
         yield self.arrived
 
     def park(self, station: Station, turn: Turn) -> Process:
-        self.errand = (Task.PARK, NOBODY)
+        self.errand = (Activity.PARK, NOBODY)
         self.way = self.router.way_to_park(self.index, turn.place)
         self.leave_place(station, turn)
         yield self.arrived
@@ -169,7 +169,7 @@ class Agv(mesa.Agent):
         self.actor.enter(State.TRAVELLING, *self.errand)
 
     def leave_place(self, station: Station, turn: Turn) -> None:
-        place, legs = turn.place, self.routes.leaving(turn.place, self.errand[0] == Task.CARRY)
+        place, legs = turn.place, self.routes.leaving(turn.place, self.errand[0] == Activity.CARRY)
         path = self.routes.path(legs, self.way.slot, self.way.first_lane)
         ground, release = self.traffic.body_at(self.routes.departure(place)), partial(station.release, turn)
         self.set_out()

@@ -7,13 +7,13 @@ from agents.jobs import Box, CustodyBook, Job
 from agents.machines.actor import Actor, Position
 from agents.mesa_import import mesa
 from agents.order import Need, Order
-from agents.records import Holder, Task
+from agents.records import Activity, Holder
 from layouts.cargo.handling import fetch_steps_s
 from layouts.cargo.moves import Move
 from layouts.scenario.sections import ArmgsSection
 from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, Block, QuayCrane
 
-Partner = tuple[Actor, Task] | None
+Partner = tuple[Actor, Activity] | None
 
 
 class Armg(mesa.Agent):
@@ -57,13 +57,13 @@ class Armg(mesa.Agent):
                 yield from self.hand_out(job) if job.move is Move.LOAD else self.take_in(job)
 
     def needs(self, job: Job) -> list[Need]:
-        return [(job.at_block.agv_there, job.agv, Task.PUT if job.move is Move.LOAD else Task.PICK, job.box)]
+        return [(job.at_block.agv_there, job.agv, Activity.PUT if job.move is Move.LOAD else Activity.PICK, job.box)]
 
     def hand_out(self, job: Job) -> Process:
         drop_s, between_s = _handover_times_s(job)
         yield from self.drop(job, job.boxes[0], drop_s)
         for twin in job.boxes[1:]:
-            yield from self.fetch(job, twin, between_s, (job.agv, Task.PICK))
+            yield from self.fetch(job, twin, between_s, (job.agv, Activity.PICK))
             yield from self.drop(job, twin, drop_s)
         job.times["yard_end_s"] = self.actor.clock.now_s
         job.at_block.done.fire()
@@ -75,7 +75,7 @@ class Armg(mesa.Agent):
         pick_s, between_s = _handover_times_s(job)
         for twin in job.boxes[1:]:
             yield from self.pick(job, twin, pick_s)
-            yield from self.store(job, twin, between_s, (job.agv, Task.PUT))
+            yield from self.store(job, twin, between_s, (job.agv, Activity.PUT))
         yield from self.pick(job, job.boxes[0], pick_s)
         job.times["yard_end_s"] = self.actor.clock.now_s
         job.at_block.done.fire()
@@ -88,31 +88,35 @@ class Armg(mesa.Agent):
         up, out, down, lock, lift, back = self._round_trip_s(box, time_s)
         above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
         steps = [
-            (Task.RECOVER, up, (*self.actor.where()[:2], high)),
-            (Task.RETURN, out, above),
-            (Task.PICK, down, stacked),
-            (Task.PICK, lock, stacked),
+            (Activity.RECOVER, up, (*self.actor.where()[:2], high)),
+            (Activity.RETURN, out, above),
+            (Activity.PICK, down, stacked),
+            (Activity.PICK, lock, stacked),
         ]
         yield self.actor.perform(job.box, steps, partner)
         self.book.move((box,), Holder.STACK, Holder.ARMG, job.block)
-        yield self.actor.perform(job.box, [(Task.PICK, lift, above), (Task.CARRY, back, self.head)], partner)
+        yield self.actor.perform(job.box, [(Activity.PICK, lift, above), (Activity.CARRY, back, self.head)], partner)
 
     def drop(self, job: Job, box: Box, time_s: float) -> Process:
         deck = self._on_deck(job, box)
         over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
-        steps = [(Task.PUT, 0.3 * time_s, over_lane), (Task.PUT, 0.45 * time_s, deck), (Task.PUT, 0.25 * time_s, deck)]
-        yield self.actor.perform(job.box, steps, partner=(job.agv, Task.PICK))
+        steps = [
+            (Activity.PUT, 0.3 * time_s, over_lane),
+            (Activity.PUT, 0.45 * time_s, deck),
+            (Activity.PUT, 0.25 * time_s, deck),
+        ]
+        yield self.actor.perform(job.box, steps, partner=(job.agv, Activity.PICK))
         self.book.move((box,), Holder.ARMG, Holder.AGV, job.agv.unit)
 
     def pick(self, job: Job, box: Box, time_s: float) -> Process:
         deck = self._on_deck(job, box)
         over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
         steps = [
-            (Task.PICK, 0.3 * time_s, over_lane),
-            (Task.PICK, 0.45 * time_s, deck),
-            (Task.PICK, 0.25 * time_s, deck),
+            (Activity.PICK, 0.3 * time_s, over_lane),
+            (Activity.PICK, 0.45 * time_s, deck),
+            (Activity.PICK, 0.25 * time_s, deck),
         ]
-        yield self.actor.perform(job.box, steps, partner=(job.agv, Task.PUT))
+        yield self.actor.perform(job.box, steps, partner=(job.agv, Activity.PUT))
         self.book.move((box,), Holder.AGV, Holder.ARMG, job.block)
 
     def store(self, job: Job, box: Box, time_s: float, partner: Partner = None) -> Process:
@@ -120,14 +124,16 @@ class Armg(mesa.Agent):
         up, out, lift, unlock, down, back = self._round_trip_s(box, time_s)  # It goes down loaded, and up empty.
         above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
         steps = [
-            (Task.PICK, up, (*self.actor.position[:2], high)),
-            (Task.CARRY, out, above),
-            (Task.PUT, down, stacked),
-            (Task.PUT, unlock, stacked),
+            (Activity.PICK, up, (*self.actor.position[:2], high)),
+            (Activity.CARRY, out, above),
+            (Activity.PUT, down, stacked),
+            (Activity.PUT, unlock, stacked),
         ]
         yield self.actor.perform(job.box, steps, partner)
         self.book.set_aside(box, Holder.ARMG, Holder.STACK, job.block)
-        yield self.actor.perform(job.box, [(Task.RECOVER, lift, above), (Task.RETURN, back, self.head)], partner)
+        yield self.actor.perform(
+            job.box, [(Activity.RECOVER, lift, above), (Activity.RETURN, back, self.head)], partner
+        )
 
     def _round_trip_s(self, box: Box, time_s: float) -> list[float]:
         steps = fetch_steps_s(self.speeds, self.block, *box.yard)

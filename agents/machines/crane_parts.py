@@ -5,7 +5,7 @@ from typing import NamedTuple
 from agents.jobs import Job
 from agents.machines.actor import Actor
 from agents.order import Need
-from agents.records import Task
+from agents.records import Activity
 from layouts.terminal.parts import QuayCrane
 
 
@@ -19,4 +19,4 @@ class CraneParts(NamedTuple):
         return self.crane.platform_y_m[(job.platform_slot + ahead) % len(self.crane.platform_y_m)]
 
     def gantry_need(self, job: Job) -> list[Need]:
-        return [(job.shift.ended, self.gantry, Task.PICK, job.box)] if job.shift else []
+        return [(job.shift.ended, self.gantry, Activity.PICK, job.box)] if job.shift else []

@@ -8,7 +8,7 @@ from agents.machines.actor import Position
 from agents.machines.crane_parts import CraneParts
 from agents.machines.trolley import Trolley
 from agents.order import Need, Order
-from agents.records import Holder, Task
+from agents.records import Activity, Holder
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import PLATFORM_HEIGHT_M
 
@@ -33,7 +33,7 @@ class MainTrolley(Trolley):
 
     def needs(self, job: Job) -> list[Need]:
         if job.move is Move.LOAD:
-            return [(job.on_platform, self.parts.portal, Task.PICK, job.box)]
+            return [(job.on_platform, self.parts.portal, Activity.PICK, job.box)]
         return self.parts.gantry_need(job)
 
     def take_up(self, job: Job) -> None:
@@ -56,10 +56,10 @@ class MainTrolley(Trolley):
         # It keeps high at first, since the portal trolley may only just have set the box down.
         (_, here_y_m, _), clear_m = self.actor.where(), min(self.high_m, PLATFORM_HEIGHT_M + 10)
         steps = [
-            (Task.PICK, 0.2 * pick_s, (0.0, here_y_m, max(self.actor.position[2], clear_m))),
-            (Task.PICK, 0.2 * pick_s, (0.0, slot[1], clear_m)),
-            (Task.PICK, 0.35 * pick_s, slot),
-            (Task.PICK, 0.25 * pick_s, slot),
+            (Activity.PICK, 0.2 * pick_s, (0.0, here_y_m, max(self.actor.position[2], clear_m))),
+            (Activity.PICK, 0.2 * pick_s, (0.0, slot[1], clear_m)),
+            (Activity.PICK, 0.35 * pick_s, slot),
+            (Activity.PICK, 0.25 * pick_s, slot),
         ]
         yield self.actor.perform(job.box, steps)
         self.book.move(job.boxes, Holder.PLATFORM, Holder.MAIN, job.stop.crane)
@@ -69,9 +69,9 @@ class MainTrolley(Trolley):
     def stow(self, job: Job) -> Process:
         (_, y, z), carry_s = job.cell, job.handling.main_carry_s
         steps = [
-            (Task.PICK, 0.15 * carry_s, self._above(self.parts.slot_y_m(job))),
-            (Task.CARRY, 0.5 * carry_s, self._above(y)),
-            (Task.PUT, 0.35 * carry_s, (0, y, z)),
+            (Activity.PICK, 0.15 * carry_s, self._above(self.parts.slot_y_m(job))),
+            (Activity.CARRY, 0.5 * carry_s, self._above(y)),
+            (Activity.PUT, 0.35 * carry_s, (0, y, z)),
         ]
         yield self.actor.perform(job.box, steps)
         self.book.move(job.boxes, Holder.MAIN, Holder.SHIP, job.stop.crane)
@@ -83,23 +83,23 @@ class MainTrolley(Trolley):
         (_, y, z), carry_s, here = job.cell, job.handling.main_carry_s, self.actor.where()
         reach = 0.0 if here == self._above(y) else 0.25
         steps = [
-            (Task.RECOVER, 0.7 * reach * carry_s, self._above(here[1])),
-            (Task.RETURN, 0.3 * reach * carry_s, self._above(y)),
+            (Activity.RECOVER, 0.7 * reach * carry_s, self._above(here[1])),
+            (Activity.RETURN, 0.3 * reach * carry_s, self._above(y)),
         ]
         left_s = (1 - reach) * carry_s
-        yield self.actor.perform(job.box, [*steps, (Task.PICK, 0.28 * left_s, (0, y, z))])
+        yield self.actor.perform(job.box, [*steps, (Activity.PICK, 0.28 * left_s, (0, y, z))])
         self.book.move(job.boxes, Holder.SHIP, Holder.MAIN, job.stop.crane)
         job.times["cell_s"] = self.actor.clock.now_s
         over_slot = self._above(self.parts.slot_y_m(job))
         yield self.actor.perform(
-            job.box, [(Task.PICK, 0.3 * left_s, self._above(y)), (Task.CARRY, 0.42 * left_s, over_slot)]
+            job.box, [(Activity.PICK, 0.3 * left_s, self._above(y)), (Activity.CARRY, 0.42 * left_s, over_slot)]
         )
 
     def set_on_platform(self, job: Job) -> Process:
         if earlier := job.before_in_slot:
-            yield from self.actor.wait(earlier.slot_free, self.parts.portal, Task.PUT, job.box)
+            yield from self.actor.wait(earlier.slot_free, self.parts.portal, Activity.PUT, job.box)
         slot, put_s = (0, self.parts.slot_y_m(job), PLATFORM_HEIGHT_M), job.handling.main_pick_s
-        yield self.actor.perform(job.box, [(Task.PUT, 0.75 * put_s, slot), (Task.PUT, 0.25 * put_s, slot)])
+        yield self.actor.perform(job.box, [(Activity.PUT, 0.75 * put_s, slot), (Activity.PUT, 0.25 * put_s, slot)])
         self.book.move(job.boxes, Holder.MAIN, Holder.PLATFORM, job.stop.crane)
         job.times["on_platform_s"] = self.actor.clock.now_s
         job.on_platform.fire()
@@ -110,25 +110,25 @@ class MainTrolley(Trolley):
         opens = self.book.holds(covers.row, Holder.SHIP)
         start, end = (on_ship, on_quay) if opens else (on_quay, on_ship)
         steps = [
-            (Task.RECOVER, 0.08 * time_s, self._above(self.actor.where()[1])),
-            (Task.RETURN, 0.1 * time_s, self._above(start[1])),
-            (Task.PICK, 0.1 * time_s, start),
-            (Task.PICK, 0.15 * time_s, start),
+            (Activity.RECOVER, 0.08 * time_s, self._above(self.actor.where()[1])),
+            (Activity.RETURN, 0.1 * time_s, self._above(start[1])),
+            (Activity.PICK, 0.1 * time_s, start),
+            (Activity.PICK, 0.15 * time_s, start),
         ]
         yield self.actor.perform(job.box, steps)
         self.book.move(job.boxes, Holder.SHIP if opens else Holder.QUAY, Holder.MAIN, crane)
         if opens:
             job.times["cell_s"] = self.actor.clock.now_s
         steps = [
-            (Task.PICK, 0.12 * time_s, self._above(start[1])),
-            (Task.CARRY, 0.15 * time_s, self._above(end[1])),
-            (Task.PUT, 0.14 * time_s, end),
-            (Task.PUT, 0.08 * time_s, end),
+            (Activity.PICK, 0.12 * time_s, self._above(start[1])),
+            (Activity.CARRY, 0.15 * time_s, self._above(end[1])),
+            (Activity.PUT, 0.14 * time_s, end),
+            (Activity.PUT, 0.08 * time_s, end),
         ]
         yield self.actor.perform(job.box, steps)
         self.book.set_aside(covers, Holder.MAIN, Holder.QUAY if opens else Holder.SHIP, crane)
         job.times.setdefault("cell_s", self.actor.clock.now_s)
-        yield self.actor.perform(job.box, [(Task.RECOVER, 0.08 * time_s, self._above(end[1]))])
+        yield self.actor.perform(job.box, [(Activity.RECOVER, 0.08 * time_s, self._above(end[1]))])
         job.times["done_s"] = self.actor.clock.now_s
         job.done.fire()
 
@@ -139,8 +139,8 @@ class MainTrolley(Trolley):
             timed, hoisting, back_y_m = following, 0.3, following.cell[1]
         return_s, up = timed.handling.main_return_s, self._above(self.actor.where()[1])
         steps = [
-            (Task.RECOVER, hoisting * return_s, up),
-            (Task.RETURN, (1 - hoisting) * return_s, self._above(back_y_m)),
+            (Activity.RECOVER, hoisting * return_s, up),
+            (Activity.RETURN, (1 - hoisting) * return_s, self._above(back_y_m)),
         ]
         yield self.actor.perform(timed.box, steps)
 

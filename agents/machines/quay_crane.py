@@ -10,7 +10,7 @@ from agents.machines.portal_trolley import PortalTrolley
 from agents.mesa_import import mesa
 from agents.order import Need
 from agents.orders import Orders
-from agents.records import Task
+from agents.records import Activity
 from layouts.terminal.parts import Terminal
 
 
@@ -42,10 +42,10 @@ class QuayCraneAgent(mesa.Agent):
                 shift.started.fire()
                 self.on_setting_off()
                 travel_s = abs(shift.to_x_m - self.gantry.position[0]) / self.crane.gantry_m_s
-                steps = [(Task.SHIFT, travel_s, (shift.to_x_m, 0.0, 0.0))]
+                steps = [(Activity.SHIFT, travel_s, (shift.to_x_m, 0.0, 0.0))]
                 yield self.gantry.perform(shift.box, steps, tied=shift.together)
                 shift.ended.fire()
 
 
 def _needs(shift: Shift) -> Iterator[Need]:
-    return ((signal, cause, Task.SHIFT, shift.box) for signal, cause in shift.needs)
+    return ((signal, cause, Activity.SHIFT, shift.box) for signal, cause in shift.needs)

@@ -8,7 +8,7 @@ from agents.jobs import Job, Meeting
 from agents.machines.actor import Actor
 from agents.machines.crane_parts import CraneParts
 from agents.order import Order
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from layouts.routing.routes import Handover, Place, is_same_place
 from layouts.terminal.rails import SAME_PLACE_M
 
@@ -20,7 +20,7 @@ class Turn:
     job: Job
     agv: Actor
     meeting: Meeting
-    task: Task
+    activity: Activity
     place: Place
     waits_for: int | None = None  # once the AGV stands waiting
     is_leaving: bool = False  # The AGV has set out from a crane's stop, but is still near it.
@@ -31,7 +31,7 @@ class Turn:
 
     @property
     def loaded(self) -> bool:
-        return self.task == Task.CARRY
+        return self.activity == Activity.CARRY
 
 
 class Station:
@@ -89,7 +89,7 @@ class Station:
                 for turn in self._asked.values():
                     if turn.waits_for not in (None, cause.unit):
                         turn.waits_for = cause.unit
-                        turn.agv.enter(State.WAITING, turn.task, turn.job.box, cause.unit)
+                        turn.agv.enter(State.WAITING, turn.activity, turn.job.box, cause.unit)
                 return
             turn = self._asked.pop(self._due.begin())
             turn.place = self._free_place(turn)

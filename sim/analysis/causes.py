@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from sim.analysis.blockings import Blocking, blockings
 from sim.analysis.idleness import suspects
 from sim.analysis.moves import main_done_s, ship_time_s
@@ -194,12 +194,12 @@ def _is_a_bystander(run: Run, row: int) -> bool:
     return bool(after["box"] == NOBODY or (unit.kind == "gantry" and run.assignments.crane_of(after) != unit.index))
 
 
-def _share(kind: str, state: State, task: Task) -> str:
+def _share(kind: str, state: State, task: Activity) -> str:
     stood = {State.BLOCKED: "blocked", State.BROKEN: "broken down", State.WAITING: "waiting", State.IDLE: "waiting"}
     if state in stood:
         return stood[state]
     if kind == "agv":
-        return "AGV handovers" if state == State.WORKING or task in (Task.PICK, Task.PUT) else "AGV travel"
+        return "AGV handovers" if state == State.WORKING or task in (Activity.PICK, Activity.PUT) else "AGV travel"
     return {"armg": "ARMGs", "portal": "portal trolleys", "main": "main trolleys", "gantry": "crane travel"}[kind]
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from layouts.base.columns import columns, table_of
 from sim.analysis.bay_moves import BayMoves
 from sim.trace.replay import Floats, Replay
@@ -77,7 +77,7 @@ def lift_spans(run: Run) -> Table:
     states = run.states
     is_main = np.array([unit.kind == "main" for unit in run.units])[states["unit"]]
     busy = np.isin(states["state"], (State.WORKING, State.TRAVELLING))
-    rows = states[is_main & busy & np.isin(states["task"], (Task.PICK, Task.CARRY, Task.PUT))]
+    rows = states[is_main & busy & np.isin(states["task"], (Activity.PICK, Activity.CARRY, Activity.PUT))]
     first, last = rows[np.diff(rows["box"], prepend=NOBODY) != 0], rows[np.diff(rows["box"], append=NOBODY) != 0]
     boxes = run.boxes[first["box"]]
     return table_of(

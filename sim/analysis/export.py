@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from agents.records import NOBODY, Holder, State, Task
+from agents.records import NOBODY, Activity, Holder, State
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath, check_writable
 from layouts.cargo.moves import Move
@@ -136,7 +136,7 @@ def _move_times(run: Run) -> Table:
     times, states, custody = run.actual.copy(), run.states, run.custody
     if np.isnan(times["yard_start_s"]).all() and not run.is_whole_call:
         is_armg = np.array([unit.kind == "armg" for unit in run.units])[states["unit"]]
-        drops = states[is_armg & (states["task"] == Task.PUT) & (states["state"] == State.WORKING)]
+        drops = states[is_armg & (states["task"] == Activity.PUT) & (states["state"] == State.WORKING)]
         times["yard_start_s"] = times["yard_end_s"]  # A drop of 0 s has no state.
         np.fmin.at(times["yard_start_s"], drops["box"], drops["start_s"])
         lifted = custody[custody["holder"] == Holder.PORTAL]
@@ -164,6 +164,6 @@ def _waits(run: Run) -> CsvRows:
         held, holder = run.units[unit], None if cause == NOBODY else run.units[cause]
         yield (
             *(held.machine, STATE_NAMES[state], round(start_s, 6), round(end_s, 6), holder and holder.machine),
-            *(round(x_m, 3), round(y_m, 3), held.kind, holder and holder.kind, Task(task).name.lower()),
+            *(round(x_m, 3), round(y_m, 3), held.kind, holder and holder.kind, Activity(task).name.lower()),
             None if box == NOBODY else run.containers[box],
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.records import GIVEN, NOBODY, State, Task
+from agents.records import GIVEN, NOBODY, Activity, State
 from layouts.cargo.moves import Move
 from sim.trace.replay import Replay
 
@@ -51,7 +51,7 @@ def suspects(replay: Replay, idle: int, time_s: float) -> list[Suspect]:
     for unit, words in working:
         if unit != NOBODY:
             row = int(replay.state_rows(time_s, unit))
-            found.append(Suspect(row, bool(states["task"][row] != Task.PARK), words))
+            found.append(Suspect(row, bool(states["task"][row] != Activity.PARK), words))
     return found
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import NOBODY, Holder, State, Task
+from agents.records import NOBODY, Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import blocking_rows
 from sim.analysis.heat import lane_occupancy
@@ -185,7 +185,7 @@ def _timed_rows(run: Run) -> dict[str, Any]:
         "portal_wait_s": unserved & portal,
         "main_wait_s": unserved & main,
         "agv_dwell_s": agv & (at_block | _held_at_block(run)),
-        "agv_waiting_s": waiting & agv & (task != Task.PICK) & (task != Task.PUT),
+        "agv_waiting_s": waiting & agv & (task != Activity.PICK) & (task != Activity.PUT),
         "agv_quay_wait_s": waiting & agv & at_crane,
     }
 
@@ -193,7 +193,7 @@ def _timed_rows(run: Run) -> dict[str, Any]:
 def _at_handovers(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Marks the rows in which, if they are an AGV's, it is at a handover with an ARMG, and with a portal trolley."""
     states = run.states
-    takes, gives = states["task"] == Task.PICK, states["task"] == Task.PUT
+    takes, gives = states["task"] == Activity.PICK, states["task"] == Activity.PUT
     inbound = (states["box"] != NOBODY) & (run.boxes["move"][states["box"]] == Move.DISCHARGE)
     return np.where(inbound, gives, takes), np.where(inbound, takes, gives)
 
@@ -202,7 +202,7 @@ def _held_at_block(run: Run) -> NDArray[np.bool_]:
     """Marks the rows in which, if they are an AGV's, it is to drive on but still stands in a handover lane."""
     states = run.states
     there = np.abs(states["y_m"] - run.terminal.blocks[0].handover_y_m) < 0.01
-    to_drive = np.isin(states["task"], (Task.CARRY, Task.RETURN, Task.PARK))
+    to_drive = np.isin(states["task"], (Activity.CARRY, Activity.RETURN, Activity.PARK))
     return np.asarray(to_drive & (states["state"] != State.TRAVELLING) & there)
 
 

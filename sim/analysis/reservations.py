@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.records import NOBODY, Task
+from agents.records import NOBODY, Activity
 from layouts.cargo.moves import Move
 from sim.trace.replay import Replay
 from sim.trace.run import Run
@@ -35,7 +35,7 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
     else:
         stop = run.stop_x_m[row["box"]], run.terminal.quay_cranes[box["quay_crane"]].stop_y_m
         column, served_s, place = "quay_crane", run.actual["quay_start_s"], stop
-    at_a_handover = int(holders_row["task"]) in (Task.PICK, Task.PUT)
+    at_a_handover = int(holders_row["task"]) in (Activity.PICK, Activity.PUT)
     is_here = boxes[column][holders_row["box"]] == box[column]
     if at_a_handover and is_here and _is_for_the_yard(run, holders_row) == in_yard:
         return None
@@ -51,7 +51,7 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
 
 def _is_for_the_yard(run: Run, row: np.void) -> bool:
     """Whether the AGV in this row of `run.states` is at a block or on its way to one, and not a crane."""
-    return (int(row["task"]) in (Task.RETURN, Task.PICK)) == (int(run.boxes["move"][row["box"]]) == Move.LOAD)
+    return (int(row["task"]) in (Activity.RETURN, Activity.PICK)) == (int(run.boxes["move"][row["box"]]) == Move.LOAD)
 
 
 def state_words_at(replay: Replay, row: np.void, time_s: float) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import Holder, State, Task
+from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.audit.positions import Floats, Indices, Positions
 from sim.trace.run import Run
@@ -32,7 +32,7 @@ class _Work:
         self.rows = states[at_work & (states["unit"] == positions.units[kind][machine][states["box"]])]
         self._count = len(run.boxes)
 
-    def total_s(self, from_s: Floats | None = None, to_s: Floats | None = None, *tasks: Task) -> Floats:
+    def total_s(self, from_s: Floats | None = None, to_s: Floats | None = None, *tasks: Activity) -> Floats:
         """For each box, within its own span of time and in any of the tasks. A time of NaN never came."""
         rows = self.rows[np.isin(self.rows["task"], tasks)] if tasks else self.rows
         box, start_s, end_s = rows["box"], rows["start_s"], rows["end_s"]
@@ -49,7 +49,7 @@ def worked_times(run: Run, positions: Positions) -> dict[str, Worked]:
 def _of_armgs(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
     work, actual, is_load = _Work(run, positions, "armg"), run.actual, run.boxes["move"] == Move.LOAD
     # The first release did not save the start of a drop.
-    first_put_s, puts = np.full(len(run.boxes), np.nan), work.rows[work.rows["task"] == Task.PUT]
+    first_put_s, puts = np.full(len(run.boxes), np.nan), work.rows[work.rows["task"] == Activity.PUT]
     np.fmin.at(first_put_s, puts["box"], puts["start_s"])
     start_s = np.where(
         np.isnan(actual["yard_start_s"]), np.fmin(first_put_s, actual["yard_end_s"]), actual["yard_start_s"]
@@ -86,8 +86,8 @@ def _of_mains(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
         [move == Move.LOAD, move == Move.DISCHARGE],
     )
     # After a lift of another kind, the empty way to a discharge is part of its carry.
-    way_out_s = work.total_s(None, lifted_s, Task.RECOVER, Task.RETURN) * must_return
-    put_s = work.total_s(lifted_s, on_platform_s, Task.PUT)
+    way_out_s = work.total_s(None, lifted_s, Activity.RECOVER, Activity.RETURN) * must_return
+    put_s = work.total_s(lifted_s, on_platform_s, Activity.PUT)
     carries_s = [work.total_s(lifted_s, aboard_s), work.total_s(None, on_platform_s) - way_out_s - put_s]
     return {
         "main_pick_s": Worked(np.select(ways, [work.total_s(actual["main_start_s"], lifted_s), put_s]), done),

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.jobs import CustodyBook, Job
 from agents.machines.actor import Actor
-from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, State, Task, Unit
+from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, Activity, State, Unit
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
 from optimiser.model.time_names import LIFT_TIMES, with_load_names
@@ -45,12 +45,12 @@ def _with_breakdowns(actor: Actor) -> list[DiaryRow]:
     rows: list[DiaryRow] = []
     outages = [*actor.outages, (np.inf, np.inf)]
     for row, (end_s, *_) in zip(actor.diary, [*actor.diary[1:], (np.inf,)], strict=True):
-        time_s, _, task, box, _ = row
+        time_s, _, activity, box, _ = row
         while time_s < end_s:
             while outages[0][1] <= time_s:
                 outages.pop(0)
             broken = outages[0][0] <= time_s
-            rows.append((time_s, State.BROKEN, task, box, actor.unit) if broken else (time_s, *row[1:]))
+            rows.append((time_s, State.BROKEN, activity, box, actor.unit) if broken else (time_s, *row[1:]))
             time_s = outages[0][broken]
     return rows
 
@@ -105,11 +105,11 @@ def describe_stall(units: Sequence[Unit], actors: Sequence[Actor]) -> str:
     """Who waits for whom, when nothing can happen any more."""
     lines = []
     for unit, actor in zip(units, actors, strict=True):
-        _, state, task, _, cause = actor.diary[-1]
+        _, state, activity, _, cause = actor.diary[-1]
         if cause != NOBODY:
             lines.append(
                 f"{unit.name} {'is blocked by' if state == State.BLOCKED else 'waits for'} {units[cause].name}"
             )
-        elif task != Task.NONE:
+        elif activity != Activity.NONE:
             lines.append(f"{unit.name} was refused its route")
     return "; ".join(lines)

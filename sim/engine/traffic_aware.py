@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from optimiser.model.schedule import Schedule
 from optimiser.result import Result
 from optimiser.solvers.catalogue import SolverFunction
@@ -50,5 +50,5 @@ def try_schedule(problem: Problem, schedule: Schedule) -> Trial:
     run = problem.play(schedule, PlanSummary("trial", math.nan, math.nan, 0.0, 0))
     states = run.states[run.states["unit"] < len(run.terminal.agvs)]
     driving = states[np.isin(states["state"], (State.TRAVELLING, State.BLOCKED))]
-    mean_s = np.bincount(driving["task"], driving["end_s"] - driving["start_s"], len(Task)) / len(run.boxes)
-    return Trial(math.inf if run.stall else run.makespan_s, mean_s[Task.CARRY], mean_s[Task.RETURN])
+    mean_s = np.bincount(driving["task"], driving["end_s"] - driving["start_s"], len(Activity)) / len(run.boxes)
+    return Trial(math.inf if run.stall else run.makespan_s, mean_s[Activity.CARRY], mean_s[Activity.RETURN])

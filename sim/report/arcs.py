@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import Run
@@ -18,7 +18,7 @@ LANDWARD = {"armg": 0, "agv": 1, "portal": 2, "main": 3}
 SHIP = 4
 BUFFER = 1.5  # where an AGV starts and parks, between the yard and the quay
 COVERS = 3.5  # where hatch covers lie while they are off, between the platform and the ship
-_KIND_OF = {Task.PICK: "pick", Task.PUT: "put", Task.RECOVER: "recover"}
+_KIND_OF = {Activity.PICK: "pick", Activity.PUT: "put", Activity.RECOVER: "recover"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ def arcs_of(run: Run, boxes: Sequence[int]) -> list[Arc]:
     for (unit, box, task, _), leg in groupby(zip(legs, rows.tolist(), strict=True), key=lambda pair: pair[0]):
         part = run.units[unit]
         lost_the_lift = part.kind in ("portal", "main") and part.index != run.boxes["quay_crane"][box]
-        if part.kind != "gantry" and task not in (Task.NONE, Task.PARK) and not lost_the_lift:
+        if part.kind != "gantry" and task not in (Activity.NONE, Activity.PARK) and not lost_the_lift:
             found += _leg_arcs(replay, [row for _, row in leg])
     for crane in np.unique(run.boxes["quay_crane"][lifts]):
         found += _gantry_arcs(replay, crane, lifts[run.boxes["quay_crane"][lifts] == crane].tolist())
@@ -62,7 +62,7 @@ def arcs_of(run: Run, boxes: Sequence[int]) -> list[Arc]:
 def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
     """The arcs of some rows of `run.states` that have one unit, one box and one task."""
     run, rows = replay.run, replay.run.states[leg]
-    unit, box, task = int(rows["unit"][0]), int(rows["box"][0]), Task(rows["task"][0])
+    unit, box, task = int(rows["unit"][0]), int(rows["box"][0]), Activity(rows["task"][0])
     layer, times_s = run.units[unit].kind, np.r_[rows["start_s"], rows["end_s"][-1]]
     if layer == "armg":
         # It may put a load back in its stack, so only its place tells which way it goes.
@@ -72,7 +72,7 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
         origin, goal = _agv_stations(replay, unit, times_s[[0, -1]])
     else:
         goal = _station_after(run, leg[0])
-        origin = _station_before(run, leg[0]) if task in (Task.RETURN, Task.CARRY) else goal
+        origin = _station_before(run, leg[0]) if task in (Activity.RETURN, Activity.CARRY) else goal
     if layer == "agv":
         done = replay.poses(times_s, unit).odometer_m
     else:
@@ -84,13 +84,13 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
         changes = [index for index, kind in enumerate(kinds) if not index or kind != kinds[index - 1]]
         times_s, kinds = times_s[[*changes, -1]], [kinds[index] for index in changes]
         stations = np.full(len(times_s), goal)
-    elif layer == "agv" and task == Task.RETURN and origin == goal:
+    elif layer == "agv" and task == Activity.RETURN and origin == goal:
         times_s, stations, kinds = _by_the_buffer(goal, times_s, done / done[-1], kinds)
     else:
         stations = origin + (goal - origin) * done / done[-1]
     points = pairwise(zip(times_s.tolist(), stations.tolist(), strict=True))
     return [
-        Arc(unit, layer, kind, box, start_s, end_s, start, end, loaded=task == Task.CARRY)
+        Arc(unit, layer, kind, box, start_s, end_s, start, end, loaded=task == Activity.CARRY)
         for kind, ((start_s, start), (end_s, end)) in zip(kinds, points, strict=True)
     ]
 
@@ -117,9 +117,9 @@ def _station_after(run: Run, row: int) -> float:
     """Where a row's task leaves its unit."""
     unit, task, box = run.states[["unit", "task", "box"]][row].tolist()
     picks_at, puts_at = _ends(run, run.units[unit].kind, box)
-    if task == Task.RECOVER:
+    if task == Activity.RECOVER:
         return _station_before(run, row)
-    return picks_at if task in (Task.RETURN, Task.PICK) else puts_at
+    return picks_at if task in (Activity.RETURN, Activity.PICK) else puts_at
 
 
 def _station_before(run: Run, row: int) -> float:
@@ -127,12 +127,15 @@ def _station_before(run: Run, row: int) -> float:
     states = run.states
     unit, task, box = states[["unit", "task", "box"]][row].tolist()
     layer = run.units[unit].kind
-    if task == Task.CARRY:
+    if task == Activity.CARRY:
         return _ends(run, layer, box)[0]
     for earlier in range(row - 1, -1, -1):
-        if states["unit"][earlier] != unit or states["task"][earlier] == Task.PARK:
+        if states["unit"][earlier] != unit or states["task"][earlier] == Activity.PARK:
             break
-        if states["task"][earlier] != Task.NONE and (states["task"][earlier], states["box"][earlier]) != (task, box):
+        if states["task"][earlier] != Activity.NONE and (states["task"][earlier], states["box"][earlier]) != (
+            task,
+            box,
+        ):
             return _station_after(run, earlier)
     return BUFFER if layer == "agv" else _ends(run, layer, box)[0]
 

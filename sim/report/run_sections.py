@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.analysis.bay_moves import bay_moves
 from sim.analysis.blockings import Blocking, blockings, worst_places
@@ -177,7 +177,7 @@ class RunSections:
     def _congestion(self, peaks: Sequence[float]) -> Iterator[Piece]:
         run, (blocked, occupancy), spots = self.run, self.heats, worst_places(self.run)
         scale = " The scale is a square root" + (", and is the same for every run." if self._label else ".")
-        if (run.states["task"] == Task.SHIFT).any():
+        if (run.states["task"] == Activity.SHIFT).any():
             scale += " The quay cranes are drawn where they start."
         if spots:
             caption = f"How long a blocked AGV stood on each spot. The numbers are the worst places below.{scale}"

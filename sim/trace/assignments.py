@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import GIVEN, NOBODY, Holder, State, Task, Unit
+from agents.records import GIVEN, NOBODY, Activity, Holder, State, Unit
 from layouts.cargo.moves import Move
 
 _Table = NDArray[np.void]
@@ -101,10 +101,10 @@ class Assignments:
         for box, block, time_s in custody[is_load & set_down][["box", "index", "start_s"]].tolist():
             rows = self._states[(self._states["unit"] == armgs[block]) & (self._states["box"] == box)]
             first = last = int(np.searchsorted(rows["start_s"], time_s - _INSTANT_S))
-            for task in (Task.PUT, Task.CARRY, Task.PICK):
+            for task in (Activity.PUT, Activity.CARRY, Activity.PICK):
                 while first and rows["task"][first - 1] == task:
                     first -= 1
-            for task in (Task.RECOVER, Task.RETURN):
+            for task in (Activity.RECOVER, Activity.RETURN):
                 while last < len(rows) and rows["task"][last] == task:
                     last += 1
             if first < last:

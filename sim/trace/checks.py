@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.records import GIVEN, NOBODY, TAKEN_BACK, Holder, State, Task, Unit
+from agents.records import GIVEN, NOBODY, TAKEN_BACK, Activity, Holder, State, Unit
 from layouts.base.columns import defaults_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import Move
@@ -171,7 +171,7 @@ def _check_records(run: Run) -> None:
         run.states,
         unit=(0, units - 1),
         state=(0, max(State)),
-        task=(0, max(Task)),
+        task=(0, max(Activity)),
         box=(NOBODY, boxes - 1),
         cause=(NOBODY, units - 1),
         end_s=(0, run.makespan_s + ROUNDING),

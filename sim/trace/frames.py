@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agents.records import NOBODY, Holder, State, Task
+from agents.records import NOBODY, Activity, Holder, State
 from layouts.base.errors import InputError, did_you_mean, one_of
 from layouts.cargo.moves import Move
 from sim.trace.run import FIRST_TWIN, SECOND_TWIN, Run, Table
@@ -50,7 +50,7 @@ def _states(run: Run) -> dict[str, Any]:
         "start_s": states["start_s"],
         "end_s": states["end_s"],
         "state": _named(states["state"], _words(State)),
-        "task": _named(np.where(states["task"] == Task.NONE, NOBODY, states["task"]), _words(Task)),
+        "task": _named(np.where(states["task"] == Activity.NONE, NOBODY, states["task"]), _words(Activity)),
         "container": _names(run)[states["box"]],
         "cause": _named(states["cause"], [unit.machine for unit in run.units]),
         "cause_part": _named(states["cause"], [unit.kind for unit in run.units]),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.records import MOTION, NOBODY, STATE, State, Task
+from agents.records import MOTION, NOBODY, STATE, Activity, State
 from sim.audit import audit
 
 
@@ -17,7 +17,7 @@ def said(run, *words):
     return any(all(word in problem for word in words) for problem in audit(run))
 
 
-def span(start_s, end_s, state, cause=None, task=Task.NONE, box=NOBODY, at=(0, 0)):
+def span(start_s, end_s, state, cause=None, task=Activity.NONE, box=NOBODY, at=(0, 0)):
     return start_s, end_s, state, cause, task, box, at
 
 
@@ -28,11 +28,11 @@ def with_states(run, makespan_s, spans):
         now_s = 0
         for start_s, end_s, state, cause, task, box, at in spans.get(one.name, ()):
             if start_s > now_s:
-                rows.append((index, now_s, start_s, State.IDLE, Task.NONE, NOBODY, NOBODY, 0, 0))
+                rows.append((index, now_s, start_s, State.IDLE, Activity.NONE, NOBODY, NOBODY, 0, 0))
             rows.append((index, start_s, end_s, state, task, box, unit(run, cause) if cause else NOBODY, *at))
             now_s = end_s
         if now_s < makespan_s:
-            rows.append((index, now_s, makespan_s, State.IDLE, Task.NONE, NOBODY, NOBODY, 0, 0))
+            rows.append((index, now_s, makespan_s, State.IDLE, Activity.NONE, NOBODY, NOBODY, 0, 0))
     return replace(run, states=np.array(rows, STATE), makespan_s=float(makespan_s))
 
 

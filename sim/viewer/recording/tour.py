@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from agents.records import Holder, State, Task
+from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import Blocking, blockings
 from sim.analysis.moves import Marks, box_count, move_kinds
@@ -87,7 +87,7 @@ def _layers(run: Run, box: int) -> tuple[Shot, ...]:
     """The four shots of a box's journey, without their times."""
     name, row, terminal = run.containers[box], run.boxes[box], run.terminal
     block, crane = terminal.blocks[row["block"]], terminal.quay_cranes[row["quay_crane"]].name
-    hauling = run.states[(run.states["box"] == run.lifts[box]) & (run.states["task"] == Task.CARRY)]
+    hauling = run.states[(run.states["box"] == run.lifts[box]) & (run.states["task"] == Activity.CARRY)]
     waits = hauling[hauling["state"] == State.WAITING]
     queues = any(run.units[wait["unit"]].kind == "agv" and wait["end_s"] - wait["start_s"] > 5 for wait in waits)
     agv, turn, it = terminal.agvs[row["agv"]], ", and waits its turn" * queues, "the twins" if row["twin"] else "it"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pygame import Rect, Surface
 
-from agents.records import NOBODY, State, Task
+from agents.records import NOBODY, Activity, State
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import PLATFORM_HEIGHT_M, YARD_BAY_PITCH_M, Lane, Point, Slot
 from sim.trace.run import SINGLE, Run
@@ -49,7 +49,7 @@ def words_of(run: Run, scene: SideScene, unit: int, name: str = "") -> Words:
         text = text.replace(lift_name(run, row["box"]), "the twins")
     if state == State.WAITING and NOBODY not in (row["cause"], row["box"]):
         is_load, cause = run.boxes["move"][row["box"]] == Move.LOAD, int(row["cause"])
-        slot_wait = ("portal", Task.PICK, "main") if is_load else ("main", Task.PUT, "portal")
+        slot_wait = ("portal", Activity.PICK, "main") if is_load else ("main", Activity.PUT, "portal")
         if (kind, row["task"], run.units[cause].kind) == slot_wait:
             text += " to free a slot"
     return Words(name or run.units[unit].name, text, state)

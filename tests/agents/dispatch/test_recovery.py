@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents.records import TAKEN_BACK, State, Task
+from agents.records import TAKEN_BACK, Activity, State
 from sim.audit import audit
 from sim.engine.pipeline import make_run
 from sim.settings import Settings
@@ -37,7 +37,7 @@ def halted(settings, agv, time_s, **changes):
 
 
 def test_the_lift_of_an_agv_that_halts_in_its_lane_at_the_block_goes_to_another(calm):
-    agv, time_s = when(calm, State.WAITING, Task.PICK)
+    agv, time_s = when(calm, State.WAITING, Activity.PICK)
     run = halted(FEEDER, agv, time_s)
     taken = run.decisions[(run.decisions["kind"] == TAKEN_BACK) & (run.decisions["agv"] == agv)][0]
     assert (taken["time_s"], taken["cause"]) == (time_s, agv)
@@ -46,7 +46,7 @@ def test_the_lift_of_an_agv_that_halts_in_its_lane_at_the_block_goes_to_another(
 
 
 def test_other_loads_pass_a_box_that_is_stranded_on_its_agv(calm):
-    agv, time_s = when(calm, State.WAITING, Task.CARRY)
+    agv, time_s = when(calm, State.WAITING, Activity.CARRY)
     run = halted(FEEDER, agv, time_s)
     stranded = int(run.states[Replay(run).state_rows(time_s + 600, agv)]["box"])
     assert run.actual["done_s"][stranded] > time_s + 1200
@@ -65,7 +65,7 @@ def test_routes_go_round_an_agv_that_halts_on_a_highway_lane(routing):
     """Every box comes from the far end of a long quay, so all traffic must pass that spot."""
     changes = ("quay.length_m=900", "blocks.x_m=[700,740,780,820]", "ships.1.x_m=120")
     settings = replace(FEEDER, agvs=12, containers=80, set=changes, routing=routing, iterations=5000)
-    agv, time_s = when(make_run(settings), State.TRAVELLING, Task.CARRY, lambda pose: 400 < pose.x_m < 450)
+    agv, time_s = when(make_run(settings), State.TRAVELLING, Activity.CARRY, lambda pose: 400 < pose.x_m < 450)
     run = halted(settings, agv, time_s)
     later_s = run.actual["quay_start_s"] - time_s
     assert ((later_s > 400) & (later_s < 1200)).sum() >= 10

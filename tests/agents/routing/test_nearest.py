@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from sim.audit import audit
 from sim.engine.pipeline import make_run
 from sim.settings import Settings
@@ -25,7 +25,7 @@ def far_cargo_run():
 
 
 def test_a_loaded_agv_waits_near_its_crane_and_not_near_its_block(far_cargo_run):
-    waits = turn_waits(far_cargo_run, Task.CARRY)
+    waits = turn_waits(far_cargo_run, Activity.CARRY)
     boxes = far_cargo_run.boxes[waits["box"]]
     assert np.abs(boxes["yard_x_m"] - boxes["ship_x_m"]).max() > 500
     assert np.abs(waits["x_m"] - boxes["ship_x_m"]).max() < 80
@@ -35,7 +35,7 @@ def test_an_empty_agv_waits_near_its_block_from_its_first_trip_on(tmp_path):
     listed = tmp_path / "list.csv"
     listed.write_text("container,block\n" + "".join(f"C{box},B20\n" for box in range(24)))
     run = make_run(Settings(agvs=8, load_list=str(listed), iterations=2000, set=(*LONG_QUAY, "armgs.fetch_s=150")))
-    waits = turn_waits(run, Task.RETURN)
+    waits = turn_waits(run, Activity.RETURN)
     assert len(waits) > 4
     assert np.abs(waits["x_m"] - run.terminal.blocks[19].x_m).max() < 80
     assert audit(run) == []

@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from sim.analysis.causes import late_chain, why_waiting
 from sim.engine.pipeline import make_run
 from sim.settings import Settings
@@ -31,9 +31,9 @@ def test_the_chain_runs_from_a_crane_to_a_breakdown(feeder_run):
 def test_the_chain_runs_from_the_yard_to_a_main_trolley(feeder_run):
     waits = {
         "ARMG1": (State.WAITING, "AGV2"),
-        "AGV2": (State.WAITING, "QC1 portal trolley", Task.PUT, 0),
+        "AGV2": (State.WAITING, "QC1 portal trolley", Activity.PUT, 0),
         "QC1 portal trolley": (State.WAITING, "QC1 main trolley"),
-        "QC1 main trolley": (State.TRAVELLING, None, Task.CARRY, 0),
+        "QC1 main trolley": (State.TRAVELLING, None, Activity.CARRY, 0),
     }
     assert why(feeder_run, "ARMG1", waits).sentence == (
         "ARMG1 waits for AGV2, which waits for QC1 portal trolley, which waits for its main trolley, "

@@ -4,7 +4,7 @@ from math import pi
 
 import pytest
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from layouts.base.errors import InputError
 from layouts.formats.tables.reading import read_table
 from sim.analysis.export import export
@@ -44,7 +44,7 @@ def test_waits_have_a_row_for_each_cause_and_name_machines(feeder_run, tmp_path)
         "AGV1": [
             span(1, 2, State.BLOCKED, "AGV2", at=(7, 8)),
             span(2, 3, State.BLOCKED, "AGV3"),
-            span(4, 5, State.WAITING, "QC1 portal trolley", Task.PUT),
+            span(4, 5, State.WAITING, "QC1 portal trolley", Activity.PUT),
         ],
         "QC2 main trolley": [span(6, 9, State.BROKEN, "QC2 main trolley")],
     }

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from agents.records import GIVEN, TAKEN_BACK, Holder, State, Task
+from agents.records import GIVEN, TAKEN_BACK, Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.causes import late_chain, why_waiting
 from sim.analysis.decisions import decision_headline, decision_reasons, decisions_of_agv, rule_words
@@ -99,7 +99,7 @@ def test_a_place_is_said_to_be_reserved_only_for_an_agv_with_a_lift_there(run):
 def check_armg_words(run):
     """Returns how many loads go inland."""
     replay, count = Replay(run), 0
-    for row in run.states[(run.states["task"] == Task.CARRY) & (run.states["state"] == State.TRAVELLING)]:
+    for row in run.states[(run.states["task"] == Activity.CARRY) & (run.states["state"] == State.TRAVELLING)]:
         if run.units[row["unit"]].kind == "armg":
             before_m, after_m = replay.spreaders([row["start_s"], row["end_s"]], [row["unit"]] * 2)[1]
             assert state_words(run, row).endswith("stack" if after_m > before_m else "handover point")

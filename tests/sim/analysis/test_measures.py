@@ -5,7 +5,7 @@ from math import pi
 import numpy as np
 import pytest
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from sim.analysis.blockings import Places, blockings, worst_places
 from sim.analysis.heat import blocked_heat, lane_occupancy, occupancy_heat
 from sim.analysis.measures import LiveMeasures, measure, side_by_side
@@ -20,17 +20,17 @@ def staged(feeder_run):
     yard, highway = (block.x_m, block.handover_y_m), (128, terminal.lanes_of("highway")[1].y_m)
     spans = {
         "AGV1": [
-            span(0, 7, State.WAITING, "AGV2", Task.RETURN, 0),
-            span(10, 15, State.WAITING, "ARMG1", Task.PICK, 0, yard),
-            span(15, 25, State.WORKING, None, Task.PICK, 0, yard),
-            span(25, 28, State.BLOCKED, "AGV2", Task.CARRY, 0, yard),
-            span(28, 40, State.TRAVELLING, None, Task.CARRY, 0, yard),
-            span(40, 44, State.BLOCKED, "AGV2", Task.CARRY, 0, highway),
-            span(44, 50, State.BLOCKED, "AGV3", Task.CARRY, 0, highway),
-            span(60, 62, State.WAITING, "QC1 portal trolley", Task.PUT, 0),
+            span(0, 7, State.WAITING, "AGV2", Activity.RETURN, 0),
+            span(10, 15, State.WAITING, "ARMG1", Activity.PICK, 0, yard),
+            span(15, 25, State.WORKING, None, Activity.PICK, 0, yard),
+            span(25, 28, State.BLOCKED, "AGV2", Activity.CARRY, 0, yard),
+            span(28, 40, State.TRAVELLING, None, Activity.CARRY, 0, yard),
+            span(40, 44, State.BLOCKED, "AGV2", Activity.CARRY, 0, highway),
+            span(44, 50, State.BLOCKED, "AGV3", Activity.CARRY, 0, highway),
+            span(60, 62, State.WAITING, "QC1 portal trolley", Activity.PUT, 0),
         ],
-        "AGV2": [span(50, 54, State.BLOCKED, "AGV1", Task.RETURN, 1, highway)],
-        "ARMG2": [span(0, 11, State.WAITING, "AGV2", Task.PUT, 1)],
+        "AGV2": [span(50, 54, State.BLOCKED, "AGV1", Activity.RETURN, 1, highway)],
+        "ARMG2": [span(0, 11, State.WAITING, "AGV2", Activity.PUT, 1)],
         "QC1 portal trolley": [span(0, 13, State.WAITING, "AGV1"), span(70, 90, State.BROKEN, "QC1 portal trolley")],
         "QC1 main trolley": [span(0, 17, State.WAITING, "AGV1"), span(70, 90, State.BROKEN, "QC1 main trolley")],
     }

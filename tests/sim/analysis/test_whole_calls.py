@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from agents.records import Holder, State, Task
+from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
 from optimiser import Schedule
 from sim.analysis.causes import late_chain, why_waiting
@@ -59,7 +59,7 @@ def test_one_crane_and_one_agv_in_a_given_order(order, dual_cycles):
     assert found.crane_moves_per_hour == pytest.approx(6 * 3600 / last_let_go_s)
     assert (found.ship_time_s < found.makespan_s) == order.endswith("D")
     empty = agv_rows(run, State.TRAVELLING)
-    empty = empty[np.isin(empty["task"], (Task.RETURN, Task.PARK))]
+    empty = empty[np.isin(empty["task"], (Activity.RETURN, Activity.PARK))]
     start_m, end_m = (Replay(run).poses(empty[column], 0).odometer_m for column in ("start_s", "end_s"))
     assert found.agv_empty_km == pytest.approx((end_m - start_m).sum() / 1000)
 

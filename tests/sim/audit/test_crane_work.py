@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents.records import State, Task
+from agents.records import Activity, State
 from layouts.cargo.handling import HANDLING
 from sim.audit import audit
 from sim.engine.pipeline import make_run
@@ -73,7 +73,7 @@ def test_an_old_run_whose_times_are_each_possible_is_judged_by_their_mean():
 
 def test_work_that_is_passed_off_as_a_wait_is_missed_from_the_time(feeder_run):
     states = feeder_run.states
-    row = np.argmax((states["unit"] == unit(feeder_run, "QC1 main trolley")) & (states["task"] == Task.CARRY))
+    row = np.argmax((states["unit"] == unit(feeder_run, "QC1 main trolley")) & (states["task"] == Activity.CARRY))
     assert said(edited(feeder_run, "states", row, state=State.WAITING, cause=0), "main_carry_s")
 
 

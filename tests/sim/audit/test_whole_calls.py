@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents.records import Holder, State, Task
+from agents.records import Activity, Holder, State
 from layouts.cargo.handling import HANDLING
 from layouts.cargo.moves import Move
 from layouts.cargo.ship_cells import CELL
@@ -144,7 +144,7 @@ def test_every_time_of_every_kind_of_lift_is_checked(call_run, name, change_s):
 @pytest.mark.parametrize("name", HANDLING.names)
 def test_a_discharge_takes_just_the_times_that_it_was_given(generated_call, name):
     run, rows = generated_call, generated_call.states
-    returns = rows[(rows["task"] == Task.RECOVER) & (rows["box"] >= 0)]
+    returns = rows[(rows["task"] == Activity.RECOVER) & (rows["box"] >= 0)]
     trolley = unit(run, "QC1 portal trolley" if name.startswith("portal") else "QC1 main trolley")
     own = np.flatnonzero(run.boxes["quay_crane"] == 0)
     turn = own[np.argsort(run.actual["off_platform_s" if name.startswith("portal") else "cell_s"][own])]
@@ -192,7 +192,7 @@ def with_a_box_put_back(run):
     assert states["end_s"][wait] > 3 * fetch_s
     states = np.insert(states, wait, states[wait])
     states[["state", "task", "end_s"]][wait], states["start_s"][wait + 1] = (
-        (State.WORKING, Task.PUT, 3 * fetch_s),
+        (State.WORKING, Activity.PUT, 3 * fetch_s),
         3 * fetch_s,
     )
     row = held(run, box, Holder.ARMG)

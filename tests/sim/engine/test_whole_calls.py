@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents.records import Holder, State, Task
+from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
 from optimiser import Schedule
 from optimiser.model.time_names import LIFT_TIMES
@@ -61,8 +61,8 @@ def test_an_agv_stays_under_its_crane_for_a_discharge_and_at_its_block_for_a_loa
     in_turn = np.column_stack([names[moves == Move.LOAD], names[moves == Move.DISCHARGE]]).ravel()
     run = problem.play(Schedule(in_turn, ["AGV1"] * 12, ["QC1"] * 12))
     driving = run.states[(run.states["unit"] == 0) & (run.states["state"] == State.TRAVELLING)]
-    assert (driving["task"] == Task.CARRY).sum() == 12
-    assert (driving["task"] == Task.RETURN).sum() == 1  # from its first slot
+    assert (driving["task"] == Activity.CARRY).sum() == 12
+    assert (driving["task"] == Activity.RETURN).sum() == 1  # from its first slot
     assert run.makespan_s == pytest.approx(run.plan.makespan_s)
 
 
