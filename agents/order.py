@@ -5,13 +5,10 @@ from collections.abc import Callable, Generator, Iterable
 from typing import Generic, TypeVar
 
 from agents.clock import Signal, first_of
-from agents.machines.actor import Actor
-from agents.records import Activity, State
+from agents.records import State
+from agents.state.actor import Actor, Need
 
 Item = TypeVar("Item")
-
-Need = tuple[Signal, Actor, Activity, int]
-"""What must happen before some work can begin, who is to do it, and the activity and the box that wait for it."""
 
 
 class Order(Generic[Item]):

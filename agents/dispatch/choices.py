@@ -50,7 +50,7 @@ class ChoiceTable:
             np.concatenate(trips_of),
             self._of_offers(offers, now_s)[numbers],
         )
-        planned_agv, drop_s = np.array([(self._board.planned_agv[job], job.usual.drop_s) for job, _, _ in offers])[
+        planned_agv, drop_s = np.array([(self._board.planned_agv[task], task.usual.drop_s) for task, _, _ in offers])[
             numbers
         ].T
         to_fetch = ~table["is_on_agv"]
@@ -63,14 +63,16 @@ class ChoiceTable:
 
     def _agvs_for(self, offer: Offer, agvs: NDArray[np.intp], free_in_s: Floats) -> tuple[NDArray[np.intp], Floats]:
         """Those of the AGVs that are paired with an offer, and their empty trips."""
-        (job, crane, _), board = offer, self._board
-        if job.is_picked_up:
-            agvs = np.array([job.agv.unit] * self._trouble.can_reach(job.agv.unit, board.stop_at(job, crane)), np.intp)
+        (task, crane, _), board = offer, self._board
+        if task.is_picked_up:
+            agvs = np.array(
+                [task.agv.unit] * self._trouble.can_reach(task.agv.unit, board.stop_at(task, crane)), np.intp
+            )
         if self._is_limited:
-            agvs = agvs[agvs_for(board.instance, job.lift, crane)[agvs]]
-        if job.is_picked_up:
+            agvs = agvs[agvs_for(board.instance, task.lift, crane)[agvs]]
+        if task.is_picked_up:
             return agvs, np.zeros(len(agvs))
-        goal = Handover(job.block) if job.move is Move.LOAD else board.stop_at(job, crane)
+        goal = Handover(task.block) if task.move is Move.LOAD else board.stop_at(task, crane)
         if self._trouble.broken:
             agvs = np.array([agv for agv in agvs.tolist() if self._fleet.can_fetch(agv, goal)], np.intp)
         empty_s = self._fleet.empty_s(agvs, goal)
@@ -83,24 +85,26 @@ class ChoiceTable:
         board, estimates, rows = self._board, self._estimates, []
         left_s = (np.maximum(estimates.main_free_s - now_s, 0) + board.queued_s).tolist()
         place, last_crane = 0, -1
-        for job, crane, work_s in offers:
-            place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, job.stop.crane
-            is_discharge, haul_s = job.move is Move.DISCHARGE, estimates.haul_s(job, crane)
-            due_in_s = ready_in_s = estimates.due_s(job, crane) - now_s
+        for task, crane, work_s in offers:
+            place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
+            is_discharge, haul_s = task.move is Move.DISCHARGE, estimates.haul_s(task, crane)
+            due_in_s = ready_in_s = estimates.due_s(task, crane) - now_s
             if not is_discharge:
-                ready_in_s = 0.0 if job.is_picked_up else estimates.armg_free_s(job.block) + job.usual.fetch_s - now_s
+                ready_in_s = (
+                    0.0 if task.is_picked_up else estimates.armg_free_s(task.block) + task.usual.fetch_s - now_s
+                )
             known = {
-                "container": job.lift,
-                "block": job.block,
+                "container": task.lift,
+                "block": task.block,
                 "quay_crane": crane,
                 "is_discharge": is_discharge,
-                "is_on_agv": job.is_picked_up,
+                "is_on_agv": task.is_picked_up,
                 "place_in_queue": place,
                 "is_cranes_own": crane == owner,
-                "planned_s": self._planned_s[job.box],
+                "planned_s": self._planned_s[task.box],
                 "ready_in_s": ready_in_s,
                 "haul_s": haul_s,
-                "extra_haul_s": haul_s - estimates.haul_s(job, owner),
+                "extra_haul_s": haul_s - estimates.haul_s(task, owner),
                 "due_in_s": due_in_s,
                 "agvs_on_way": len(board.orders.of_portal[crane].pending),
                 "work_s": work_s,

@@ -17,11 +17,11 @@ from agents.dispatch.recovery import Recovery
 from agents.dispatch.statuses import Statuses
 from agents.dispatch.trouble import Trouble
 from agents.dispatch.view import View
-from agents.jobs import Job
-from agents.machines.actor import Actor
 from agents.machines.agv import Agv, Surroundings
 from agents.orders import Orders
 from agents.records import DECISION, GIVEN, NOBODY, TAKEN_BACK
+from agents.state.actor import Actor
+from agents.state.tasks import Task
 from optimiser.model.instance import Instance
 
 ROUND_S = 15.0
@@ -70,9 +70,9 @@ class Dispatcher:
         self._still_at: tuple[int, ...] | None = None  # the progress at the last tick, if nothing was under way then
         self._rounds_in_vain = 0
         self._decisions: list[tuple[Any, ...]] = []
-        self._lifts_left = len(board.jobs)
-        for job in board.jobs:
-            job.done.listeners.append(self._count_lift)
+        self._lifts_left = len(board.tasks)
+        for task in board.tasks:
+            task.done.listeners.append(self._count_lift)
         self._has_round_due = self._is_asking = self._was_answered = False
         for actor in actors:
             actor.on_outage.append(partial(self._hear, actor.unit))
@@ -117,15 +117,15 @@ class Dispatcher:
         if number is None:
             self._is_asking, self._was_answered = False, True
             return
-        (job, crane, _), chosen = offers[numbers[number]], view.figures[number]
-        agv, owner = self._agvs[chosen["agv"]].actor, job.stop.crane
-        if job.is_picked_up:
-            self.board.send_elsewhere(job, crane)
+        (task, crane, _), chosen = offers[numbers[number]], view.figures[number]
+        agv, owner = self._agvs[chosen["agv"]].actor, task.stop.crane
+        if task.is_picked_up:
+            self.board.send_elsewhere(task, crane)
         else:
-            self._intake.before_giving(job, agv.unit)
-            self._estimates.note(job, float(chosen["empty_s"]))
-            self.board.give(job, agv, crane)
-        self._note_given(job, view, number, view.figures[numbers == numbers[number]])
+            self._intake.before_giving(task, agv.unit)
+            self._estimates.note(task, float(chosen["empty_s"]))
+            self.board.give(task, agv, crane)
+        self._note_given(task, view, number, view.figures[numbers == numbers[number]])
         self._recovery.retry()
         self._fleet.update(agv.unit)
         # A new row may push a crane, or be what another's lift was waiting for, and a lift may be on offer to several.
@@ -190,25 +190,25 @@ class Dispatcher:
 
     def _spare_s(self, offer: Offer) -> float:
         """How much sooner than it is due a load could be under its crane, if its AGV came from about there."""
-        job, crane, _ = offer
+        task, crane, _ = offer
         estimates, now_s = self._estimates, self._clock.now_s
-        haul_s, vehicle = estimates.haul_s(job, crane), self.board.layout.terminal.vehicle
+        haul_s, vehicle = estimates.haul_s(task, crane), self.board.layout.terminal.vehicle
         there_s = now_s + haul_s * vehicle.loaded_m_s / vehicle.empty_m_s
-        ready_s = estimates.armg_free_s(job.block) + job.usual.fetch_s
-        return estimates.due_s(job, crane) - (max(there_s, ready_s) + job.usual.drop_s + haul_s)
+        ready_s = estimates.armg_free_s(task.block) + task.usual.fetch_s
+        return estimates.due_s(task, crane) - (max(there_s, ready_s) + task.usual.drop_s + haul_s)
 
-    def _note_given(self, job: Job, view: View, number: int, rivals: Any) -> None:
+    def _note_given(self, task: Task, view: View, number: int, rivals: Any) -> None:
         chosen, there_in_s = view.figures[number], rivals["free_in_s"] + rivals["empty_s"]
         counts = len(view.figures), len(rivals), rivals["agv"][there_in_s.argmin()], there_in_s.min()
         known = [chosen[name] for name in (DECISION.names or ())[-7:]]
-        self._decisions.append((*self._who(job, GIVEN, NOBODY), *counts, *known))
+        self._decisions.append((*self._who(task, GIVEN, NOBODY), *counts, *known))
 
-    def _note_taken_back(self, job: Job, cause: int) -> None:
-        self._decisions.append((*self._who(job, TAKEN_BACK, cause), 0, 0, NOBODY, *[0] * 8))
+    def _note_taken_back(self, task: Task, cause: int) -> None:
+        self._decisions.append((*self._who(task, TAKEN_BACK, cause), 0, 0, NOBODY, *[0] * 8))
 
-    def _who(self, job: Job, kind: int, cause: int) -> tuple[float, ...]:
-        planned = self.board.planned_agv[job], self.board.planned_crane[job]
-        return self._clock.now_s, kind, job.box, job.agv.unit, job.stop.crane, cause, *planned
+    def _who(self, task: Task, kind: int, cause: int) -> tuple[float, ...]:
+        planned = self.board.planned_agv[task], self.board.planned_crane[task]
+        return self._clock.now_s, kind, task.box, task.agv.unit, task.stop.crane, cause, *planned
 
     def decisions(self) -> Any:
         """The DECISION table so far."""

@@ -34,7 +34,7 @@ class FleetOutlook:
         self._number_of_stop: dict[CraneStop, int] = {}
         self._most_origins = self._first_block + len(self._places)
         self._most_origins += len(terminal.quay_cranes) * len(
-            {job.stop.x_m for job in board.jobs} | {*board.orders.rails.x_m}
+            {task.stop.x_m for task in board.tasks} | {*board.orders.rails.x_m}
         )
         self._trips_s: dict[tuple[bool, Place], Floats] = {}
         self._is_stale = True
@@ -55,13 +55,13 @@ class FleetOutlook:
                 if self.is_busy[agv]:
                     self.is_busy[agv], self.rid_s[agv] = False, self._estimates.rid_s(order.begun) if order.begun else 0
                 continue
-            job, self.is_busy[agv] = lifts[-1], True
-            has_room = len(lifts) < MOST_LIFTS if is_call else len(lifts) == 1 and job.at_block.done.fired
-            self.is_on_offer[agv] = is_on_offer = has_room and agv not in out and job in at_quay
+            task, self.is_busy[agv] = lifts[-1], True
+            has_room = len(lifts) < MOST_LIFTS if is_call else len(lifts) == 1 and task.at_block.done.fired
+            self.is_on_offer[agv] = is_on_offer = has_room and agv not in out and task in at_quay
             if is_on_offer:
-                self.rid_s[agv] = self._estimates.rid_s(job)
+                self.rid_s[agv] = self._estimates.rid_s(task)
                 self._origins[agv] = self._first_block + (
-                    self._number(job.stop) if job.move is Move.LOAD else job.block
+                    self._number(task.stop) if task.move is Move.LOAD else task.block
                 )
 
     def _number(self, stop: CraneStop) -> int:

@@ -7,7 +7,7 @@ ARMG's order, and may be passed by loads, until the ARMG has time for it, the pl
 from agents.dispatch.board import Board
 from agents.dispatch.estimates import Estimates
 from agents.dispatch.trouble import Trouble
-from agents.jobs import Job
+from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 
 CALLING_S = 45.0
@@ -21,42 +21,42 @@ class Intake:
     def __init__(self, board: Board, trouble: Trouble, estimates: Estimates) -> None:
         self._board, self._trouble, self._estimates = board, trouble, estimates
 
-    def _due(self) -> list[Job]:
+    def _due(self) -> list[Task]:
         """The discharges that have an AGV and no turn at their block, in the plan's order."""
         board, out = self._board, self._trouble.agvs
         lasts = (order.pending[-1] for agv, order in enumerate(board.orders.of_agv) if order.pending and agv not in out)
-        due = (job for job in lasts if job.move is Move.DISCHARGE and job not in board.in_yard)
+        due = (task for task in lasts if task.move is Move.DISCHARGE and task not in board.in_yard)
         return sorted(due, key=board.planned_in_yard.__getitem__)
 
     def fill_idle_time(self, now_s: float) -> None:
         """Gives an ARMG a discharge that is on its way, if it would otherwise have nothing to do when that arrives."""
         estimates = self._estimates
-        for job in self._due() if self._board.instance.call else ():
-            if not job.is_picked_up:
+        for task in self._due() if self._board.instance.call else ():
+            if not task.is_picked_up:
                 continue
-            there_s = max(now_s + CALLING_S, estimates.at_block_s(job))
-            if estimates.armg_free_s(job.block) <= there_s:
-                self._board.place_in_yard(job, None)
-            elif gap := self._gap_for(job, there_s):
-                self._board.place_in_yard(job, gap)
+            there_s = max(now_s + CALLING_S, estimates.at_block_s(task))
+            if estimates.armg_free_s(task.block) <= there_s:
+                self._board.place_in_yard(task, None)
+            elif gap := self._gap_for(task, there_s):
+                self._board.place_in_yard(task, gap)
                 estimates.forget(now_s)
 
-    def _gap_for(self, job: Job, there_s: float) -> Job | None:
+    def _gap_for(self, task: Task, there_s: float) -> Task | None:
         """The first lift in the order that this discharge can go before, without making it later."""
-        done_s = there_s + job.usual.drop_s + job.usual.fetch_s
-        for other in self._board.orders.of_armg[job.block].pending:
+        done_s = there_s + task.usual.drop_s + task.usual.fetch_s
+        for other in self._board.orders.of_armg[task.block].pending:
             # A first load is being fetched already, and would have to be put back.
-            is_first_load = other is self._board.orders.of_armg[job.block].next and other.move is Move.LOAD
+            is_first_load = other is self._board.orders.of_armg[task.block].next and other.move is Move.LOAD
             needed_s = self._estimates.at_block_s(other) - other.usual.fetch_s * (other.move is Move.LOAD)
             if not (other.at_block.granted.fired or is_first_load) and needed_s >= done_s - GAP_S:
                 return other
         return None
 
-    def before_giving(self, job: Job, agv: int) -> None:
+    def before_giving(self, task: Task, agv: int) -> None:
         """Takes in the AGV's own last discharge, and for a load those that the plan has before it at its block."""
         board = self._board
         for other in self._due() if board.instance.call else ():
-            goes_first = job.move is Move.LOAD and other.block == job.block
-            goes_first = goes_first and board.planned_in_yard[other] < board.planned_in_yard[job]
-            if other.agv.unit == agv or goes_first or other is board.restow_of.get(job):
+            goes_first = task.move is Move.LOAD and other.block == task.block
+            goes_first = goes_first and board.planned_in_yard[other] < board.planned_in_yard[task]
+            if other.agv.unit == agv or goes_first or other is board.restow_of.get(task):
                 board.place_in_yard(other, None)

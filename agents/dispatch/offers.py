@@ -9,7 +9,7 @@ import numpy as np
 from agents.dispatch.board import Board
 from agents.dispatch.recovery import Recovery
 from agents.dispatch.trouble import Trouble
-from agents.jobs import Job
+from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from layouts.terminal.rails import SAME_PLACE_M
 
@@ -23,7 +23,7 @@ LOOKED_AT = 60
 
 
 class Offer(NamedTuple):
-    job: Job
+    task: Task
     crane: int
     work_s: float  # of the main trolley: the lift's, or the whole hatch's if that passes to another crane
 
@@ -46,37 +46,39 @@ class Offers:
     def begin_rows(self, crane: int) -> None:
         """Lets a main trolley go on with the discharges and hatch covers that are next, which need no AGV yet."""
         board = self._board
-        while (job := next(self._workable(crane), None)) and job.move is not Move.LOAD:
-            if not (self._may_come_now(job, crane) and self._recovery.spares_an_agv(crane)):
+        while (task := next(self._workable(crane), None)) and task.move is not Move.LOAD:
+            if not (self._may_come_now(task, crane) and self._recovery.spares_an_agv(crane)):
                 return
-            board.add_row(job)
+            board.add_row(task)
 
     def own(self, crane: int) -> list[Offer]:
         """In the plan's quay order."""
         board, trouble = self._board, self._trouble
-        jobs = [
-            job
-            for job in board.unserved[crane]
-            if board.may_give(job, crane) and trouble.hindrance(job, crane, ()) is None
+        tasks = [
+            task
+            for task in board.unserved[crane]
+            if board.may_give(task, crane) and trouble.hindrance(task, crane, ()) is None
         ]
         ahead = islice(
-            _one_of_each_block(job for job in self._workable(crane) if job.move is not Move.HATCH), OWN_LIFTS
+            _one_of_each_block(task for task in self._workable(crane) if task.move is not Move.HATCH), OWN_LIFTS
         )
-        jobs += [job for job in ahead if self._may_come_now(job, crane)]
-        return [Offer(job, crane, board.work_s(job)) for job in sorted(jobs, key=board.planned_turn.__getitem__)]
+        tasks += [task for task in ahead if self._may_come_now(task, crane)]
+        return [Offer(task, crane, board.work_s(task)) for task in sorted(tasks, key=board.planned_turn.__getitem__)]
 
     def from_others(self, crane: int) -> list[Offer]:
         board = self._board
         if not self._travels:
-            jobs = [job for job in self._oldest_loads() if job.stop.crane != crane and self._may_move_to(job, crane)]
-            return [Offer(job, crane, board.work_s(job)) for job in islice(_one_of_each_block(jobs), OTHERS_LIFTS)]
+            tasks = [
+                task for task in self._oldest_loads() if task.stop.crane != crane and self._may_move_to(task, crane)
+            ]
+            return [Offer(task, crane, board.work_s(task)) for task in islice(_one_of_each_block(tasks), OTHERS_LIFTS)]
         if board.queues[crane] and (not self._trouble.broken or any(self._workable(crane))):
             return []
         neighbours = [other for other in (crane - 1, crane + 1) if 0 <= other < len(board.queues)]
-        jobs = [job for other in neighbours for job in islice(self._hatches_to_take(other, crane), 1)]
-        return [Offer(job, crane, sum(map(board.work_s, board.hatch_of(job, crane)))) for job in jobs]
+        tasks = [task for other in neighbours for task in islice(self._hatches_to_take(other, crane), 1)]
+        return [Offer(task, crane, sum(map(board.work_s, board.hatch_of(task, crane)))) for task in tasks]
 
-    def _workable(self, crane: int) -> Iterator[Job]:
+    def _workable(self, crane: int) -> Iterator[Task]:
         """The lifts of a crane's queue that nothing covers or holds up.
 
         A crane keeps to the place of its next planned lift. Only in a breakdown does it leave work there for later.
@@ -85,71 +87,71 @@ class Offers:
         if crane in self._trouble.cranes or not queue:
             return
         x_m = None if self._trouble.broken else queue[0].stop.x_m
-        for job in queue if x_m is None else islice(queue, LOOKED_AT):
-            is_next = x_m in (None, job.stop.x_m) and board.is_uncovered(job)
-            if is_next and self._trouble.hindrance(job, crane, ()) is None:
-                x_m = job.stop.x_m
-                yield job
+        for task in queue if x_m is None else islice(queue, LOOKED_AT):
+            is_next = x_m in (None, task.stop.x_m) and board.is_uncovered(task)
+            if is_next and self._trouble.hindrance(task, crane, ()) is None:
+                x_m = task.stop.x_m
+                yield task
 
-    def _may_come_now(self, job: Job, crane: int) -> bool:
+    def _may_come_now(self, task: Task, crane: int) -> bool:
         board = self._board
-        if not board.may_add_row(job, crane):
+        if not board.may_add_row(task, crane):
             return False
-        moving = list(board.moving(job, crane))
-        return self._trouble.hindrance(job, crane, moving) is None and not (
-            moving and self._jumps_the_queue(job, crane)
+        moving = list(board.moving(task, crane))
+        return self._trouble.hindrance(task, crane, moving) is None and not (
+            moving and self._jumps_the_queue(task, crane)
         )
 
-    def _jumps_the_queue(self, job: Job, crane: int) -> bool:
+    def _jumps_the_queue(self, task: Task, crane: int) -> bool:
         """Where two cranes need the same stretch of rail, they take it in the plan's order, or each would push the
         other to and fro. The first lift of the whole plan that is left is never held back by this."""
         width_m = self._board.orders.rails.width_m
         for other, queue in enumerate(self._board.queues):
             if other != crane and other not in self._trouble.cranes:
-                way, clear_m = 1 if other > crane else -1, job.stop.x_m + (other - crane) * width_m
+                way, clear_m = 1 if other > crane else -1, task.stop.x_m + (other - crane) * width_m
                 for one in queue:
-                    if one.box >= job.box:
+                    if one.box >= task.box:
                         break
                     if way * (clear_m - one.stop.x_m) > SAME_PLACE_M:
                         return True
         return False
 
-    def _oldest_loads(self) -> list[Job]:
+    def _oldest_loads(self) -> list[Task]:
         """Stranded loads whose crane is out of action, and then the first free load of each queue, oldest first."""
         board, trouble = self._board, self._trouble
         stranded = [
-            job
-            for job in self._recovery.stranded
-            if job.is_picked_up
-            and job.agv.unit not in trouble.agvs
-            and trouble.hindrance(job, job.stop.crane, ()) is not None
+            task
+            for task in self._recovery.stranded
+            if task.is_picked_up
+            and task.agv.unit not in trouble.agvs
+            and trouble.hindrance(task, task.stop.crane, ()) is not None
         ]
-        firsts: list[Job] = []
+        firsts: list[Task] = []
         for queue in board.queues if self._has_shared else ():
-            free = (job for job in islice(queue, LOOKED_AT) if job.move is Move.LOAD and self._is_shared[job.lift])
-            firsts += islice(_one_of_each_block(job for job in free if job.block not in trouble.blocks), 2)
-        return stranded + sorted(firsts, key=lambda job: job.box)
+            free = (task for task in islice(queue, LOOKED_AT) if task.move is Move.LOAD and self._is_shared[task.lift])
+            firsts += islice(_one_of_each_block(task for task in free if task.block not in trouble.blocks), 2)
+        return stranded + sorted(firsts, key=lambda task: task.box)
 
-    def _may_move_to(self, job: Job, crane: int) -> bool:
-        return bool(self._may_take[job.lift, crane]) and self._may_come_now(job, crane)
+    def _may_move_to(self, task: Task, crane: int) -> bool:
+        return bool(self._may_take[task.lift, crane]) and self._may_come_now(task, crane)
 
-    def _hatches_to_take(self, owner: int, crane: int) -> Iterator[Job]:
+    def _hatches_to_take(self, owner: int, crane: int) -> Iterator[Task]:
         """The first lift at each of a neighbour's hatches that the crane could work beside it, the nearest first."""
-        board, firsts = self._board, dict[float, Job]()
-        for job in board.queues[owner]:
-            firsts.setdefault(job.stop.x_m, job)
-        for job in sorted(firsts.values(), key=lambda job: (owner - crane) * job.stop.x_m):
-            pushes = set(board.moving(job, crane)) - {crane}
-            if job.move is Move.HATCH or pushes or self._jumps_the_queue(job, crane):
+        board, firsts = self._board, dict[float, Task]()
+        for task in board.queues[owner]:
+            firsts.setdefault(task.stop.x_m, task)
+        for task in sorted(firsts.values(), key=lambda task: (owner - crane) * task.stop.x_m):
+            pushes = set(board.moving(task, crane)) - {crane}
+            if task.move is Move.HATCH or pushes or self._jumps_the_queue(task, crane):
                 continue
-            if self._may_move_to(job, crane):
-                yield job
+            if self._may_move_to(task, crane):
+                yield task
 
 
-def _one_of_each_block(jobs: Iterable[Job]) -> Iterator[Job]:
+def _one_of_each_block(tasks: Iterable[Task]) -> Iterator[Task]:
     """A second lift the same way at the same block would add nothing to choose from."""
     seen = set()
-    for job in jobs:
-        if job.is_picked_up or (job.block, job.move) not in seen:
-            seen.add((job.block, job.move))
-            yield job
+    for task in tasks:
+        if task.is_picked_up or (task.block, task.move) not in seen:
+            seen.add((task.block, task.move))
+            yield task

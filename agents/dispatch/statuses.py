@@ -25,7 +25,7 @@ class Statuses:
             AgvStatus(
                 name,
                 *position(agv.index),
-                tuple(lifts[job.lift] for job in agv.order.pending),
+                tuple(lifts[task.lift] for task in agv.order.pending),
                 agv.index in self._trouble.agvs,
             )
             for name, agv in zip(self.names("agv"), self._agvs, strict=True)

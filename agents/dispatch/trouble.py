@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from agents.jobs import Job
 from agents.machines.agv import Agv, Surroundings
 from agents.orders import Orders
 from agents.records import NOBODY
 from agents.routing.detours import SHUT_S
+from agents.state.tasks import Task
 from agents.traffic.stations import Station
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop, Handover, Place, is_same_place
@@ -63,13 +63,13 @@ class Trouble:
 
     def _waits_at_machine_out(self, agv: Agv) -> int:
         """For an AGV that is bound to a crane or a block which is out of action, the unit to blame."""
-        if (job := agv.order.next) is None:
+        if (task := agv.order.next) is None:
             return NOBODY
-        if job.at_crane.granted.fired and not job.at_crane.done.fired:
-            return self.cranes.get(job.stop.crane, NOBODY)
-        if job.move is Move.DISCHARGE and job.is_picked_up:
-            return self.blocks.get(job.block, NOBODY if self.can_reach(agv.index, Handover(job.block)) else agv.index)
-        return self.blocks.get(job.block, NOBODY) if "yard_start_s" in job.times and not job.is_picked_up else NOBODY
+        if task.at_crane.granted.fired and not task.at_crane.done.fired:
+            return self.cranes.get(task.stop.crane, NOBODY)
+        if task.move is Move.DISCHARGE and task.is_picked_up:
+            return self.blocks.get(task.block, NOBODY if self.can_reach(agv.index, Handover(task.block)) else agv.index)
+        return self.blocks.get(task.block, NOBODY) if "yard_start_s" in task.times and not task.is_picked_up else NOBODY
 
     def is_open(self, place: Place) -> bool:
         """Whether some way leads both to and from a place, past the AGVs that stand on the lanes."""
@@ -94,18 +94,18 @@ class Trouble:
             np.min(self._detours.leaving(origin).best_s + last_s + free) < SHUT_S
         )
 
-    def hindrance(self, job: Job, crane: int, moving: Iterable[int]) -> int | None:
+    def hindrance(self, task: Task, crane: int, moving: Iterable[int]) -> int | None:
         """The unit that keeps a lift from being worked by this crane now, if any. NOBODY stands for a shut lane."""
         if not self.broken:
             return None
         for one in (crane, *moving):  # A broken crane is not pushed.
             if one in self.cranes:
                 return self.cranes[one]
-        if job.move is Move.HATCH:
+        if task.move is Move.HATCH:
             return None
         # A discharge that has its row would keep its platform slot, so it is taken away whatever its block is doing.
-        needs_block = job not in self._orders.rows and "yard_start_s" not in job.times
-        if needs_block and job.block in self.blocks:
-            return self.blocks[job.block]
-        stop = self._around.layout.stop(job.lift, crane)
-        return None if self.is_open(stop) and (not needs_block or self.is_open(Handover(job.block))) else NOBODY
+        needs_block = task not in self._orders.rows and "yard_start_s" not in task.times
+        if needs_block and task.block in self.blocks:
+            return self.blocks[task.block]
+        stop = self._around.layout.stop(task.lift, crane)
+        return None if self.is_open(stop) and (not needs_block or self.is_open(Handover(task.block))) else NOBODY

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from agents.clock import Process, Signal, first_of
-from agents.jobs import Job, Meeting
-from agents.machines.actor import Actor
 from agents.mesa_import import mesa
 from agents.order import Order
 from agents.records import NOBODY, Activity, State
 from agents.routing.nearest import NearestRouter, Way
+from agents.state.actor import Actor
+from agents.state.tasks import Meeting, Task
 from agents.traffic import driving
 from agents.traffic.control import Traffic
 from agents.traffic.stations import Station, Turn
@@ -45,7 +45,7 @@ class Agv(mesa.Agent):
     for the road.
     """
 
-    def __init__(self, model: mesa.Model, actor: Actor, order: Order[Job], around: Surroundings) -> None:
+    def __init__(self, model: mesa.Model, actor: Actor, order: Order[Task], around: Surroundings) -> None:
         super().__init__(model)
         self.actor, self.order, self.around = actor, order, around
         self.index, self.clock, self.routes = actor.unit, actor.clock, around.layout.routes
@@ -63,32 +63,32 @@ class Agv(mesa.Agent):
         while True:
             if self.repaired and self.order.may_change:
                 yield self.repaired  # It keeps its place meanwhile, so that others are not sent there.
-            elif job := self.order.next:
-                yield from self.visit(job)
+            elif task := self.order.next:
+                yield from self.visit(task)
             elif self.place:
                 yield from self.park(*self.place)
             else:
                 yield self.order.idle(self.actor)
 
-    def visit(self, job: Job) -> Process:
+    def visit(self, task: Task) -> Process:
         """Drives to where the lift is picked up or, if the AGV has it, to where it is set down, and is served there."""
-        trip, handover = (Activity.CARRY, Activity.PUT) if job.is_picked_up else (Activity.RETURN, Activity.PICK)
-        if (job.move is Move.LOAD) == job.is_picked_up:
-            station, turn = self.around.cranes[job.stop.crane], Turn(job, self.actor, job.at_crane, trip, job.stop)
+        trip, handover = (Activity.CARRY, Activity.PUT) if task.is_picked_up else (Activity.RETURN, Activity.PICK)
+        if (task.move is Move.LOAD) == task.is_picked_up:
+            station, turn = self.around.cranes[task.stop.crane], Turn(task, self.actor, task.at_crane, trip, task.stop)
         else:
             station, turn = (
-                self.around.blocks[job.block],
-                Turn(job, self.actor, job.at_block, trip, Handover(job.block)),
+                self.around.blocks[task.block],
+                Turn(task, self.actor, task.at_block, trip, Handover(task.block)),
             )
         yield from self.drive_to(station, turn)
         meeting = turn.meeting
         if meeting.is_off:
             return
         if isinstance(turn.place, Handover):
-            job.handover_lane = turn.place.lane
+            task.handover_lane = turn.place.lane
         else:
-            job.times["at_quay_s"] = self.clock.now_s
-        self.actor.enter(State.WAITING, handover, job.box, station.machine.unit)
+            task.times["at_quay_s"] = self.clock.now_s
+        self.actor.enter(State.WAITING, handover, task.box, station.machine.unit)
         meeting.agv_there.fire()
         yield from self.wait_unless_off(meeting.done, meeting)
         if meeting.done.fired and trip == Activity.CARRY:
@@ -100,7 +100,7 @@ class Agv(mesa.Agent):
 
     def drive_to(self, station: Station, turn: Turn) -> Process:
         """If the meeting is called off on the way, the AGV stops at the end of the leg that it is on."""
-        self.errand = (turn.activity, turn.job.box)
+        self.errand = (turn.activity, turn.task.box)
         if self.place and self.place[0] is station and station.let_stay(self.place[1], turn):
             self.place = station, turn
             return

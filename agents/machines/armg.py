@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from agents.clock import Process
-from agents.jobs import Box, CustodyBook, Job
-from agents.machines.actor import Actor, Position
 from agents.mesa_import import mesa
-from agents.order import Need, Order
+from agents.order import Order
 from agents.records import Activity, Holder
+from agents.state.actor import Actor, Need, Position
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Box, Task
 from layouts.cargo.handling import fetch_steps_s
 from layouts.cargo.moves import Move
 from layouts.scenario.sections import ArmgsSection
@@ -29,7 +30,7 @@ class Armg(mesa.Agent):
         block: Block,
         speeds: ArmgsSection,
         cranes: Sequence[QuayCrane],
-        order: Order[Job],
+        order: Order[Task],
         book: CustodyBook,
     ) -> None:
         super().__init__(model)
@@ -40,50 +41,52 @@ class Armg(mesa.Agent):
         actor.stand_at(self.head if begins_high else (block.x_m, block.handover_y_m, AGV_DECK_M))
 
     def work(self) -> Process:
-        fetched: Job | None = None
+        fetched: Task | None = None
         while True:
-            job = self.order.next
-            if job is None:
+            task = self.order.next
+            if task is None:
                 yield self.order.idle(self.actor)
-            elif fetched and fetched is not job:  # A dispatcher has taken it back.
+            elif fetched and fetched is not task:  # A dispatcher has taken it back.
                 del fetched.times["fetched_s"]
                 yield from self.store(fetched, fetched.boxes[0], fetched.handling.fetch_s)
                 fetched = None
-            elif job.move is Move.LOAD and not fetched:
-                yield from self.fetch(fetched := job, job.boxes[0], job.handling.fetch_s)
-                job.times["fetched_s"] = self.actor.clock.now_s
+            elif task.move is Move.LOAD and not fetched:
+                yield from self.fetch(fetched := task, task.boxes[0], task.handling.fetch_s)
+                task.times["fetched_s"] = self.actor.clock.now_s
             elif (yield from self.order.begin_when(self.actor, self.needs)):
-                job.times["yard_start_s"], fetched = self.actor.clock.now_s, None
-                yield from self.hand_out(job) if job.move is Move.LOAD else self.take_in(job)
+                task.times["yard_start_s"], fetched = self.actor.clock.now_s, None
+                yield from self.hand_out(task) if task.move is Move.LOAD else self.take_in(task)
 
-    def needs(self, job: Job) -> list[Need]:
-        return [(job.at_block.agv_there, job.agv, Activity.PUT if job.move is Move.LOAD else Activity.PICK, job.box)]
+    def needs(self, task: Task) -> list[Need]:
+        return [
+            (task.at_block.agv_there, task.agv, Activity.PUT if task.move is Move.LOAD else Activity.PICK, task.box)
+        ]
 
-    def hand_out(self, job: Job) -> Process:
-        drop_s, between_s = _handover_times_s(job)
-        yield from self.drop(job, job.boxes[0], drop_s)
-        for twin in job.boxes[1:]:
-            yield from self.fetch(job, twin, between_s, (job.agv, Activity.PICK))
-            yield from self.drop(job, twin, drop_s)
-        job.times["yard_end_s"] = self.actor.clock.now_s
-        job.at_block.done.fire()
+    def hand_out(self, task: Task) -> Process:
+        drop_s, between_s = _handover_times_s(task)
+        yield from self.drop(task, task.boxes[0], drop_s)
+        for twin in task.boxes[1:]:
+            yield from self.fetch(task, twin, between_s, (task.agv, Activity.PICK))
+            yield from self.drop(task, twin, drop_s)
+        task.times["yard_end_s"] = self.actor.clock.now_s
+        task.at_block.done.fire()
         following = self.order.next
         if following.move is Move.DISCHARGE if following else self.order.may_change:
             self.actor.withdraw((*self.actor.position[:2], self.head[2]))
 
-    def take_in(self, job: Job) -> Process:
-        pick_s, between_s = _handover_times_s(job)
-        for twin in job.boxes[1:]:
-            yield from self.pick(job, twin, pick_s)
-            yield from self.store(job, twin, between_s, (job.agv, Activity.PUT))
-        yield from self.pick(job, job.boxes[0], pick_s)
-        job.times["yard_end_s"] = self.actor.clock.now_s
-        job.at_block.done.fire()
-        yield from self.store(job, job.boxes[0], job.handling.fetch_s)
-        job.times["done_s"] = self.actor.clock.now_s
-        job.done.fire()
+    def take_in(self, task: Task) -> Process:
+        pick_s, between_s = _handover_times_s(task)
+        for twin in task.boxes[1:]:
+            yield from self.pick(task, twin, pick_s)
+            yield from self.store(task, twin, between_s, (task.agv, Activity.PUT))
+        yield from self.pick(task, task.boxes[0], pick_s)
+        task.times["yard_end_s"] = self.actor.clock.now_s
+        task.at_block.done.fire()
+        yield from self.store(task, task.boxes[0], task.handling.fetch_s)
+        task.times["done_s"] = self.actor.clock.now_s
+        task.done.fire()
 
-    def fetch(self, job: Job, box: Box, time_s: float, partner: Partner = None) -> Process:
+    def fetch(self, task: Task, box: Box, time_s: float, partner: Partner = None) -> Process:
         (x, y, tier), high = box.yard, self.head[2]
         up, out, down, lock, lift, back = self._round_trip_s(box, time_s)
         above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
@@ -93,33 +96,33 @@ class Armg(mesa.Agent):
             (Activity.PICK, down, stacked),
             (Activity.PICK, lock, stacked),
         ]
-        yield self.actor.perform(job.box, steps, partner)
-        self.book.move((box,), Holder.STACK, Holder.ARMG, job.block)
-        yield self.actor.perform(job.box, [(Activity.PICK, lift, above), (Activity.CARRY, back, self.head)], partner)
+        yield self.actor.perform(task.box, steps, partner)
+        self.book.move((box,), Holder.STACK, Holder.ARMG, task.block)
+        yield self.actor.perform(task.box, [(Activity.PICK, lift, above), (Activity.CARRY, back, self.head)], partner)
 
-    def drop(self, job: Job, box: Box, time_s: float) -> Process:
-        deck = self._on_deck(job, box)
+    def drop(self, task: Task, box: Box, time_s: float) -> Process:
+        deck = self._on_deck(task, box)
         over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
         steps = [
             (Activity.PUT, 0.3 * time_s, over_lane),
             (Activity.PUT, 0.45 * time_s, deck),
             (Activity.PUT, 0.25 * time_s, deck),
         ]
-        yield self.actor.perform(job.box, steps, partner=(job.agv, Activity.PICK))
-        self.book.move((box,), Holder.ARMG, Holder.AGV, job.agv.unit)
+        yield self.actor.perform(task.box, steps, partner=(task.agv, Activity.PICK))
+        self.book.move((box,), Holder.ARMG, Holder.AGV, task.agv.unit)
 
-    def pick(self, job: Job, box: Box, time_s: float) -> Process:
-        deck = self._on_deck(job, box)
+    def pick(self, task: Task, box: Box, time_s: float) -> Process:
+        deck = self._on_deck(task, box)
         over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
         steps = [
             (Activity.PICK, 0.3 * time_s, over_lane),
             (Activity.PICK, 0.45 * time_s, deck),
             (Activity.PICK, 0.25 * time_s, deck),
         ]
-        yield self.actor.perform(job.box, steps, partner=(job.agv, Activity.PUT))
-        self.book.move((box,), Holder.AGV, Holder.ARMG, job.block)
+        yield self.actor.perform(task.box, steps, partner=(task.agv, Activity.PUT))
+        self.book.move((box,), Holder.AGV, Holder.ARMG, task.block)
 
-    def store(self, job: Job, box: Box, time_s: float, partner: Partner = None) -> Process:
+    def store(self, task: Task, box: Box, time_s: float, partner: Partner = None) -> Process:
         (x, y, tier), high = box.yard, self.head[2]
         up, out, lift, unlock, down, back = self._round_trip_s(box, time_s)  # It goes down loaded, and up empty.
         above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
@@ -129,10 +132,10 @@ class Armg(mesa.Agent):
             (Activity.PUT, down, stacked),
             (Activity.PUT, unlock, stacked),
         ]
-        yield self.actor.perform(job.box, steps, partner)
-        self.book.set_aside(box, Holder.ARMG, Holder.STACK, job.block)
+        yield self.actor.perform(task.box, steps, partner)
+        self.book.set_aside(box, Holder.ARMG, Holder.STACK, task.block)
         yield self.actor.perform(
-            job.box, [(Activity.RECOVER, lift, above), (Activity.RETURN, back, self.head)], partner
+            task.box, [(Activity.RECOVER, lift, above), (Activity.RETURN, back, self.head)], partner
         )
 
     def _round_trip_s(self, box: Box, time_s: float) -> list[float]:
@@ -140,14 +143,14 @@ class Armg(mesa.Agent):
         total_s = sum(steps)
         return [step * time_s / total_s for step in steps]
 
-    def _on_deck(self, job: Job, box: Box) -> Position:
+    def _on_deck(self, task: Task, box: Box) -> Position:
         """A loaded AGV never turns back. So the end that leads in the crane's work lane also leads in the block's."""
-        ahead_m = box.along_m * self.cranes[job.stop.crane].direction
-        inland_m = -ahead_m if job.move is Move.LOAD else ahead_m
-        return self.block.handover_x_m[job.handover_lane], self.block.handover_y_m + inland_m, AGV_DECK_M
+        ahead_m = box.along_m * self.cranes[task.stop.crane].direction
+        inland_m = -ahead_m if task.move is Move.LOAD else ahead_m
+        return self.block.handover_x_m[task.handover_lane], self.block.handover_y_m + inland_m, AGV_DECK_M
 
 
-def _handover_times_s(job: Job) -> tuple[float, float]:
+def _handover_times_s(task: Task) -> tuple[float, float]:
     """The handover of one box, and the trip to the stack between twins."""
-    between_s = job.twin_fetch_share * job.handling.drop_s
-    return (job.handling.drop_s - between_s) / len(job.boxes), between_s
+    between_s = task.twin_fetch_share * task.handling.drop_s
+    return (task.handling.drop_s - between_s) / len(task.boxes), between_s

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 
 from agents.clock import Process
-from agents.jobs import CustodyBook, Shift
-from agents.machines.crane_parts import CraneParts
 from agents.machines.main_trolley import MainTrolley
 from agents.machines.portal_trolley import PortalTrolley
 from agents.mesa_import import mesa
-from agents.order import Need
 from agents.orders import Orders
 from agents.records import Activity
+from agents.state.actor import Need
+from agents.state.crane_parts import CraneParts
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Shift
 from layouts.terminal.parts import Terminal
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Container, Sequence
 
 from agents.clock import Signal
-from agents.jobs import Job, Shift
-from agents.machines.actor import Actor
-from agents.machines.crane_parts import CraneParts
+from agents.state.actor import Actor
+from agents.state.crane_parts import CraneParts
+from agents.state.tasks import Shift, Task
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop
 from layouts.terminal.rails import clear_place_m, is_in_way, moving_cranes
@@ -18,29 +18,29 @@ class Rails:
         self._cranes, self.width_m = cranes, cranes[0].crane.width_m
         self.x_m = [parts.crane.x_m for parts in cranes]
         self._shifts: list[list[Shift]] = [[] for _ in cranes]
-        self._rows: list[list[list[Job]]] = [[[]] for _ in cranes]  # before its first shift, and after each
+        self._rows: list[list[list[Task]]] = [[[]] for _ in cranes]  # before its first shift, and after each
 
     def goals_m(self, stop: CraneStop) -> dict[int, float]:
         """Each crane that must move so that one can work at this stop, and where to."""
         moving = moving_cranes(self.width_m, *stop, self.x_m)
         return {crane: clear_place_m(self.width_m, *stop, crane) for crane in moving}
 
-    def add(self, job: Job) -> list[tuple[int, Shift]]:
-        """The shifts that a further row calls for, each with its crane. The job is told its own crane's last."""
-        own, added = job.stop.crane, []
-        if goals_m := self.goals_m(job.stop):
-            needs = self._needs(job.stop, goals_m)
+    def add(self, task: Task) -> list[tuple[int, Shift]]:
+        """The shifts that a further row calls for, each with its crane. The task is told its own crane's last."""
+        own, added = task.stop.crane, []
+        if goals_m := self.goals_m(task.stop):
+            needs = self._needs(task.stop, goals_m)
             for crane, goal_m in goals_m.items():
                 together = [self._cranes[one].gantry for one in goals_m if one != crane]
-                added.append((crane, Shift(job.box, self.x_m[crane], goal_m, needs, together)))
+                added.append((crane, Shift(task.box, self.x_m[crane], goal_m, needs, together)))
                 self._shifts[crane].append(added[-1][1])
                 self._rows[crane].append([])
                 self.x_m[crane] = goal_m
-        self._rows[own][-1].append(job)
-        job.shift = self._shifts[own][-1] if self._shifts[own] else None
+        self._rows[own][-1].append(task)
+        task.shift = self._shifts[own][-1] if self._shifts[own] else None
         return added
 
-    def take_back(self, rows: Container[Job]) -> None:
+    def take_back(self, rows: Container[Task]) -> None:
         """Forgets the shifts that have not started, and all rows but these."""
         for crane, shifts in enumerate(self._shifts):
             while shifts and not shifts[-1].started.fired:
@@ -54,8 +54,8 @@ class Rails:
         needs: list[tuple[Signal, Actor]] = []
         for crane in goals_m:
             parts = self._cranes[crane]
-            for job in self._rows[crane][-1]:
-                needs.append((job.crane_free, parts.portal if job.move is Move.DISCHARGE else parts.main))
+            for task in self._rows[crane][-1]:
+                needs.append((task.crane_free, parts.portal if task.move is Move.DISCHARGE else parts.main))
             needs += [(one.ended, parts.gantry) for one in self._shifts[crane][-1:]]
         moving = moving_cranes(self.width_m, *stop, self.x_m)
         if 0 <= (beyond := moving.stop) < len(self.x_m):

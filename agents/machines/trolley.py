@@ -3,58 +3,59 @@
 from collections.abc import Iterable
 
 from agents.clock import Process
-from agents.jobs import CustodyBook, Job
-from agents.machines.actor import Actor
-from agents.machines.crane_parts import CraneParts
-from agents.order import Need, Order
+from agents.order import Order
+from agents.state.actor import Actor, Need
+from agents.state.crane_parts import CraneParts
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 
 
 class Trolley:
     """Works through its order. Between two lifts the same way it goes back empty, and between opposite ones not."""
 
-    def __init__(self, actor: Actor, parts: CraneParts, order: Order[Job], book: CustodyBook) -> None:
+    def __init__(self, actor: Actor, parts: CraneParts, order: Order[Task], book: CustodyBook) -> None:
         self.actor, self.parts, self.order, self.book = actor, parts, order, book
 
     def work(self) -> Process:
-        just_lifted: Job | None = None  # until the trolley has gone back
+        just_lifted: Task | None = None  # until the trolley has gone back
         while True:
-            job = self.order.next
-            if just_lifted and self._goes_back_at_once(just_lifted, job):
-                yield from self.go_back(just_lifted, job or just_lifted)
+            task = self.order.next
+            if just_lifted and self._goes_back_at_once(just_lifted, task):
+                yield from self.go_back(just_lifted, task or just_lifted)
                 just_lifted = None
-            elif job is None:
+            elif task is None:
                 yield self.order.idle(self.actor)
             elif (yield from self.order.begin_when(self.actor, self.needs)):
-                self.take_up(job)
-                if just_lifted and just_lifted.move is job.move is Move.DISCHARGE:
-                    yield from self.go_back(just_lifted, job)
-                yield from self.lift(just_lifted := job)
-                if not self._goes_back_at_once(job, self.order.next):
-                    self.withdraw(job, self.order.next)
+                self.take_up(task)
+                if just_lifted and just_lifted.move is task.move is Move.DISCHARGE:
+                    yield from self.go_back(just_lifted, task)
+                yield from self.lift(just_lifted := task)
+                if not self._goes_back_at_once(task, self.order.next):
+                    self.withdraw(task, self.order.next)
 
-    def _goes_back_at_once(self, job: Job, following: Job | None) -> bool:
+    def _goes_back_at_once(self, task: Task, following: Task | None) -> bool:
         """After a load, another is expected unless the order says otherwise.
 
         The way out for a discharge is that lift's own, so it waits until a dispatcher can no longer take the lift back.
         """
-        if job.move is Move.LOAD:
+        if task.move is Move.LOAD:
             return following is None or following.move is Move.LOAD
-        return following is not None and following.move is job.move is Move.DISCHARGE and not self.order.may_change
+        return following is not None and following.move is task.move is Move.DISCHARGE and not self.order.may_change
 
-    def needs(self, job: Job) -> Iterable[Need]:
+    def needs(self, task: Task) -> Iterable[Need]:
         raise NotImplementedError
 
-    def take_up(self, job: Job) -> None:
+    def take_up(self, task: Task) -> None:
         """Is called as the lift is begun."""
 
-    def lift(self, job: Job) -> Process:
+    def lift(self, task: Task) -> Process:
         raise NotImplementedError
 
-    def go_back(self, job: Job, following: Job) -> Process:
+    def go_back(self, task: Task, following: Task) -> Process:
         """It takes the return time of the earlier of two loads, or of the later of two discharges."""
         raise NotImplementedError
 
-    def withdraw(self, job: Job, following: Job | None) -> None:
+    def withdraw(self, task: Task, following: Task | None) -> None:
         """Gets the empty spreader out of the way, at no cost in time."""
         raise NotImplementedError

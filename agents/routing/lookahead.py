@@ -77,17 +77,17 @@ class LookaheadRouter(NearestRouter):
         self, agv: int, origin: Place | None, turn: Turn, reverse: bool, slot: int, first: int, second: int
     ) -> Way | None:
         """With no `origin`, the AGV is in its slot or on its way there. None if it may not yet drive on."""
-        job, now_s, granted, stakes = turn.job, self._clock.now_s, _drives_second(origin, turn), self._choosing.stakes
+        task, now_s, granted, stakes = turn.task, self._clock.now_s, _drives_second(origin, turn), self._choosing.stakes
         if isinstance(turn.place, Handover):
-            outlook, expected_s = self._forecast.at_block(job, now_s), self._forecast.at_block_s
-            left_s = self._work_left[job.box, AT_BLOCK]
+            outlook, expected_s = self._forecast.at_block(task, now_s), self._forecast.at_block_s
+            left_s = self._work_left[task.box, AT_BLOCK]
         else:
-            outlook, expected_s = self._forecast.at_crane(job, now_s), self._forecast.at_crane_s
-            left_s = self._work_left[job.box, AT_CRANE]
+            outlook, expected_s = self._forecast.at_crane(task, now_s), self._forecast.at_crane_s
+            left_s = self._work_left[task.box, AT_CRANE]
         last = self.detours.reaching(turn.place, turn.loaded)
         leaving = last if origin is None else self.detours.leaving(origin, turn.loaded)
         if origin is None:
-            soonest_s = max(now_s + ENTRY_S, expected_s.get(job.box, 0.0))
+            soonest_s = max(now_s + ENTRY_S, expected_s.get(task.box, 0.0))
         else:
             soonest_s = now_s + float((leaving.best_s + last.best_s).min())
         finish_s = max(outlook.due_s, soonest_s) + left_s
@@ -115,7 +115,7 @@ class LookaheadRouter(NearestRouter):
         self._find_way = self._find_way or compiled_for(find_way, *arguments)
         if not self._find_way(*arguments):
             return None
-        slot, first, second, rival, pause_s, expected_s[job.box], *_ = self._choosing.options.item(0)
+        slot, first, second, rival, pause_s, expected_s[task.box], *_ = self._choosing.options.item(0)
         stakes["due_s"][agv] = outlook.due_s if granted else max(outlook.turn_s, outlook.due_s - last.best_s[slot])
         return Way(slot, first, second, now_s + pause_s if pause_s else 0.0, rival)
 

@@ -8,9 +8,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from agents.jobs import Job
 from agents.orders import Orders
 from agents.routing.forecast import ENTRY_S
+from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
 from layouts.routing.routes import Handover
@@ -50,56 +50,56 @@ Gaps = Iterator[tuple[Handing, Handing, float]]
 
 
 def _along_lifts(orders: Orders, layout: Layout) -> Gaps:
-    for job in orders.rows:
-        usual, (block, crane, platform) = job.usual, ((job.box, where) for where in range(3))
-        if job.move is Move.LOAD:
-            yield block, crane, usual.drop_s + layout.haul(job.block, job.stop).time_s + TRAFFIC_S
+    for task in orders.rows:
+        usual, (block, crane, platform) = task.usual, ((task.box, where) for where in range(3))
+        if task.move is Move.LOAD:
+            yield block, crane, usual.drop_s + layout.haul(task.block, task.stop).time_s + TRAFFIC_S
             yield crane, platform, usual.portal_pick_s + usual.portal_carry_s
-        if job.move is Move.DISCHARGE:
+        if task.move is Move.DISCHARGE:
             yield platform, crane, usual.main_pick_s + usual.portal_carry_s
-            yield crane, block, usual.portal_pick_s + layout.haul_inland(job.stop, job.block).time_s + TRAFFIC_S
+            yield crane, block, usual.portal_pick_s + layout.haul_inland(task.stop, task.block).time_s + TRAFFIC_S
             yield block, _END, usual.drop_s + usual.fetch_s
         else:
             yield platform, _END, usual.main_pick_s + usual.main_carry_s
 
 
 def _along_cranes(orders: Orders) -> Gaps:
-    for job in orders.rows:
-        if before := job.before_at_armg:
+    for task in orders.rows:
+        if before := task.before_at_armg:
             gap_s = before.usual.drop_s + before.usual.fetch_s * (before.move is Move.DISCHARGE)
-            yield (before.box, AT_BLOCK), (job.box, AT_BLOCK), gap_s + job.usual.fetch_s * (job.move is Move.LOAD)
-        if before := job.before_at_portal:
-            entry_s = 0.0 if before.agv is job.agv else ENTRY_S + TRAFFIC_S / 2
-            gap_s = before.usual.portal_pick_s + max(entry_s, _between_s(before, job, "portal"))
-            yield (before.box, AT_CRANE), (job.box, AT_CRANE), gap_s
-        if before := job.before_at_main:
-            gap_s = before.usual.main_pick_s + _between_s(before, job, "main")
-            yield (before.box, AT_PLATFORM), (job.box, AT_PLATFORM), gap_s
-        if before := job.before_in_slot:
-            takes = (job.box, AT_CRANE if job.move is Move.LOAD else AT_PLATFORM)
+            yield (before.box, AT_BLOCK), (task.box, AT_BLOCK), gap_s + task.usual.fetch_s * (task.move is Move.LOAD)
+        if before := task.before_at_portal:
+            entry_s = 0.0 if before.agv is task.agv else ENTRY_S + TRAFFIC_S / 2
+            gap_s = before.usual.portal_pick_s + max(entry_s, _between_s(before, task, "portal"))
+            yield (before.box, AT_CRANE), (task.box, AT_CRANE), gap_s
+        if before := task.before_at_main:
+            gap_s = before.usual.main_pick_s + _between_s(before, task, "main")
+            yield (before.box, AT_PLATFORM), (task.box, AT_PLATFORM), gap_s
+        if before := task.before_in_slot:
+            takes = (task.box, AT_CRANE if task.move is Move.LOAD else AT_PLATFORM)
             if before.move is Move.LOAD:
                 yield (before.box, AT_PLATFORM), takes, before.usual.main_pick_s
             else:
                 yield (before.box, AT_CRANE), takes, before.usual.portal_pick_s
 
 
-def _between_s(before: Job, job: Job, trolley: str) -> float:
+def _between_s(before: Task, task: Task, trolley: str) -> float:
     """From the end of a trolley's handover on its landward side until the start of the next."""
     carry, back = f"{trolley}_carry_s", f"{trolley}_return_s"
     gap_s = getattr(before.usual, carry) * (before.move is not Move.DISCHARGE)
-    gap_s += getattr(job.usual, carry) * (job.move is Move.DISCHARGE)
-    return float(gap_s + getattr((before if job.move is Move.LOAD else job).usual, back) * (before.move is job.move))
+    gap_s += getattr(task.usual, carry) * (task.move is Move.DISCHARGE)
+    return float(gap_s + getattr((before if task.move is Move.LOAD else task).usual, back) * (before.move is task.move))
 
 
 def _along_agvs(orders: Orders, layout: Layout) -> Gaps:
     for order in orders.of_agv:
-        for before, job in pairwise(order.pending):
-            goal, second = (Handover(job.block), AT_BLOCK) if job.move is Move.LOAD else (job.stop, AT_CRANE)
+        for before, task in pairwise(order.pending):
+            goal, second = (Handover(task.block), AT_BLOCK) if task.move is Move.LOAD else (task.stop, AT_CRANE)
             if before.move is Move.LOAD:
                 first, gap_s = AT_CRANE, before.usual.portal_pick_s + layout.empty_between(before.stop, goal).time_s
             else:
                 first, gap_s = AT_BLOCK, before.usual.drop_s + layout.empty_between(Handover(before.block), goal).time_s
-            yield (before.box, first), (job.box, second), gap_s + TRAFFIC_S
+            yield (before.box, first), (task.box, second), gap_s + TRAFFIC_S
 
 
 def _longest(*chains_s: float) -> float:

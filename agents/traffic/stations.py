@@ -4,11 +4,11 @@ never shuts out the one that is due."""
 from dataclasses import dataclass
 
 from agents.clock import Signal
-from agents.jobs import Job, Meeting
-from agents.machines.actor import Actor
-from agents.machines.crane_parts import CraneParts
 from agents.order import Order
 from agents.records import NOBODY, Activity, State
+from agents.state.actor import Actor
+from agents.state.crane_parts import CraneParts
+from agents.state.tasks import Meeting, Task
 from layouts.routing.routes import Handover, Place, is_same_place
 from layouts.terminal.rails import SAME_PLACE_M
 
@@ -17,7 +17,7 @@ from layouts.terminal.rails import SAME_PLACE_M
 class Turn:
     """An AGV's request for a place. Until it is granted, `place` is the one that the AGV hopes for."""
 
-    job: Job
+    task: Task
     agv: Actor
     meeting: Meeting
     activity: Activity
@@ -37,25 +37,25 @@ class Turn:
 class Station:
     """Grants the places at one block or crane to the AGVs that ask, in that machine's order of work."""
 
-    def __init__(self, due: Order[Job], machine: Actor, in_traffic: bool) -> None:
+    def __init__(self, due: Order[Task], machine: Actor, in_traffic: bool) -> None:
         self._due, self.machine, self._in_traffic = due, machine, in_traffic
-        self._asked: dict[Job, Turn] = {}
+        self._asked: dict[Task, Turn] = {}
         self.held: list[Turn] = []  # oldest first
 
     def ask(self, turn: Turn) -> None:
         if self._in_traffic:
-            self._asked[turn.job] = turn
+            self._asked[turn.task] = turn
             self.serve()
         else:
             turn.granted.fire()
 
-    def call_off(self, job: Job) -> None:
+    def call_off(self, task: Task) -> None:
         """Forgets the request for this lift. An AGV that has been granted its place gives it up by itself."""
-        self._asked.pop(job, None)
+        self._asked.pop(task, None)
 
     def let_stay(self, held: Turn, turn: Turn) -> bool:
         """An AGV keeps its place for its next lift if that is the next one here too."""
-        is_next = self._due.next is turn.job and (held.meeting.is_off or self._follows(held.job, turn.job))
+        is_next = self._due.next is turn.task and (held.meeting.is_off or self._follows(held.task, turn.task))
         if not is_same_place(held.place, turn.place) or (self._in_traffic and not is_next):
             return False
         turn.place = held.place
@@ -83,24 +83,26 @@ class Station:
 
     def serve(self) -> None:
         while self._asked:
-            job = self._due.next
-            cause = self.machine if job is None else self._obstacle(job) or (None if job in self._asked else job.agv)
+            task = self._due.next
+            cause = (
+                self.machine if task is None else self._obstacle(task) or (None if task in self._asked else task.agv)
+            )
             if cause:
                 for turn in self._asked.values():
                     if turn.waits_for not in (None, cause.unit):
                         turn.waits_for = cause.unit
-                        turn.agv.enter(State.WAITING, turn.activity, turn.job.box, cause.unit)
+                        turn.agv.enter(State.WAITING, turn.activity, turn.task.box, cause.unit)
                 return
             turn = self._asked.pop(self._due.begin())
             turn.place = self._free_place(turn)
             self.held.append(turn)
             turn.granted.fire()
 
-    def _obstacle(self, job: Job) -> Actor | None:
-        """Who must act before there is a place for the job."""
+    def _obstacle(self, task: Task) -> Actor | None:
+        """Who must act before there is a place for the task."""
         raise NotImplementedError
 
-    def _follows(self, job: Job, following: Job) -> bool:
+    def _follows(self, task: Task, following: Task) -> bool:
         raise NotImplementedError
 
     def _free_place(self, turn: Turn) -> Place:
@@ -110,19 +112,19 @@ class Station:
 class BlockStation(Station):
     """A block's handover lanes."""
 
-    def __init__(self, due: Order[Job], armg: Actor, in_traffic: bool, lanes: int) -> None:
+    def __init__(self, due: Order[Task], armg: Actor, in_traffic: bool, lanes: int) -> None:
         super().__init__(due, armg, in_traffic)
         self.lanes = lanes
 
-    def _obstacle(self, job: Job) -> Actor | None:
+    def _obstacle(self, task: Task) -> Actor | None:
         return self.held[0].agv if len(self.held) == self.lanes else None
 
-    def _follows(self, job: Job, following: Job) -> bool:
-        return following.before_at_armg is job
+    def _follows(self, task: Task, following: Task) -> bool:
+        return following.before_at_armg is task
 
     def _free_place(self, turn: Turn) -> Place:
         taken = [held.place for held in self.held]
-        return next(place for lane in range(self.lanes) if (place := Handover(turn.job.block, lane)) not in taken)
+        return next(place for lane in range(self.lanes) if (place := Handover(turn.task.block, lane)) not in taken)
 
 
 class CraneStation(Station):
@@ -133,7 +135,7 @@ class CraneStation(Station):
     clear. From there it cannot get in the other's way.
     """
 
-    def __init__(self, due: Order[Job], parts: CraneParts, in_traffic: bool) -> None:
+    def __init__(self, due: Order[Task], parts: CraneParts, in_traffic: bool) -> None:
         super().__init__(due, parts.portal, in_traffic)
         self._gantry, self._width_m = parts.gantry, parts.crane.width_m
         self.neighbours: list[CraneStation] = []  # those whose stops may come near; none if cranes stand still
@@ -143,19 +145,19 @@ class CraneStation(Station):
         for station in self.neighbours:
             station.serve()
 
-    def _obstacle(self, job: Job) -> Actor | None:
+    def _obstacle(self, task: Task) -> Actor | None:
         for turn in self.held:
-            if not (turn.is_leaving and turn.place == job.stop):
+            if not (turn.is_leaving and turn.place == task.stop):
                 return turn.agv
-        if job.shift and not job.shift.started.fired:
+        if task.shift and not task.shift.started.fired:
             return self._gantry
-        for earlier in job.granted_after:
+        for earlier in task.granted_after:
             if not earlier.at_crane.granted.fired:
                 return earlier.agv
         held = (turn for station in self.neighbours for turn in station.held)
         near_m = self._width_m - 2 * SAME_PLACE_M
-        return next((turn.agv for turn in held if abs(turn.job.stop.x_m - job.stop.x_m) < near_m), None)
+        return next((turn.agv for turn in held if abs(turn.task.stop.x_m - task.stop.x_m) < near_m), None)
 
-    def _follows(self, job: Job, following: Job) -> bool:
+    def _follows(self, task: Task, following: Task) -> bool:
         in_order = all(earlier.at_crane.granted.fired for earlier in following.granted_after)
-        return following.before_at_portal is job and following.shift is job.shift and in_order
+        return following.before_at_portal is task and following.shift is task.shift and in_order

@@ -1,4 +1,4 @@
-"""Turns a schedule into the trace's table of boxes, and that table into the agents' jobs."""
+"""Turns a schedule into the trace's table of boxes, and that table into the agents' tasks."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.jobs import Box, CustodyBook, Handling, Job
-from agents.machines.actor import Actor
 from agents.records import NOBODY, Holder
+from agents.state.actor import Actor
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Box, Handling, Task
 from layouts.base.columns import table_of
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.cargo.ship_cells import cells_under_cranes
@@ -73,9 +74,9 @@ def _indices(names: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
     return np.array([index_of[name] if name else NOBODY for name in wanted])
 
 
-def jobs_of(
+def tasks_of(
     rows: BoxRows, layout: Layout, usual: Floats, handling: Floats, agvs: Sequence[Actor], mains: Sequence[Actor]
-) -> list[Job]:
+) -> list[Task]:
     """`usual` and `handling` have a row for each box."""
     table, cargo = rows.table, layout.cargo
     hold_tiers = np.array([ship.hold_tiers for ship in layout.terminal.ships])
@@ -89,7 +90,7 @@ def jobs_of(
     lifts = rows.lifts.tolist()
     columns = table[["move", "twin", "block", "agv", "quay_crane", "ship_y_m"]].tolist()
     return [
-        Job(
+        Task(
             box=row,
             lift=lifts[row],
             move=moves[move],

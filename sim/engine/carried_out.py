@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.jobs import Job
 from agents.records import NOBODY
+from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from optimiser.model.instance import Instance
 from optimiser.model.precedence import find_cycle, order_by
@@ -16,43 +16,43 @@ from sim.engine.terminal_agents import TerminalAgents
 from sim.trace.run import Table
 
 
-def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[list[Job], Schedule]:
-    """The jobs in the order of its rows, and the schedule. Lifts that were not yet given out come last."""
+def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[list[Task], Schedule]:
+    """The tasks in the order of its rows, and the schedule. Lifts that were not yet given out come last."""
     orders = agents.orders
-    jobs = [*orders.rows, *(job for job in agents.jobs if job not in orders.rows)]
+    tasks = [*orders.rows, *(task for task in agents.tasks if task not in orders.rows)]
     if instance.after and not instance.gantry:
-        jobs = _keeping_after(jobs)
-    turn = {job: number for number, job in enumerate(orders.at_quay, 1)}
-    quay_order = [0 if job.move is Move.HATCH else turn.get(job, len(jobs) + 1) for job in jobs]
-    carried = sorted((job for job in jobs if job.move is not Move.HATCH), key=_yard_start_s)
-    turn = {job: number for number, job in enumerate(carried, 1)}
-    by_block = [sorted(order, key=lambda job: job.block) for order in (carried, jobs)]
+        tasks = _keeping_after(tasks)
+    turn = {task: number for number, task in enumerate(orders.at_quay, 1)}
+    quay_order = [0 if task.move is Move.HATCH else turn.get(task, len(tasks) + 1) for task in tasks]
+    carried = sorted((task for task in tasks if task.move is not Move.HATCH), key=_yard_start_s)
+    turn = {task: number for number, task in enumerate(carried, 1)}
+    by_block = [sorted(order, key=lambda task: task.block) for order in (carried, tasks)]
     has_one_order = by_block[0] == by_block[1] and quay_order == sorted(quay_order)
-    return jobs, Schedule(
-        tuple(instance.containers[job.lift] for job in jobs),
-        tuple(NO_AGV if job.move is Move.HATCH else instance.agvs[job.agv.unit] for job in jobs),
-        tuple(instance.quay_cranes[job.stop.crane] for job in jobs),
-        *([] if has_one_order else [tuple(quay_order), tuple(turn.get(job, 0) for job in jobs)]),
+    return tasks, Schedule(
+        tuple(instance.containers[task.lift] for task in tasks),
+        tuple(NO_AGV if task.move is Move.HATCH else instance.agvs[task.agv.unit] for task in tasks),
+        tuple(instance.quay_cranes[task.stop.crane] for task in tasks),
+        *([] if has_one_order else [tuple(quay_order), tuple(turn.get(task, 0) for task in tasks)]),
     )
 
 
-def _keeping_after(jobs: list[Job]) -> list[Job]:
+def _keeping_after(tasks: list[Task]) -> list[Task]:
     """A row that was taken back is written again later, perhaps after another crane's row that must follow it."""
-    place, last = {job: number for number, job in enumerate(jobs)}, dict[int, list[int]]()
+    place, last = {task: number for number, task in enumerate(tasks)}, dict[int, list[int]]()
     after = []
-    for job in jobs:
-        after.append((*last.get(job.stop.crane, []), *(place[one] for one in job.granted_after)))
-        last[job.stop.crane] = [place[job]]
-    return jobs if find_cycle(after) else [jobs[number] for number in order_by(range(len(jobs)), after)]
+    for task in tasks:
+        after.append((*last.get(task.stop.crane, []), *(place[one] for one in task.granted_after)))
+        last[task.stop.crane] = [place[task]]
+    return tasks if find_cycle(after) else [tasks[number] for number in order_by(range(len(tasks)), after)]
 
 
-def _yard_start_s(job: Job) -> float:
-    return job.times.get("yard_start_s", math.inf)
+def _yard_start_s(task: Task) -> float:
+    return task.times.get("yard_start_s", math.inf)
 
 
-def rows_after(jobs: Sequence[Job]) -> NDArray[np.intp]:
-    """For each row that a box had in the plan, its row when the jobs stand in this order."""
-    return np.argsort([box.row for job in jobs for box in job.boxes])
+def rows_after(tasks: Sequence[Task]) -> NDArray[np.intp]:
+    """For each row that a box had in the plan, its row when the tasks stand in this order."""
+    return np.argsort([box.row for task in tasks for box in task.boxes])
 
 
 def renumbered(table: Table, new_row: NDArray[np.intp]) -> Table:

@@ -47,7 +47,7 @@ def play(problem: Problem, schedule: Schedule, plan: PlanSummary | None, progres
             choose = policy.for_one_run() if policy else None
             while not simulation.is_over:
                 advance(simulation, simulation.time_s + STRIDE_S, choose)
-                progress(simulation.lifts_done / len(simulation.agents.jobs))
+                progress(simulation.lifts_done / len(simulation.agents.tasks))
             run = trace_of(simulation)
         finally:
             model.remove_all_agents()  # Mesa 3.3 keeps every model for ever, and with it all that its agents know.
@@ -68,17 +68,17 @@ def advance(simulation: Simulation, until_s: float, choose: Callable[[View], int
 def trace_of(simulation: Simulation) -> Run:
     """The run so far. If work is left, its `stall` says why."""
     problem, agents, end_s = simulation.problem, simulation.agents, simulation.time_s
-    layout, cargo, rows, jobs = problem.layout, problem.layout.cargo, simulation.rows, agents.jobs
+    layout, cargo, rows, tasks = problem.layout, problem.layout.cargo, simulation.rows, agents.tasks
     states, custody, decisions = state_table(agents.actors, end_s), custody_table(agents.book), table_of(DECISION, 0)
     planned = _planned_table(simulation)
     if simulation.dispatcher:
-        jobs, schedule = schedule_carried_out(agents, problem.instance)
-        rows, new_row = box_rows(layout, schedule), rows_after(jobs)
+        tasks, schedule = schedule_carried_out(agents, problem.instance)
+        rows, new_row = box_rows(layout, schedule), rows_after(tasks)
         states, decisions = renumbered(states, new_row), renumbered(simulation.dispatcher.decisions(), new_row)
         custody = renumbered(custody, new_row)
         custody, planned = custody[np.argsort(custody["box"], kind="stable")], planned[np.argsort(new_row)]
     boxes = rows.table.copy()
-    boxes["platform_slot"] = [job.platform_slot for job in jobs for _ in job.boxes]
+    boxes["platform_slot"] = [task.platform_slot for task in tasks for _ in task.boxes]
     motion, claims = agents.traffic.logs()
     run = Run(
         settings=problem.settings,
@@ -96,7 +96,7 @@ def trace_of(simulation: Simulation) -> Run:
         containers=rows.names,
         boxes=boxes,
         planned=planned,
-        actual=time_table(jobs),
+        actual=time_table(tasks),
         stacks=cargo.stacks,
         aboard=cargo.aboard,
         voids=cargo.voids,

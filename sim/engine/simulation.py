@@ -52,12 +52,12 @@ class Simulation:
         self.lifts_done, self.is_stalled = 0, False
         self.time_s = 0.0
         """How far it has come. Once it is over, when it ended."""
-        for job in agents.jobs:
-            job.done.listeners.append(self._count_lift)
+        for task in agents.tasks:
+            task.done.listeners.append(self._count_lift)
 
     @property
     def is_done(self) -> bool:
-        return self.lifts_done == len(self.agents.jobs)
+        return self.lifts_done == len(self.agents.tasks)
 
     @property
     def is_over(self) -> bool:
@@ -67,7 +67,7 @@ class Simulation:
     def run_until(self, until_s: float) -> View | None:
         """Runs all that happens before this time, but stops at a decision, which `answer` must make, or at the end."""
         clock, traffic, agvs, dispatcher = self.agents.clock, self.agents.traffic, self.agents.agvs, self.dispatcher
-        lifts = len(self.agents.jobs)
+        lifts = len(self.agents.tasks)
         while self.lifts_done < lifts:
             if dispatcher and dispatcher.is_due:
                 if view := dispatcher.question():

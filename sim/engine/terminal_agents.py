@@ -1,21 +1,22 @@
-"""Makes the agents of a terminal, and hands each its jobs."""
+"""Makes the agents of a terminal, and hands each its tasks."""
 
 import math
 from collections.abc import Sequence
 from functools import partial
 
 from agents.clock import Clock
-from agents.jobs import CustodyBook, Job
-from agents.machines.actor import Actor, Position
 from agents.machines.agv import Agv, Surroundings
 from agents.machines.armg import Armg
-from agents.machines.crane_parts import CraneParts
 from agents.machines.quay_crane import QuayCraneAgent
 from agents.mesa_import import mesa
 from agents.orders import Orders
 from agents.records import Unit
 from agents.routing.lookahead import LookaheadRouter
 from agents.routing.nearest import NearestRouter
+from agents.state.actor import Actor, Position
+from agents.state.crane_parts import CraneParts
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Task
 from agents.traffic.control import Traffic
 from agents.traffic.stations import BlockStation, CraneStation
 from layouts.cargo.moves import Move
@@ -24,7 +25,7 @@ from layouts.layout import Layout
 from layouts.routing.paths import Floats
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
 from layouts.terminal.parts import BOX_HEIGHT_M, Terminal
-from sim.engine.box_rows import BoxRows, jobs_of, open_book
+from sim.engine.box_rows import BoxRows, open_book, tasks_of
 from sim.engine.disturbances import Outages
 from sim.trace.run import Table
 
@@ -63,11 +64,11 @@ class TerminalAgents:
         self.actors = [Actor(self.clock, index, outages.get(unit.machine, ())) for index, unit in enumerate(self.units)]
         self.book = CustodyBook(self.clock)
         open_book(self.book, rows.table)
-        self.jobs = jobs_of(rows, layout, usual, handling, self._crew("agv"), self._crew("main"))
+        self.tasks = tasks_of(rows, layout, usual, handling, self._crew("agv"), self._crew("main"))
         crews = zip(terminal.quay_cranes, *map(self._crew, ("portal", "main", "gantry")), strict=True)
         cranes = list(map(CraneParts._make, crews))
         self.orders = Orders(cranes, len(terminal.blocks), len(terminal.agvs), in_traffic)
-        _write_orders(self.orders, self.jobs, rows.table)
+        _write_orders(self.orders, self.tasks, rows.table)
         poses = [(terminal.slots[slot].x_m, terminal.slots[slot].y_m, math.pi / 2) for slot in layout.start_slots]
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
         self.armgs: list[Armg] = []
@@ -84,7 +85,7 @@ class TerminalAgents:
     def choose_cells_as_they_come(self) -> None:
         """Cargo with no stowage plan gets its cells from the order of work, which a dispatcher may change."""
         for agent, order in zip(self.quay_cranes, self.orders.of_main, strict=True):
-            discharges = sum(job.move is Move.DISCHARGE for job in order.pending)
+            discharges = sum(task.move is Move.DISCHARGE for task in order.pending)
             agent.main.choose_cell = partial(_next_cell, BayUnderCrane(self.layout.terminal, agent.crane, discharges))
 
     def _crew(self, kind: str) -> list[Actor]:
@@ -113,22 +114,22 @@ class TerminalAgents:
         return stations
 
 
-def _write_orders(orders: Orders, jobs: Sequence[Job], boxes: Table) -> None:
-    def carried_by(column: str) -> list[Job]:
+def _write_orders(orders: Orders, tasks: Sequence[Task], boxes: Table) -> None:
+    def carried_by(column: str) -> list[Task]:
         numbers = boxes[column].tolist()
-        return sorted((job for job in jobs if job.move is not Move.HATCH), key=lambda job: numbers[job.box])
+        return sorted((task for task in tasks if task.move is not Move.HATCH), key=lambda task: numbers[task.box])
 
-    for job in jobs:
-        orders.add_row(job)
-    for job in carried_by("quay_order"):
-        orders.add_at_quay(job)
-        orders.add_to_agv(job)
-    for job in carried_by("yard_order"):
-        orders.add_in_yard(job)
+    for task in tasks:
+        orders.add_row(task)
+    for task in carried_by("quay_order"):
+        orders.add_at_quay(task)
+        orders.add_to_agv(task)
+    for task in carried_by("yard_order"):
+        orders.add_in_yard(task)
 
 
-def _next_cell(bay: BayUnderCrane, job: Job) -> Position:
-    _, x_m, y_m, tier, _ = bay.next_cell(job.move is Move.DISCHARGE)
+def _next_cell(bay: BayUnderCrane, task: Task) -> Position:
+    _, x_m, y_m, tier, _ = bay.next_cell(task.move is Move.DISCHARGE)
     return x_m, y_m, (tier - bay.ship.hold_tiers) * BOX_HEIGHT_M
 
 

@@ -5,9 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from agents.jobs import CustodyBook, Job
-from agents.machines.actor import Actor
 from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, Activity, State, Unit
+from agents.state.actor import Actor
+from agents.state.custody import CustodyBook
+from agents.state.tasks import Task
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
 from optimiser.model.time_names import LIFT_TIMES, with_load_names
@@ -68,15 +69,15 @@ def _numbers(rows: Iterable[Iterable[float]], columns: int) -> Floats:
     return np.fromiter(chain.from_iterable(rows), float).reshape(-1, columns)
 
 
-def time_table(jobs: Sequence[Job]) -> Table:
+def time_table(tasks: Sequence[Task]) -> Table:
     """A row for each box."""
-    rows = [job for job in jobs for _ in job.boxes]
-    is_load = np.array([job.move is Move.LOAD for job in rows])
+    rows = [task for task in tasks for _ in task.boxes]
+    is_load = np.array([task.move is Move.LOAD for task in rows])
     names = (*LIFT_TIMES, "cell_s", "at_quay_s", "main_start_s")
     times = dict(
         zip(
             names,
-            _numbers(([job.times.get(name, np.nan) for name in names] for job in rows), len(names)).T,
+            _numbers(([task.times.get(name, np.nan) for name in names] for task in rows), len(names)).T,
             strict=True,
         )
     )

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from functools import partial
 from operator import itemgetter
 
-from agents.machines.actor import Actor
 from agents.mesa_import import mesa
 from agents.records import State
+from agents.state.actor import Actor
 from layouts.terminal.parts import Point
 from sim.analysis.moves import kinds_of_boxes
 from sim.engine.simulation import Simulation
@@ -66,10 +66,10 @@ class RunningTotals:
         self.blocked_s = self._read_to_s = 0.0
         self._blocked_until_s = dict.fromkeys((agv.actor for agv in simulation.agents.agvs), -math.inf)
         kinds = kinds_of_boxes(simulation.rows.table)
-        for job in simulation.agents.jobs:
-            rows = [box.row for box in job.boxes]
+        for task in simulation.agents.tasks:
+            rows = [box.row for box in task.boxes]
             counts = int(kinds.loaded[rows].sum()), int(kinds.discharged[rows].sum())
-            job.done.listeners.append(partial(self._count_boxes, *counts))
+            task.done.listeners.append(partial(self._count_boxes, *counts))
 
     def update(self) -> None:
         from_s, to_s = self._read_to_s, self._simulation.time_s

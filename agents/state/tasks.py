@@ -1,13 +1,11 @@
-"""A lift's passage through the terminal, and the book in which its holders sign for its boxes."""
+"""A lift's passage through the terminal."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from agents.clock import Clock, Signal
-from agents.machines.actor import Actor, Position
-from agents.records import Holder
+from agents.clock import Signal
+from agents.state.actor import Actor, Position
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop
 
@@ -56,7 +54,7 @@ class Shift:
 
 
 @dataclass(slots=True, eq=False)
-class Job:
+class Task:
     """One lift. The machines that handle it share this, and signal each other through it."""
 
     box: int  # the row of its first box, which stands for the lift in the diaries
@@ -71,12 +69,12 @@ class Job:
     twin_fetch_share: float  # of `drop_s`, the part in which the ARMG goes for the second box
     cell: Position
     # The lift before it in each machine's order, and the last one that used its platform slot.
-    before_at_armg: "Job | None" = None
-    before_at_portal: "Job | None" = None
-    before_at_main: "Job | None" = None
-    before_in_slot: "Job | None" = None
+    before_at_armg: "Task | None" = None
+    before_at_portal: "Task | None" = None
+    before_at_main: "Task | None" = None
+    before_in_slot: "Task | None" = None
     shift: Shift | None = None  # its crane's last move before it
-    granted_after: Sequence["Job"] = ()  # lifts at other cranes, which must be granted their stops before it is
+    granted_after: Sequence["Task"] = ()  # lifts at other cranes, which must be granted their stops before it is
     platform_slot: int = 0
     handover_lane: int = 0
     at_block: Meeting = field(default_factory=Meeting)
@@ -95,40 +93,3 @@ class Job:
     def crane_free(self) -> Signal:
         """Both trolleys have finished with it."""
         return self.slot_free if self.move is Move.DISCHARGE else self.done
-
-
-class CustodyBook:
-    """Who has held each box, and from when to when."""
-
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._open: dict[tuple[int, Holder], tuple[int, float]] = {}
-        self._closed: list[tuple[int, int, int, float, float]] = []
-
-    def take(self, row: int, holder: Holder, index: int) -> None:
-        self._open[row, holder] = index, self._clock.now_s
-
-    def give(self, row: int, holder: Holder) -> None:
-        self._closed.append((row, holder, *self._open.pop((row, holder)), self._clock.now_s))
-
-    def holds(self, row: int, holder: Holder) -> bool:
-        return (row, holder) in self._open
-
-    def move(self, boxes: tuple[Box, ...], giver: Holder, taker: Holder, index: int) -> None:
-        for box in boxes:
-            self.give(box.row, giver)
-            self.take(box.row, taker, index)
-
-    def set_aside(self, box: Box, giver: Holder, place: Holder, index: int) -> None:
-        """A box that is to be moved again belongs to that move's row from now on."""
-        self.give(box.row, giver)
-        if box.next_row is None:
-            self.take(box.row, place, index)
-        else:
-            self.take(box.row, Holder.OTHER_MOVE, index)
-            self.give(box.next_row, Holder.OTHER_MOVE)
-            self.take(box.next_row, place, index)
-
-    def rows(self) -> list[tuple[int, int, int, float, float]]:
-        rows = self._closed + [(*key, *held, math.inf) for key, held in self._open.items()]
-        return sorted(rows, key=lambda row: (row[0], row[3], row[4]))

@@ -172,6 +172,10 @@ class Actor:
         return time_s
 
 
+Need = tuple[Signal, Actor, Activity, int]
+"""What must happen before some work can begin, who is to do it, and the activity and the box that wait for it."""
+
+
 def _between(start: Position, end: Position, share: float) -> Position:
     x, y, z = (one + share * (other - one) for one, other in zip(start, end, strict=True))
     return x, y, z

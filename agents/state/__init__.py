@@ -1,0 +1,1 @@
+"""What the agents share: the tasks, who holds each box, and each unit's log."""
