@@ -83,7 +83,7 @@ class ChoiceTable:
 
     def _of_offers(self, offers: Sequence[Offer], now_s: float) -> NDArray[Any]:
         board, estimates, rows = self._board, self._estimates, []
-        left_s = (np.maximum(estimates.main_free_s - now_s, 0) + board.queued_s).tolist()
+        left_s = (np.maximum(estimates.main_free_s - now_s, 0) + board.backlog_s).tolist()
         place, last_crane = 0, -1
         for task, crane, work_s in offers:
             place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
@@ -106,7 +106,7 @@ class ChoiceTable:
                 "haul_s": haul_s,
                 "extra_haul_s": haul_s - estimates.haul_s(task, owner),
                 "due_in_s": due_in_s,
-                "agvs_on_way": len(board.orders.of_portal[crane].pending),
+                "agvs_on_way": len(board.queues.of_portal[crane].pending),
                 "work_s": work_s,
                 "crane_left_s": left_s[crane],
                 "owner_left_s": left_s[owner],

@@ -1,4 +1,4 @@
-"""The dispatcher: it asks a policy who takes which lift, and writes each answer into the machines' orders."""
+"""The dispatcher: it asks a policy who takes which lift, and writes each answer into the work queues."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.control.work_queues import WorkQueues
 from agents.dispatch.board import Board
 from agents.dispatch.choices import ChoiceTable
 from agents.dispatch.estimates import Estimates
@@ -18,7 +19,6 @@ from agents.dispatch.statuses import Statuses
 from agents.dispatch.trouble import Trouble
 from agents.dispatch.view import View
 from agents.machines.agv import Agv, Surroundings
-from agents.orders import Orders
 from agents.records import DECISION, GIVEN, NOBODY, TAKEN_BACK
 from agents.state.actor import Actor
 from agents.state.tasks import Task
@@ -39,7 +39,7 @@ MOST_ON_WAY = 14
 
 
 class Dispatcher:
-    """Takes over orders that hold a whole plan, empties them, and fills them again one decision at a time.
+    """Takes over work queues that hold a whole plan, empties them, and fills them again one decision at a time.
 
     `question` gives the next decision that is due, and `answer` makes it. `planned_s` has, for each row of boxes,
     when the plan has it under its crane.
@@ -49,14 +49,14 @@ class Dispatcher:
         self,
         around: Surroundings,
         instance: Instance,
-        orders: Orders,
+        queues: WorkQueues,
         agvs: Sequence[Agv],
         actors: Sequence[Actor],
         planned_s: Sequence[float],
     ) -> None:
         self._around, self._agvs, self._clock = around, agvs, agvs[0].clock
-        self.board = board = Board(around.layout, instance, orders, around.blocks, around.cranes)
-        self._trouble = Trouble(around, agvs, orders)
+        self.board = board = Board(around.layout, instance, queues, around.blocks, around.cranes)
+        self._trouble = Trouble(around, agvs, queues)
         self._recovery = Recovery(board, self._trouble, self._note_taken_back)
         self._offers = Offers(board, self._trouble, self._recovery)
         self._estimates = Estimates(board)
@@ -150,14 +150,14 @@ class Dispatcher:
 
     def _progress(self) -> tuple[int, ...]:
         """It changes with whatever is written into an order, also where that needs no decision."""
-        orders = self.board.orders
-        return len(self._decisions), len(orders.rows), len(orders.at_quay), len(self.board.in_yard)
+        queues = self.board.queues
+        return len(self._decisions), len(queues.rows), len(queues.at_quay), len(self.board.in_yard)
 
     def _may_wait(self) -> bool:
         if self._trouble.broken:
             return True
         is_stuck = self._rounds_in_vain and self._still_at == self._progress()
-        return not is_stuck and any(order.pending for order in self.board.orders.of_portal)
+        return not is_stuck and any(queue.pending for queue in self.board.queues.of_portal)
 
     def _begin_round(self) -> None:
         self._has_round_due, self._is_asking, now_s = False, True, self._clock.now_s
@@ -169,8 +169,8 @@ class Dispatcher:
         self._intake.fill_idle_time(now_s)
         self._fleet.forget()
         # A crane that was thought to have time to spare may have got through its lifts sooner.
-        cranes = enumerate(zip(self._look_again_s, self.board.orders.of_main, strict=True))
-        self._ask([crane for crane, (again_s, order) in cranes if again_s <= now_s or not order.pending])
+        cranes = enumerate(zip(self._look_again_s, self.board.queues.of_main, strict=True))
+        self._ask([crane for crane, (again_s, queue) in cranes if again_s <= now_s or not queue.pending])
 
     def _ask(self, cranes: Sequence[int]) -> None:
         """Finds out which of these cranes ask for a lift, and what is on offer to each."""
@@ -178,11 +178,11 @@ class Dispatcher:
             self._offers.begin_rows(crane)
         for crane in cranes:
             self._asking.pop(crane, None)
-            if len(self.board.orders.of_portal[crane].pending) >= MOST_ON_WAY:
+            if len(self.board.queues.of_portal[crane].pending) >= MOST_ON_WAY:
                 continue
             self._estimates.look_at(crane)
             offers = self._offers.own(crane) + self._offers.from_others(crane)
-            is_busy = self.board.orders.of_main[crane].pending and not self.board.instance.call
+            is_busy = self.board.queues.of_main[crane].pending and not self.board.instance.call
             if offers and is_busy and (spare_s := self._spare_s(offers[0])) > RESERVE_S:
                 self._look_again_s[crane] = self._clock.now_s + min(spare_s - RESERVE_S, 4 * ROUND_S)
             elif offers:

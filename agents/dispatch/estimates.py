@@ -47,7 +47,7 @@ class Estimates:
     """
 
     def __init__(self, board: Board) -> None:
-        self._board, self._orders = board, board.orders
+        self._board, self._queues = board, board.queues
         self.main_free_s = np.zeros(len(board.cranes))
         """As of when each crane was last looked at."""
         self._given: dict[Task, tuple[float, float]] = {}  # when, and its empty trip
@@ -56,14 +56,14 @@ class Estimates:
     def forget(self, now_s: float) -> None:
         self._now_s = now_s
         self._yard_ends_s: dict[Task, float] = {}
-        self._cranes = _Cranes(self._orders.at_quay, self._at_crane_s, now_s)
+        self._cranes = _Cranes(self._queues.at_quay, self._at_crane_s, now_s)
 
     def note(self, task: Task, empty_s: float) -> None:
         """A lift has been given to an AGV, which has this trip to it."""
         self._given[task] = self._now_s, empty_s + TRAFFIC_S * (empty_s > 0)
 
     def look_at(self, crane: int) -> None:
-        last = self._orders.of_main[crane].last
+        last = self._queues.of_main[crane].last
         self.main_free_s[crane] = max(self._now_s, self._cranes.main_end_s(last)) if last else self._now_s
 
     def haul_s(self, task: Task, crane: int) -> float:
@@ -80,14 +80,14 @@ class Estimates:
 
     def armg_free_s(self, block: int) -> float:
         """When it will have done all that is in its order."""
-        return max(self._now_s, self._armg_free_after_s(self._orders.of_armg[block].last))
+        return max(self._now_s, self._armg_free_after_s(self._queues.of_armg[block].last))
 
     def due_s(self, task: Task, crane: int) -> float:
         """When the lift's AGV must be under the crane, if neither trolley is to wait for it."""
         usual = task.usual
-        if task in self._orders.rows:
+        if task in self._queues.rows:
             return self._cranes.main_end_s(task) + usual.portal_carry_s
-        last, ready_s = self._orders.of_main[crane].last, self.main_free_s.item(crane)
+        last, ready_s = self._queues.of_main[crane].last, self.main_free_s.item(crane)
         if last and last.move is task.move:
             ready_s += usual.main_return_s
         if task.move is Move.DISCHARGE:
@@ -100,9 +100,9 @@ class Estimates:
         return self._yard_end_s(task) + self.haul_s(task, task.stop.crane) + TRAFFIC_S
 
     def _at_pickup_s(self, task: Task) -> float:
-        (given_s, empty_s), order = self._given[task], self._orders.of_agv[task.agv.unit]
-        place = order.pending.index(task)
-        before = order.pending[place - 1] if place else order.begun
+        (given_s, empty_s), queue = self._given[task], self._queues.of_agv[task.agv.unit]
+        place = queue.pending.index(task)
+        before = queue.pending[place - 1] if place else queue.begun
         return max(given_s, self.rid_s(before) if before else 0.0) + empty_s
 
     def _yard_end_s(self, task: Task) -> float:

@@ -34,7 +34,7 @@ class FleetOutlook:
         self._number_of_stop: dict[CraneStop, int] = {}
         self._most_origins = self._first_block + len(self._places)
         self._most_origins += len(terminal.quay_cranes) * len(
-            {task.stop.x_m for task in board.tasks} | {*board.orders.rails.x_m}
+            {task.stop.x_m for task in board.tasks} | {*board.queues.rails.x_m}
         )
         self._trips_s: dict[tuple[bool, Place], Floats] = {}
         self._is_stale = True
@@ -45,15 +45,15 @@ class FleetOutlook:
     def update(self, changed: int | None = None) -> None:
         """Looks at every AGV if all was forgotten, and otherwise at one that has been given a lift."""
         agvs = range(len(self._agvs)) if self._is_stale else () if changed is None else (changed,)
-        self._is_stale, out, at_quay = False, self._trouble.agvs, self._board.orders.at_quay
+        self._is_stale, out, at_quay = False, self._trouble.agvs, self._board.queues.at_quay
         is_call = self._board.instance.call is not None
         for agv in agvs:
-            order = self._agvs[agv].order
-            lifts = order.pending
+            queue = self._agvs[agv].queue
+            lifts = queue.pending
             if not lifts:
                 self.is_on_offer[agv], self._origins[agv] = agv not in out, self._agvs[agv].way.slot
                 if self.is_busy[agv]:
-                    self.is_busy[agv], self.rid_s[agv] = False, self._estimates.rid_s(order.begun) if order.begun else 0
+                    self.is_busy[agv], self.rid_s[agv] = False, self._estimates.rid_s(queue.begun) if queue.begun else 0
                 continue
             task, self.is_busy[agv] = lifts[-1], True
             has_room = len(lifts) < MOST_LIFTS if is_call else len(lifts) == 1 and task.at_block.done.fired

@@ -24,7 +24,7 @@ class Intake:
     def _due(self) -> list[Task]:
         """The discharges that have an AGV and no turn at their block, in the plan's order."""
         board, out = self._board, self._trouble.agvs
-        lasts = (order.pending[-1] for agv, order in enumerate(board.orders.of_agv) if order.pending and agv not in out)
+        lasts = (queue.pending[-1] for agv, queue in enumerate(board.queues.of_agv) if queue.pending and agv not in out)
         due = (task for task in lasts if task.move is Move.DISCHARGE and task not in board.in_yard)
         return sorted(due, key=board.planned_in_yard.__getitem__)
 
@@ -44,9 +44,9 @@ class Intake:
     def _gap_for(self, task: Task, there_s: float) -> Task | None:
         """The first lift in the order that this discharge can go before, without making it later."""
         done_s = there_s + task.usual.drop_s + task.usual.fetch_s
-        for other in self._board.orders.of_armg[task.block].pending:
+        for other in self._board.queues.of_armg[task.block].pending:
             # A first load is being fetched already, and would have to be put back.
-            is_first_load = other is self._board.orders.of_armg[task.block].next and other.move is Move.LOAD
+            is_first_load = other is self._board.queues.of_armg[task.block].next and other.move is Move.LOAD
             needed_s = self._estimates.at_block_s(other) - other.usual.fetch_s * (other.move is Move.LOAD)
             if not (other.at_block.granted.fired or is_first_load) and needed_s >= done_s - GAP_S:
                 return other

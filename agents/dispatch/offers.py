@@ -14,7 +14,7 @@ from layouts.cargo.moves import Move
 from layouts.terminal.rails import SAME_PLACE_M
 
 OWN_LIFTS = 3
-"""A crane is offered so many lifts from the front of its queue, besides its discharges that lack an AGV."""
+"""A crane is offered so many lifts from the front of its backlog, besides its discharges that lack an AGV."""
 
 OTHERS_LIFTS = 3
 """It is also offered up to so many from other cranes."""
@@ -29,7 +29,7 @@ class Offer(NamedTuple):
 
 
 class Offers:
-    """A crane works through its own queue, and may take over loads or a whole hatch from another's."""
+    """A crane works through its own backlog, and may take over loads or a whole hatch from another's."""
 
     def __init__(self, board: Board, trouble: Trouble, recovery: Recovery) -> None:
         self._board, self._trouble, self._recovery = board, trouble, recovery
@@ -41,7 +41,7 @@ class Offers:
         """Whether nothing that one crane is given changes what is on offer to another."""
 
     def most_for_a_crane(self) -> int:
-        return self._board.orders.platform_slots + 1 + OWN_LIFTS + OTHERS_LIFTS
+        return self._board.queues.platform_slots + 1 + OWN_LIFTS + OTHERS_LIFTS
 
     def begin_rows(self, crane: int) -> None:
         """Lets a main trolley go on with the discharges and hatch covers that are next, which need no AGV yet."""
@@ -72,22 +72,22 @@ class Offers:
                 task for task in self._oldest_loads() if task.stop.crane != crane and self._may_move_to(task, crane)
             ]
             return [Offer(task, crane, board.work_s(task)) for task in islice(_one_of_each_block(tasks), OTHERS_LIFTS)]
-        if board.queues[crane] and (not self._trouble.broken or any(self._workable(crane))):
+        if board.backlogs[crane] and (not self._trouble.broken or any(self._workable(crane))):
             return []
-        neighbours = [other for other in (crane - 1, crane + 1) if 0 <= other < len(board.queues)]
+        neighbours = [other for other in (crane - 1, crane + 1) if 0 <= other < len(board.backlogs)]
         tasks = [task for other in neighbours for task in islice(self._hatches_to_take(other, crane), 1)]
         return [Offer(task, crane, sum(map(board.work_s, board.hatch_of(task, crane)))) for task in tasks]
 
     def _workable(self, crane: int) -> Iterator[Task]:
-        """The lifts of a crane's queue that nothing covers or holds up.
+        """The lifts of a crane's backlog that nothing covers or holds up.
 
         A crane keeps to the place of its next planned lift. Only in a breakdown does it leave work there for later.
         """
-        board, queue = self._board, self._board.queues[crane]
-        if crane in self._trouble.cranes or not queue:
+        board, backlog = self._board, self._board.backlogs[crane]
+        if crane in self._trouble.cranes or not backlog:
             return
-        x_m = None if self._trouble.broken else queue[0].stop.x_m
-        for task in queue if x_m is None else islice(queue, LOOKED_AT):
+        x_m = None if self._trouble.broken else backlog[0].stop.x_m
+        for task in backlog if x_m is None else islice(backlog, LOOKED_AT):
             is_next = x_m in (None, task.stop.x_m) and board.is_uncovered(task)
             if is_next and self._trouble.hindrance(task, crane, ()) is None:
                 x_m = task.stop.x_m
@@ -105,11 +105,11 @@ class Offers:
     def _jumps_the_queue(self, task: Task, crane: int) -> bool:
         """Where two cranes need the same stretch of rail, they take it in the plan's order, or each would push the
         other to and fro. The first lift of the whole plan that is left is never held back by this."""
-        width_m = self._board.orders.rails.width_m
-        for other, queue in enumerate(self._board.queues):
+        width_m = self._board.queues.rails.width_m
+        for other, backlog in enumerate(self._board.backlogs):
             if other != crane and other not in self._trouble.cranes:
                 way, clear_m = 1 if other > crane else -1, task.stop.x_m + (other - crane) * width_m
-                for one in queue:
+                for one in backlog:
                     if one.box >= task.box:
                         break
                     if way * (clear_m - one.stop.x_m) > SAME_PLACE_M:
@@ -117,7 +117,7 @@ class Offers:
         return False
 
     def _oldest_loads(self) -> list[Task]:
-        """Stranded loads whose crane is out of action, and then the first free load of each queue, oldest first."""
+        """Stranded loads whose crane is out of action, and then the first free load of each backlog, oldest first."""
         board, trouble = self._board, self._trouble
         stranded = [
             task
@@ -127,8 +127,10 @@ class Offers:
             and trouble.hindrance(task, task.stop.crane, ()) is not None
         ]
         firsts: list[Task] = []
-        for queue in board.queues if self._has_shared else ():
-            free = (task for task in islice(queue, LOOKED_AT) if task.move is Move.LOAD and self._is_shared[task.lift])
+        for backlog in board.backlogs if self._has_shared else ():
+            free = (
+                task for task in islice(backlog, LOOKED_AT) if task.move is Move.LOAD and self._is_shared[task.lift]
+            )
             firsts += islice(_one_of_each_block(task for task in free if task.block not in trouble.blocks), 2)
         return stranded + sorted(firsts, key=lambda task: task.box)
 
@@ -138,7 +140,7 @@ class Offers:
     def _hatches_to_take(self, owner: int, crane: int) -> Iterator[Task]:
         """The first lift at each of a neighbour's hatches that the crane could work beside it, the nearest first."""
         board, firsts = self._board, dict[float, Task]()
-        for task in board.queues[owner]:
+        for task in board.backlogs[owner]:
             firsts.setdefault(task.stop.x_m, task)
         for task in sorted(firsts.values(), key=lambda task: (owner - crane) * task.stop.x_m):
             pushes = set(board.moving(task, crane)) - {crane}

@@ -11,7 +11,7 @@ from layouts.routing.routes import Handover
 
 
 class Recovery:
-    """A lift that its AGV has yet to be given goes back to its queue. A load that is on its AGV is *stranded*: it is
+    """A lift that its AGV has yet to be given goes back to its backlog. A load that is on its AGV is *stranded*: it is
     out of the quay order, so that others pass it, until it can go ahead again."""
 
     def __init__(self, board: Board, trouble: Trouble, on_taking_back: Callable[[Task, int], None]) -> None:
@@ -20,20 +20,20 @@ class Recovery:
 
     @property
     def stranded(self) -> list[Task]:
-        return [task for task, at_quay in self._waiting if at_quay and task not in self._board.orders.at_quay]
+        return [task for task, at_quay in self._waiting if at_quay and task not in self._board.queues.at_quay]
 
     def rewrite(self) -> None:
         board = self._board
         steps, self._waiting = self._waiting + board.take_back_at_quay(), []
         for agv in self._trouble.agvs:
-            for task in board.orders.of_agv[agv].pending:
+            for task in board.queues.of_agv[agv].pending:
                 if task.move is Move.DISCHARGE and task in board.in_yard and "yard_start_s" not in task.times:
                     board.remove_from_yard(task)
         with_agvs = {task for task, at_quay in steps if at_quay}
         for task, at_quay in steps:
             if not at_quay:
-                if task not in with_agvs and task not in board.orders.rows and not board.is_queued(task):
-                    board.enqueue(task)
+                if task not in with_agvs and task not in board.queues.rows and not board.is_in_backlog(task):
+                    board.add_to_backlog(task)
                 if not self._put_row_back(task):
                     self._waiting.append((task, False))
             elif (cause := self._put_back(task)) is None:
@@ -62,7 +62,7 @@ class Recovery:
 
     def _put_row_back(self, task: Task) -> bool:
         board, crane = self._board, task.stop.crane
-        if task in board.orders.rows:
+        if task in board.queues.rows:
             return True
         if not (self.spares_an_agv(crane) and board.may_add_row(task, crane)):
             return False
@@ -74,14 +74,14 @@ class Recovery:
     def _put_back(self, task: Task) -> int | None:
         """Gives a lift its place in the quay order again, with the same AGV and crane, or returns the unit to blame."""
         board, trouble, agv, crane = self._board, self._trouble, task.agv.unit, task.stop.crane
-        if task in board.orders.at_quay:
+        if task in board.queues.at_quay:
             return None
         if agv in trouble.agvs:
             return trouble.agvs[agv]
-        has_row = task in board.orders.rows
+        has_row = task in board.queues.rows
         if (cause := trouble.hindrance(task, crane, () if has_row else board.moving(task, crane))) is not None:
             return cause
-        lifts = board.orders.of_agv[agv].pending
+        lifts = board.queues.of_agv[agv].pending
         if place := lifts.index(task):
             is_free = board.is_settled(lifts[place - 1])
         else:

@@ -25,20 +25,20 @@ class Statuses:
             AgvStatus(
                 name,
                 *position(agv.index),
-                tuple(lifts[task.lift] for task in agv.order.pending),
+                tuple(lifts[task.lift] for task in agv.queue.pending),
                 agv.index in self._trouble.agvs,
             )
             for name, agv in zip(self.names("agv"), self._agvs, strict=True)
         )
 
     def crane_statuses(self) -> tuple[CraneStatus, ...]:
-        orders, queues = self._board.orders, self._board.queues
+        queues, backlogs = self._board.queues, self._board.backlogs
         return tuple(
             CraneStatus(
                 name,
-                orders.rails.x_m[crane],
-                len(orders.of_portal[crane].pending),
-                len(queues[crane]),
+                queues.rails.x_m[crane],
+                len(queues.of_portal[crane].pending),
+                len(backlogs[crane]),
                 crane in self._trouble.cranes,
             )
             for crane, name in enumerate(self.names("quay_crane"))
@@ -46,6 +46,6 @@ class Statuses:
 
     def block_statuses(self) -> tuple[BlockStatus, ...]:
         return tuple(
-            BlockStatus(name, len(self._board.orders.of_armg[block].pending), block in self._trouble.blocks)
+            BlockStatus(name, len(self._board.queues.of_armg[block].pending), block in self._trouble.blocks)
             for block, name in enumerate(self.names("block"))
         )

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from agents.control.work_queues import WorkQueues
 from agents.machines.agv import Agv, Surroundings
-from agents.orders import Orders
 from agents.records import NOBODY
 from agents.routing.detours import SHUT_S
 from agents.state.tasks import Task
@@ -17,8 +17,8 @@ from layouts.routing.routes import CraneStop, Handover, Place, is_same_place
 class Trouble:
     """It is told when a machine breaks down and when it is repaired, and knows of neither beforehand."""
 
-    def __init__(self, around: Surroundings, agvs: Sequence[Agv], orders: Orders) -> None:
-        self._around, self._agvs, self._orders, self._detours = around, agvs, orders, around.router.detours
+    def __init__(self, around: Surroundings, agvs: Sequence[Agv], queues: WorkQueues) -> None:
+        self._around, self._agvs, self._queues, self._detours = around, agvs, queues, around.router.detours
         self.broken: set[int] = set()  # units
         # Each that is out of action, with the unit that is to blame.
         self.agvs: dict[int, int] = {}
@@ -49,7 +49,7 @@ class Trouble:
     def _blocks_out(self) -> dict[int, int]:
         out = {}
         for block, station in enumerate(self._around.blocks):
-            serving, stuck = self._orders.of_armg[block].begun, self._stuck_in(station)
+            serving, stuck = self._queues.of_armg[block].begun, self._stuck_in(station)
             if station.machine.unit in self.broken:
                 out[block] = station.machine.unit
             elif serving and not serving.at_block.done.fired and serving.agv.unit in self.agvs:
@@ -63,7 +63,7 @@ class Trouble:
 
     def _waits_at_machine_out(self, agv: Agv) -> int:
         """For an AGV that is bound to a crane or a block which is out of action, the unit to blame."""
-        if (task := agv.order.next) is None:
+        if (task := agv.queue.next) is None:
             return NOBODY
         if task.at_crane.granted.fired and not task.at_crane.done.fired:
             return self.cranes.get(task.stop.crane, NOBODY)
@@ -104,7 +104,7 @@ class Trouble:
         if task.move is Move.HATCH:
             return None
         # A discharge that has its row would keep its platform slot, so it is taken away whatever its block is doing.
-        needs_block = task not in self._orders.rows and "yard_start_s" not in task.times
+        needs_block = task not in self._queues.rows and "yard_start_s" not in task.times
         if needs_block and task.block in self.blocks:
             return self.blocks[task.block]
         stop = self._around.layout.stop(task.lift, crane)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from agents.clock import Process, Signal, first_of
+from agents.control.work_queues import WorkQueue
 from agents.mesa_import import mesa
-from agents.order import Order
 from agents.records import NOBODY, Activity, State
 from agents.routing.nearest import NearestRouter, Way
 from agents.state.actor import Actor
@@ -45,9 +45,9 @@ class Agv(mesa.Agent):
     for the road.
     """
 
-    def __init__(self, model: mesa.Model, actor: Actor, order: Order[Task], around: Surroundings) -> None:
+    def __init__(self, model: mesa.Model, actor: Actor, queue: WorkQueue[Task], around: Surroundings) -> None:
         super().__init__(model)
-        self.actor, self.order, self.around = actor, order, around
+        self.actor, self.queue, self.around = actor, queue, around
         self.index, self.clock, self.routes = actor.unit, actor.clock, around.layout.routes
         self.router, self.traffic = around.router, around.traffic
         self.way = Way(around.layout.start_slots[self.index])
@@ -61,14 +61,14 @@ class Agv(mesa.Agent):
 
     def work(self) -> Process:
         while True:
-            if self.repaired and self.order.may_change:
+            if self.repaired and self.queue.may_change:
                 yield self.repaired  # It keeps its place meanwhile, so that others are not sent there.
-            elif task := self.order.next:
+            elif task := self.queue.next:
                 yield from self.visit(task)
             elif self.place:
                 yield from self.park(*self.place)
             else:
-                yield self.order.idle(self.actor)
+                yield self.queue.idle(self.actor)
 
     def visit(self, task: Task) -> Process:
         """Drives to where the lift is picked up or, if the AGV has it, to where it is set down, and is served there."""
@@ -92,11 +92,11 @@ class Agv(mesa.Agent):
         meeting.agv_there.fire()
         yield from self.wait_unless_off(meeting.done, meeting)
         if meeting.done.fired and trip == Activity.CARRY:
-            self.order.begin()
+            self.queue.begin()
 
     def wait_unless_off(self, signal: Signal, meeting: Meeting) -> Process:
         while not (signal.fired or meeting.is_off):
-            yield self.order.or_change(signal)
+            yield self.queue.or_change(signal)
 
     def drive_to(self, station: Station, turn: Turn) -> Process:
         """If the meeting is called off on the way, the AGV stops at the end of the leg that it is on."""
@@ -119,7 +119,7 @@ class Agv(mesa.Agent):
     def drive_to_slot(self, station: Station, turn: Turn) -> Generator[Signal, None, bool]:
         """True if the AGV's turn came in time for it to roll through the slot."""
         asks_late = (
-            self.place and self.order.may_change and self.traffic.fleet.in_traffic and isinstance(turn.place, CraneStop)
+            self.place and self.queue.may_change and self.traffic.fleet.in_traffic and isinstance(turn.place, CraneStop)
         )
         if not asks_late:
             station.ask(turn)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from agents.clock import Process
+from agents.control.work_queues import WorkQueue
 from agents.mesa_import import mesa
-from agents.order import Order
 from agents.records import Activity, Holder
 from agents.state.actor import Actor, Need, Position
 from agents.state.custody import CustodyBook
@@ -30,22 +30,22 @@ class Armg(mesa.Agent):
         block: Block,
         speeds: ArmgsSection,
         cranes: Sequence[QuayCrane],
-        order: Order[Task],
+        queue: WorkQueue[Task],
         book: CustodyBook,
     ) -> None:
         super().__init__(model)
         self.actor, self.block, self.speeds, self.cranes = actor, block, speeds, cranes
-        self.order, self.book = order, book
+        self.queue, self.book = queue, book
         self.head = (block.x_m, block.handover_y_m, block.travel_height_m)
-        begins_high = order.next and order.next.move is Move.DISCHARGE
+        begins_high = queue.next and queue.next.move is Move.DISCHARGE
         actor.stand_at(self.head if begins_high else (block.x_m, block.handover_y_m, AGV_DECK_M))
 
     def work(self) -> Process:
         fetched: Task | None = None
         while True:
-            task = self.order.next
+            task = self.queue.next
             if task is None:
-                yield self.order.idle(self.actor)
+                yield self.queue.idle(self.actor)
             elif fetched and fetched is not task:  # A dispatcher has taken it back.
                 del fetched.times["fetched_s"]
                 yield from self.store(fetched, fetched.boxes[0], fetched.handling.fetch_s)
@@ -53,7 +53,7 @@ class Armg(mesa.Agent):
             elif task.move is Move.LOAD and not fetched:
                 yield from self.fetch(fetched := task, task.boxes[0], task.handling.fetch_s)
                 task.times["fetched_s"] = self.actor.clock.now_s
-            elif (yield from self.order.begin_when(self.actor, self.needs)):
+            elif (yield from self.queue.begin_when(self.actor, self.needs)):
                 task.times["yard_start_s"], fetched = self.actor.clock.now_s, None
                 yield from self.hand_out(task) if task.move is Move.LOAD else self.take_in(task)
 
@@ -70,8 +70,8 @@ class Armg(mesa.Agent):
             yield from self.drop(task, twin, drop_s)
         task.times["yard_end_s"] = self.actor.clock.now_s
         task.at_block.done.fire()
-        following = self.order.next
-        if following.move is Move.DISCHARGE if following else self.order.may_change:
+        following = self.queue.next
+        if following.move is Move.DISCHARGE if following else self.queue.may_change:
             self.actor.withdraw((*self.actor.position[:2], self.head[2]))
 
     def take_in(self, task: Task) -> Process:

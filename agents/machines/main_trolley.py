@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from agents.clock import Process
+from agents.control.work_queues import WorkQueue
 from agents.machines.trolley import Trolley
-from agents.order import Order
 from agents.records import Activity, Holder
 from agents.state.actor import Need, Position
 from agents.state.crane_parts import CraneParts
@@ -21,13 +21,13 @@ class MainTrolley(Trolley):
     """
 
     def __init__(
-        self, parts: CraneParts, high_m: float, covers_y_m: float, order: Order[Task], book: CustodyBook
+        self, parts: CraneParts, high_m: float, covers_y_m: float, queue: WorkQueue[Task], book: CustodyBook
     ) -> None:
-        super().__init__(parts.main, parts, order, book)
+        super().__init__(parts.main, parts, queue, book)
         self.high_m, self.covers_y_m = high_m, covers_y_m
         self.choose_cell: Callable[[Task], Position] | None = None
         """For cargo with no stowage plan, whose cells follow from an order that is not known at the start."""
-        first = order.next
+        first = queue.next
         self.actor.stand_at(
             self._above(first.cell[1] if first and first.move is not Move.LOAD else parts.crane.platform_y_m[0])
         )

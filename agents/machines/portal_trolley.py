@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from agents.clock import Process
+from agents.control.work_queues import WorkQueue
 from agents.machines.trolley import Trolley
-from agents.order import Order
 from agents.records import Activity, Holder
 from agents.state.actor import Need, Position
 from agents.state.crane_parts import CraneParts
@@ -19,21 +19,21 @@ PORTAL_HEIGHT_M = PLATFORM_HEIGHT_M + 4
 class PortalTrolley(Trolley):
     """Lifts loads off their AGVs onto the platform, and takes discharges the other way."""
 
-    def __init__(self, parts: CraneParts, order: Order[Task], book: CustodyBook) -> None:
-        super().__init__(parts.portal, parts, order, book)
+    def __init__(self, parts: CraneParts, queue: WorkQueue[Task], book: CustodyBook) -> None:
+        super().__init__(parts.portal, parts, queue, book)
         crane = parts.crane
         self.over_lane: Position = (0, crane.stop_y_m, PORTAL_HEIGHT_M)
         self.deck: Position = (0, crane.stop_y_m, AGV_DECK_M)
         # It waits for a discharge clear of the slot, in which the main trolley is about to set it.
         self.beside_platform: Position = (0, crane.platform_y_m[0] + 4, PORTAL_HEIGHT_M)
         self.actor.stand_at(
-            self.beside_platform if order.next and order.next.move is Move.DISCHARGE else self.over_lane
+            self.beside_platform if queue.next and queue.next.move is Move.DISCHARGE else self.over_lane
         )
 
     def needs(self, task: Task) -> Iterator[Need]:
         if task.move is Move.DISCHARGE:
             yield task.on_platform, self.parts.main, Activity.PICK, task.box
-            if self.order.may_change:  # It takes no box in hand for an AGV that a dispatcher may yet change.
+            if self.queue.may_change:  # It takes no box in hand for an AGV that a dispatcher may yet change.
                 yield task.at_crane.granted, task.agv, Activity.PICK, task.box
             return
         # It may not lift until a slot is sure, or it would hang over the platform with a box.

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from agents.clock import Process
-from agents.order import Order
+from agents.control.work_queues import WorkQueue
 from agents.state.actor import Actor, Need
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
@@ -12,36 +12,36 @@ from layouts.cargo.moves import Move
 
 
 class Trolley:
-    """Works through its order. Between two lifts the same way it goes back empty, and between opposite ones not."""
+    """Works through its queue. Between two lifts the same way it goes back empty, and between opposite ones not."""
 
-    def __init__(self, actor: Actor, parts: CraneParts, order: Order[Task], book: CustodyBook) -> None:
-        self.actor, self.parts, self.order, self.book = actor, parts, order, book
+    def __init__(self, actor: Actor, parts: CraneParts, queue: WorkQueue[Task], book: CustodyBook) -> None:
+        self.actor, self.parts, self.queue, self.book = actor, parts, queue, book
 
     def work(self) -> Process:
         just_lifted: Task | None = None  # until the trolley has gone back
         while True:
-            task = self.order.next
+            task = self.queue.next
             if just_lifted and self._goes_back_at_once(just_lifted, task):
                 yield from self.go_back(just_lifted, task or just_lifted)
                 just_lifted = None
             elif task is None:
-                yield self.order.idle(self.actor)
-            elif (yield from self.order.begin_when(self.actor, self.needs)):
+                yield self.queue.idle(self.actor)
+            elif (yield from self.queue.begin_when(self.actor, self.needs)):
                 self.take_up(task)
                 if just_lifted and just_lifted.move is task.move is Move.DISCHARGE:
                     yield from self.go_back(just_lifted, task)
                 yield from self.lift(just_lifted := task)
-                if not self._goes_back_at_once(task, self.order.next):
-                    self.withdraw(task, self.order.next)
+                if not self._goes_back_at_once(task, self.queue.next):
+                    self.withdraw(task, self.queue.next)
 
     def _goes_back_at_once(self, task: Task, following: Task | None) -> bool:
-        """After a load, another is expected unless the order says otherwise.
+        """After a load, another is expected unless the queue says otherwise.
 
         The way out for a discharge is that lift's own, so it waits until a dispatcher can no longer take the lift back.
         """
         if task.move is Move.LOAD:
             return following is None or following.move is Move.LOAD
-        return following is not None and following.move is task.move is Move.DISCHARGE and not self.order.may_change
+        return following is not None and following.move is task.move is Move.DISCHARGE and not self.queue.may_change
 
     def needs(self, task: Task) -> Iterable[Need]:
         raise NotImplementedError

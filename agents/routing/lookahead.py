@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.clock import Clock
-from agents.orders import Orders
+from agents.control.work_queues import WorkQueues
 from agents.routing.forecast import ENTRY_S, Forecast
 from agents.routing.lateness import STAKE
 from agents.routing.nearest import NearestRouter, Way
@@ -28,11 +28,11 @@ from layouts.routing.routes import CraneStop, Handover, Place, turns_back
 class LookaheadRouter(NearestRouter):
     """Chooses twice on a trip: as the AGV leaves its place, and again if its turn at the next one comes later."""
 
-    def __init__(self, layout: Layout, traffic: Traffic, clock: Clock, orders: Orders) -> None:
+    def __init__(self, layout: Layout, traffic: Traffic, clock: Clock, queues: WorkQueues) -> None:
         super().__init__(layout, in_traffic=True)
         terminal, self._traffic, self._clock = layout.terminal, traffic, clock
         self._forecast = Forecast(len(terminal.blocks[0].handover_x_m))
-        self._work_left = work_left(orders, layout)
+        self._work_left = work_left(queues, layout)
         agvs, slots_x_m = len(terminal.agvs), self.routes.slots_x_m
         self._choosing = Choosing(
             stage=stage_for(traffic.roads, traffic.fleet),

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from agents.orders import Orders
+from agents.control.work_queues import WorkQueues
 from agents.routing.forecast import ENTRY_S
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
@@ -29,10 +29,10 @@ BLUR_S = 10.0
 """A chain that is nearly as long as the longest may overtake it. Within about this much, it counts too."""
 
 
-def work_left(orders: Orders, layout: Layout) -> dict[Handing, float]:
+def work_left(queues: WorkQueues, layout: Layout) -> dict[Handing, float]:
     later, earlier = defaultdict[Handing, list[float]](list), defaultdict[Handing, list[tuple[Handing, float]]](list)
     unknown = Counter[Handing]()
-    for first, second, gap_s in (*_along_lifts(orders, layout), *_along_cranes(orders), *_along_agvs(orders, layout)):
+    for first, second, gap_s in (*_along_lifts(queues, layout), *_along_cranes(queues), *_along_agvs(queues, layout)):
         earlier[second].append((first, gap_s))
         unknown[first] += 1
     left_s, known = {_END: 0.0}, [_END]
@@ -49,8 +49,8 @@ Gaps = Iterator[tuple[Handing, Handing, float]]
 """Pairs of handovers, each with the least time from the start of the first to that of the second."""
 
 
-def _along_lifts(orders: Orders, layout: Layout) -> Gaps:
-    for task in orders.rows:
+def _along_lifts(queues: WorkQueues, layout: Layout) -> Gaps:
+    for task in queues.rows:
         usual, (block, crane, platform) = task.usual, ((task.box, where) for where in range(3))
         if task.move is Move.LOAD:
             yield block, crane, usual.drop_s + layout.haul(task.block, task.stop).time_s + TRAFFIC_S
@@ -63,8 +63,8 @@ def _along_lifts(orders: Orders, layout: Layout) -> Gaps:
             yield platform, _END, usual.main_pick_s + usual.main_carry_s
 
 
-def _along_cranes(orders: Orders) -> Gaps:
-    for task in orders.rows:
+def _along_cranes(queues: WorkQueues) -> Gaps:
+    for task in queues.rows:
         if before := task.before_at_armg:
             gap_s = before.usual.drop_s + before.usual.fetch_s * (before.move is Move.DISCHARGE)
             yield (before.box, AT_BLOCK), (task.box, AT_BLOCK), gap_s + task.usual.fetch_s * (task.move is Move.LOAD)
@@ -91,9 +91,9 @@ def _between_s(before: Task, task: Task, trolley: str) -> float:
     return float(gap_s + getattr((before if task.move is Move.LOAD else task).usual, back) * (before.move is task.move))
 
 
-def _along_agvs(orders: Orders, layout: Layout) -> Gaps:
-    for order in orders.of_agv:
-        for before, task in pairwise(order.pending):
+def _along_agvs(queues: WorkQueues, layout: Layout) -> Gaps:
+    for queue in queues.of_agv:
+        for before, task in pairwise(queue.pending):
             goal, second = (Handover(task.block), AT_BLOCK) if task.move is Move.LOAD else (task.stop, AT_CRANE)
             if before.move is Move.LOAD:
                 first, gap_s = AT_CRANE, before.usual.portal_pick_s + layout.empty_between(before.stop, goal).time_s

@@ -18,4 +18,4 @@ class CraneParts(NamedTuple):
         return self.crane.platform_y_m[(task.platform_slot + ahead) % len(self.crane.platform_y_m)]
 
     def gantry_need(self, task: Task) -> list[Need]:
-        return [(task.shift.ended, self.gantry, Activity.PICK, task.box)] if task.shift else []
+        return [(task.gantry_move.ended, self.gantry, Activity.PICK, task.box)] if task.gantry_move else []

@@ -41,7 +41,7 @@ class Meeting:
 
 
 @dataclass(slots=True, eq=False)
-class Shift:
+class GantryMove:
     """One crane's move: to the bay of `box`, or out of the way of the crane that works there."""
 
     box: int
@@ -73,7 +73,7 @@ class Task:
     before_at_portal: "Task | None" = None
     before_at_main: "Task | None" = None
     before_in_slot: "Task | None" = None
-    shift: Shift | None = None  # its crane's last move before it
+    gantry_move: GantryMove | None = None  # its crane's last move before it
     granted_after: Sequence["Task"] = ()  # lifts at other cranes, which must be granted their stops before it is
     platform_slot: int = 0
     handover_lane: int = 0

@@ -20,13 +20,13 @@ class Log:
         """The rows so far, AGV by AGV, without any that the next replaces at once. Later rows leave it as it is."""
         self._take_back()
         table = np.frombuffer(self._bytes, self._dtype)
-        order = np.argsort(table["agv"], kind="stable")
-        outlasts = (np.diff(table["agv"][order]) != 0) | (np.diff(table["start_s"][order]) > 0)
-        order = order[np.append(outlasts, True)]
+        queue = np.argsort(table["agv"], kind="stable")
+        outlasts = (np.diff(table["agv"][queue]) != 0) | (np.diff(table["start_s"][queue]) > 0)
+        queue = queue[np.append(outlasts, True)]
         # It is sorted in place, a column at a time.
         for column in self._dtype.names or ():
-            table[column][: len(order)] = table[column][order]
-        self._lent = table[: len(order)]
+            table[column][: len(queue)] = table[column][queue]
+        self._lent = table[: len(queue)]
         return self._lent
 
     def _take_back(self) -> None:

@@ -4,7 +4,7 @@ never shuts out the one that is due."""
 from dataclasses import dataclass
 
 from agents.clock import Signal
-from agents.order import Order
+from agents.control.work_queues import WorkQueue
 from agents.records import NOBODY, Activity, State
 from agents.state.actor import Actor
 from agents.state.crane_parts import CraneParts
@@ -37,7 +37,7 @@ class Turn:
 class Station:
     """Grants the places at one block or crane to the AGVs that ask, in that machine's order of work."""
 
-    def __init__(self, due: Order[Task], machine: Actor, in_traffic: bool) -> None:
+    def __init__(self, due: WorkQueue[Task], machine: Actor, in_traffic: bool) -> None:
         self._due, self.machine, self._in_traffic = due, machine, in_traffic
         self._asked: dict[Task, Turn] = {}
         self.held: list[Turn] = []  # oldest first
@@ -112,7 +112,7 @@ class Station:
 class BlockStation(Station):
     """A block's handover lanes."""
 
-    def __init__(self, due: Order[Task], armg: Actor, in_traffic: bool, lanes: int) -> None:
+    def __init__(self, due: WorkQueue[Task], armg: Actor, in_traffic: bool, lanes: int) -> None:
         super().__init__(due, armg, in_traffic)
         self.lanes = lanes
 
@@ -135,7 +135,7 @@ class CraneStation(Station):
     clear. From there it cannot get in the other's way.
     """
 
-    def __init__(self, due: Order[Task], parts: CraneParts, in_traffic: bool) -> None:
+    def __init__(self, due: WorkQueue[Task], parts: CraneParts, in_traffic: bool) -> None:
         super().__init__(due, parts.portal, in_traffic)
         self._gantry, self._width_m = parts.gantry, parts.crane.width_m
         self.neighbours: list[CraneStation] = []  # those whose stops may come near; none if cranes stand still
@@ -149,7 +149,7 @@ class CraneStation(Station):
         for turn in self.held:
             if not (turn.is_leaving and turn.place == task.stop):
                 return turn.agv
-        if task.shift and not task.shift.started.fired:
+        if task.gantry_move and not task.gantry_move.started.fired:
             return self._gantry
         for earlier in task.granted_after:
             if not earlier.at_crane.granted.fired:
@@ -160,4 +160,4 @@ class CraneStation(Station):
 
     def _follows(self, task: Task, following: Task) -> bool:
         in_order = all(earlier.at_crane.granted.fired for earlier in following.granted_after)
-        return following.before_at_portal is task and following.shift is task.shift and in_order
+        return following.before_at_portal is task and following.gantry_move is task.gantry_move and in_order

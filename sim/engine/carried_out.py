@@ -18,15 +18,15 @@ from sim.trace.run import Table
 
 def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[list[Task], Schedule]:
     """The tasks in the order of its rows, and the schedule. Lifts that were not yet given out come last."""
-    orders = agents.orders
-    tasks = [*orders.rows, *(task for task in agents.tasks if task not in orders.rows)]
+    queues = agents.queues
+    tasks = [*queues.rows, *(task for task in agents.tasks if task not in queues.rows)]
     if instance.after and not instance.gantry:
         tasks = _keeping_after(tasks)
-    turn = {task: number for number, task in enumerate(orders.at_quay, 1)}
+    turn = {task: number for number, task in enumerate(queues.at_quay, 1)}
     quay_order = [0 if task.move is Move.HATCH else turn.get(task, len(tasks) + 1) for task in tasks]
     carried = sorted((task for task in tasks if task.move is not Move.HATCH), key=_yard_start_s)
     turn = {task: number for number, task in enumerate(carried, 1)}
-    by_block = [sorted(order, key=lambda task: task.block) for order in (carried, tasks)]
+    by_block = [sorted(queue, key=lambda task: task.block) for queue in (carried, tasks)]
     has_one_order = by_block[0] == by_block[1] and quay_order == sorted(quay_order)
     return tasks, Schedule(
         tuple(instance.containers[task.lift] for task in tasks),

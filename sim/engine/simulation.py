@@ -47,7 +47,7 @@ class Simulation:
                 agents.choose_cells_as_they_come()
             planned_s = self.planned.quay_start_s[rows.places].tolist()
             self.dispatcher = Dispatcher(
-                agents.around, problem.instance, agents.orders, agents.agvs, agents.actors, planned_s
+                agents.around, problem.instance, agents.queues, agents.agvs, agents.actors, planned_s
             )
         self.lifts_done, self.is_stalled = 0, False
         self.time_s = 0.0

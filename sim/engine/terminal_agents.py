@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 
 from agents.clock import Clock
+from agents.control.work_queues import WorkQueues
 from agents.machines.agv import Agv, Surroundings
 from agents.machines.armg import Armg
 from agents.machines.quay_crane import QuayCraneAgent
 from agents.mesa_import import mesa
-from agents.orders import Orders
 from agents.records import Unit
 from agents.routing.lookahead import LookaheadRouter
 from agents.routing.nearest import NearestRouter
@@ -43,7 +43,7 @@ def list_units(terminal: Terminal) -> tuple[Unit, ...]:
 
 
 class TerminalAgents:
-    """The agents of a Mesa model, with a whole schedule in their orders, and all that they share.
+    """The agents of a Mesa model, with a whole schedule in their work queues, and all that they share.
 
     The `usual` handling times, and the `handling` times that variability makes of them, have a row for each of `rows`.
     No planned time reaches the agents.
@@ -67,43 +67,43 @@ class TerminalAgents:
         self.tasks = tasks_of(rows, layout, usual, handling, self._crew("agv"), self._crew("main"))
         crews = zip(terminal.quay_cranes, *map(self._crew, ("portal", "main", "gantry")), strict=True)
         cranes = list(map(CraneParts._make, crews))
-        self.orders = Orders(cranes, len(terminal.blocks), len(terminal.agvs), in_traffic)
-        _write_orders(self.orders, self.tasks, rows.table)
+        self.queues = WorkQueues(cranes, len(terminal.blocks), len(terminal.agvs), in_traffic)
+        _fill_queues(self.queues, self.tasks, rows.table)
         poses = [(terminal.slots[slot].x_m, terminal.slots[slot].y_m, math.pi / 2) for slot in layout.start_slots]
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
         self.armgs: list[Armg] = []
         blocks, stops = self._add_armgs(model, in_traffic), self._add_quay_cranes(model, cranes, in_traffic)
         if in_traffic and layout.scenario.routes.routing == "lookahead":
-            router: NearestRouter = LookaheadRouter(layout, self.traffic, self.clock, self.orders)
+            router: NearestRouter = LookaheadRouter(layout, self.traffic, self.clock, self.queues)
         else:
             router = NearestRouter(layout, in_traffic)
         self.around = Surroundings(layout, self.traffic, router, blocks, stops)
-        self.agvs = [Agv(model, actor, self.orders.of_agv[actor.unit], self.around) for actor in self._crew("agv")]
+        self.agvs = [Agv(model, actor, self.queues.of_agv[actor.unit], self.around) for actor in self._crew("agv")]
         for agv in self.agvs:
             self.clock.start(agv.work())
 
     def choose_cells_as_they_come(self) -> None:
         """Cargo with no stowage plan gets its cells from the order of work, which a dispatcher may change."""
-        for agent, order in zip(self.quay_cranes, self.orders.of_main, strict=True):
-            discharges = sum(task.move is Move.DISCHARGE for task in order.pending)
+        for agent, queue in zip(self.quay_cranes, self.queues.of_main, strict=True):
+            discharges = sum(task.move is Move.DISCHARGE for task in queue.pending)
             agent.main.choose_cell = partial(_next_cell, BayUnderCrane(self.layout.terminal, agent.crane, discharges))
 
     def _crew(self, kind: str) -> list[Actor]:
         return [actor for actor, unit in zip(self.actors, self.units, strict=True) if unit.kind == kind]
 
     def _add_armgs(self, model: mesa.Model, in_traffic: bool) -> list[BlockStation]:
-        terminal, speeds, orders, stations = self.layout.terminal, self.layout.scenario.armgs, self.orders, []
+        terminal, speeds, queues, stations = self.layout.terminal, self.layout.scenario.armgs, self.queues, []
         for index, (block, actor) in enumerate(zip(terminal.blocks, self._crew("armg"), strict=True)):
-            armg = Armg(model, actor, block, speeds, terminal.quay_cranes, orders.of_armg[index], self.book)
+            armg = Armg(model, actor, block, speeds, terminal.quay_cranes, queues.of_armg[index], self.book)
             self.armgs.append(armg)
             self.clock.start(armg.work())
-            stations.append(BlockStation(orders.of_lanes[index], actor, in_traffic, len(block.handover_x_m)))
+            stations.append(BlockStation(queues.of_lanes[index], actor, in_traffic, len(block.handover_x_m)))
         return stations
 
     def _add_quay_cranes(self, model: mesa.Model, cranes: Sequence[CraneParts], in_traffic: bool) -> list[CraneStation]:
-        stations = [CraneStation(*both, in_traffic) for both in zip(self.orders.of_stop, cranes, strict=True)]
+        stations = [CraneStation(*both, in_traffic) for both in zip(self.queues.of_stop, cranes, strict=True)]
         self.quay_cranes = [
-            QuayCraneAgent(model, self.layout.terminal, index, parts, self.orders, self.book, stations[index].serve)
+            QuayCraneAgent(model, self.layout.terminal, index, parts, self.queues, self.book, stations[index].serve)
             for index, parts in enumerate(cranes)
         ]
         for agent in self.quay_cranes:
@@ -114,18 +114,18 @@ class TerminalAgents:
         return stations
 
 
-def _write_orders(orders: Orders, tasks: Sequence[Task], boxes: Table) -> None:
+def _fill_queues(queues: WorkQueues, tasks: Sequence[Task], boxes: Table) -> None:
     def carried_by(column: str) -> list[Task]:
         numbers = boxes[column].tolist()
         return sorted((task for task in tasks if task.move is not Move.HATCH), key=lambda task: numbers[task.box])
 
     for task in tasks:
-        orders.add_row(task)
+        queues.add_row(task)
     for task in carried_by("quay_order"):
-        orders.add_at_quay(task)
-        orders.add_to_agv(task)
+        queues.add_at_quay(task)
+        queues.add_to_agv(task)
     for task in carried_by("yard_order"):
-        orders.add_in_yard(task)
+        queues.add_in_yard(task)
 
 
 def _next_cell(bay: BayUnderCrane, task: Task) -> Position:

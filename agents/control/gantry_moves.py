@@ -5,50 +5,50 @@ from collections.abc import Container, Sequence
 from agents.clock import Signal
 from agents.state.actor import Actor
 from agents.state.crane_parts import CraneParts
-from agents.state.tasks import Shift, Task
+from agents.state.tasks import GantryMove, Task
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop
 from layouts.terminal.rails import clear_place_m, is_in_way, moving_cranes
 
 
 class Rails:
-    """Where each crane will stand once the rows so far are done, and the shifts that take it there."""
+    """Where each crane will stand once the rows so far are done, and the moves that take it there."""
 
     def __init__(self, cranes: Sequence[CraneParts]) -> None:
         self._cranes, self.width_m = cranes, cranes[0].crane.width_m
         self.x_m = [parts.crane.x_m for parts in cranes]
-        self._shifts: list[list[Shift]] = [[] for _ in cranes]
-        self._rows: list[list[list[Task]]] = [[[]] for _ in cranes]  # before its first shift, and after each
+        self._moves: list[list[GantryMove]] = [[] for _ in cranes]
+        self._rows: list[list[list[Task]]] = [[[]] for _ in cranes]  # before its first move, and after each
 
     def goals_m(self, stop: CraneStop) -> dict[int, float]:
         """Each crane that must move so that one can work at this stop, and where to."""
         moving = moving_cranes(self.width_m, *stop, self.x_m)
         return {crane: clear_place_m(self.width_m, *stop, crane) for crane in moving}
 
-    def add(self, task: Task) -> list[tuple[int, Shift]]:
-        """The shifts that a further row calls for, each with its crane. The task is told its own crane's last."""
+    def add(self, task: Task) -> list[tuple[int, GantryMove]]:
+        """The moves that a further row calls for, each with its crane. The task is told its own crane's last."""
         own, added = task.stop.crane, []
         if goals_m := self.goals_m(task.stop):
             needs = self._needs(task.stop, goals_m)
             for crane, goal_m in goals_m.items():
                 together = [self._cranes[one].gantry for one in goals_m if one != crane]
-                added.append((crane, Shift(task.box, self.x_m[crane], goal_m, needs, together)))
-                self._shifts[crane].append(added[-1][1])
+                added.append((crane, GantryMove(task.box, self.x_m[crane], goal_m, needs, together)))
+                self._moves[crane].append(added[-1][1])
                 self._rows[crane].append([])
                 self.x_m[crane] = goal_m
         self._rows[own][-1].append(task)
-        task.shift = self._shifts[own][-1] if self._shifts[own] else None
+        task.gantry_move = self._moves[own][-1] if self._moves[own] else None
         return added
 
     def take_back(self, rows: Container[Task]) -> None:
-        """Forgets the shifts that have not started, and all rows but these."""
-        for crane, shifts in enumerate(self._shifts):
-            while shifts and not shifts[-1].started.fired:
-                self.x_m[crane] = shifts.pop().from_x_m
+        """Forgets the moves that have not started, and all rows but these."""
+        for crane, moves in enumerate(self._moves):
+            while moves and not moves[-1].started.fired:
+                self.x_m[crane] = moves.pop().from_x_m
                 self._rows[crane].pop()
-            since_shift = self._rows[crane][-1]
-            while since_shift and since_shift[-1] not in rows:
-                since_shift.pop()
+            since_move = self._rows[crane][-1]
+            while since_move and since_move[-1] not in rows:
+                since_move.pop()
 
     def _needs(self, stop: CraneStop, goals_m: dict[int, float]) -> list[tuple[Signal, Actor]]:
         needs: list[tuple[Signal, Actor]] = []
@@ -56,11 +56,11 @@ class Rails:
             parts = self._cranes[crane]
             for task in self._rows[crane][-1]:
                 needs.append((task.crane_free, parts.portal if task.move is Move.DISCHARGE else parts.main))
-            needs += [(one.ended, parts.gantry) for one in self._shifts[crane][-1:]]
+            needs += [(one.ended, parts.gantry) for one in self._moves[crane][-1:]]
         moving = moving_cranes(self.width_m, *stop, self.x_m)
         if 0 <= (beyond := moving.stop) < len(self.x_m):
             # This crane is out of the way by the order of work, but may not have got there yet.
-            moves = reversed(self._shifts[beyond])
+            moves = reversed(self._moves[beyond])
             leaving = (one for one in moves if is_in_way(self.width_m, *stop, moving.step, beyond, one.from_x_m))
             if vacating := next(leaving, None):
                 needs.append((vacating.ended, self._cranes[beyond].gantry))
