@@ -11,7 +11,7 @@ from layouts.base.kernels import lean_kernel
 
 STAKE = np.dtype(
     [
-        ("arrival_s", "f8"),  # at the end of its route, as the last rehearsal that it was in found
+        ("arrival_s", "f8"),  # at the end of its route, as the last rollout that it was in found
         ("due_s", "f8"),  # from when a later arrival there keeps a crane waiting
         ("finish_s", "f8"),  # when the last box would be aboard, if nothing but this trip held it up
     ]

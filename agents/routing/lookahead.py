@@ -14,7 +14,7 @@ from agents.routing.forecast import ENTRY_S, Forecast
 from agents.routing.lateness import STAKE
 from agents.routing.nearest import NearestRouter, Way
 from agents.routing.options import FREE, OPTION, Choosing, Trip
-from agents.routing.rehearsal import HINDRANCE, stage_for
+from agents.routing.rollout import HINDRANCE, stage_for
 from agents.routing.way_search import find_way, most_options
 from agents.routing.work_left import AT_BLOCK, AT_CRANE, work_left
 from agents.traffic.control import Traffic

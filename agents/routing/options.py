@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.routing.lateness import cost_of_arrival, is_pressed
-from agents.routing.rehearsal import Stage, rehearse
+from agents.routing.rollout import Stage, roll_out
 from agents.traffic.claims import Roads
 from agents.traffic.driving import Fleet
 from layouts.base.kernels import lean_kernel
@@ -25,8 +25,8 @@ OPTION = np.dtype(
     ]
 )
 
-UNREHEARSED_FACTOR, UNREHEARSED_FROM_S = 1.3, 25.0
-"""A leg that cannot be rehearsed yet will meet traffic too. Past its first seconds it counts so many times its time."""
+UNTRIED_FACTOR, UNTRIED_FROM_S = 1.3, 25.0
+"""A leg that has no rollout yet will meet traffic too. Past its first seconds it counts so many times its time."""
 
 ROLLING_S = 3.0
 """An AGV whose turn comes just as it reaches its slot rolls through, and saves about this much."""
@@ -64,9 +64,9 @@ class Choosing(NamedTuple):
     slots_x_m: Floats
     stakes: NDArray[Any]  # STAKE, for each AGV
     slack_s: Floats  # [agv]: how much shorter its chain of work is than the longest
-    options: NDArray[Any]  # OPTION: those rehearsed so far, the cheapest first
-    arrivals_s: Floats  # [agv], in the cheapest option's rehearsal; NaN for those who were not in it
-    hindrances: NDArray[Any]  # HINDRANCE, for each AGV, in that rehearsal
+    options: NDArray[Any]  # OPTION: those rolled out so far, the cheapest first
+    arrivals_s: Floats  # [agv], in the cheapest option's rollout; NaN for those who were not in it
+    hindrances: NDArray[Any]  # HINDRANCE, for each AGV, in that rollout
     promise_s: Floats  # [slot]
     path: Floats
     exits: Floats
@@ -77,7 +77,7 @@ def at_goal_s(trip: Trip, slot: int, second: int, arrival_s: float) -> float:
     """When the AGV would be at its goal, if it came to the end of what it drives now at `arrival_s`."""
     if trip.drives_second:
         return arrival_s
-    leg_s = UNREHEARSED_FROM_S + UNREHEARSED_FACTOR * (trip.second_s[slot, second] - UNREHEARSED_FROM_S)
+    leg_s = UNTRIED_FROM_S + UNTRIED_FACTOR * (trip.second_s[slot, second] - UNTRIED_FROM_S)
     return max(arrival_s - ROLLING_S, trip.turn_s) + leg_s
 
 
@@ -106,12 +106,12 @@ def least_cost(choosing: Choosing, trip: Trip, slot: int, second: int, rows: int
 
 
 @lean_kernel
-def rehearsed_cost(
+def rollout_cost(
     roads: Roads, fleet: Fleet, choosing: Choosing, trip: Trip, slot: int, second: int, rows: int, pause_s: float
 ) -> float:
     """The cost of `choosing.path` to the AGV, and what it adds to that of the others. inf if it would be refused."""
     stage, now_s = choosing.stage, trip.now_s
-    cast = rehearse(
+    cast = roll_out(
         roads, fleet, stage, trip.agv, now_s, choosing.path[:rows], trip.limits, trip.reverse, now_s + pause_s
     )
     if cast == 0:
@@ -127,7 +127,7 @@ def rehearsed_cost(
 
 @lean_kernel
 def presses_anyone(choosing: Choosing, trip: Trip, arrival_s: float) -> bool:
-    """Whether the way that was rehearsed last concerns an AGV that has no time to spare."""
+    """Whether the way that was rolled out last concerns an AGV that has no time to spare."""
     stage = choosing.stage
     pressed = is_pressed(arrival_s, trip.due_s, choosing.slack_s[trip.agv])
     for other in range(len(stage.in_cast)):

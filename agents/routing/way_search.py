@@ -1,4 +1,4 @@
-"""Searches for the way that costs an AGV and the traffic round it least, by rehearsing the ways that promise most.
+"""Searches for the way that costs an AGV and the traffic round it least, by rolling out the ways that promise most.
 
 It settles one thing after another: the slot, the lanes, a pause before setting out, and who should let it pass.
 """
@@ -15,7 +15,7 @@ from agents.routing.options import (
     lay_path,
     least_cost,
     presses_anyone,
-    rehearsed_cost,
+    rollout_cost,
 )
 from agents.traffic.claims import Roads
 from agents.traffic.driving import Fleet, give_way
@@ -31,7 +31,7 @@ MARGIN_S = 1.0
 """An AGV that holds back does so for this much longer than the other needs to claim the crossing."""
 
 LEAST_GAIN, LEAST_GAIN_AT_LEISURE = 0.2, 1.5
-"""A way is rehearsed only if, on an empty road, it would cost so much less than the best so far. The second figure
+"""A way is rolled out only if, on an empty road, it would cost so much less than the best so far. The second figure
 holds if all whom that one concerns have time to spare."""
 
 FIRST_LEG_WEIGHT = 0.05
@@ -128,10 +128,10 @@ def _ask_for_right_of_way(roads: Roads, fleet: Fleet, choosing: Choosing, trip: 
             return
         asked_s = until_s
         give_way(fleet, other, piece, until_s + MARGIN_S, trip.agv)
-        cost = rehearsed_cost(roads, fleet, choosing, trip, best.slot, best.second_lane, rows, best.pause_s)
+        cost = rollout_cost(roads, fleet, choosing, trip, best.slot, best.second_lane, rows, best.pause_s)
         if cost < best.cost - LEAST_GAIN:
             best.cost, best.arrival_s = cost, at_goal_s(trip, best.slot, best.second_lane, stage.arrival_s[trip.agv])
-            _keep_rehearsal(choosing)
+            _keep_rollout(choosing)
         else:
             give_way(fleet, other, piece, trip.now_s, NOBODY)
 
@@ -148,7 +148,7 @@ def _consider(
     second: int,
     pause_s: float,
 ) -> int:
-    """Rehearses a way, unless it is known or cannot be the best, and files it among the options."""
+    """Rolls a way out, unless it is known or cannot be the best, and files it among the options."""
     options, stage, rival = choosing.options, choosing.stage, NOBODY
     for option in options[:count]:
         if option.slot == slot and option.first_lane == first and option.second_lane == second:
@@ -158,7 +158,7 @@ def _consider(
     rows = lay_path(choosing, trip, slot, first, second)
     if rows == 0 or (count and least_cost(choosing, trip, slot, second, rows, pause_s) >= _cost_to_beat(choosing)):
         return count
-    cost = rehearsed_cost(roads, fleet, choosing, trip, slot, second, rows, pause_s)
+    cost = rollout_cost(roads, fleet, choosing, trip, slot, second, rows, pause_s)
     if cost == math.inf:
         return count
     rank = count
@@ -171,7 +171,7 @@ def _consider(
     option.arrival_s = at_goal_s(trip, slot, second, stage.arrival_s[trip.agv])
     if rank == 0:
         option.presses = presses_anyone(choosing, trip, option.arrival_s)
-        _keep_rehearsal(choosing)
+        _keep_rollout(choosing)
     return count + 1
 
 
@@ -182,7 +182,7 @@ def _cost_to_beat(choosing: Choosing) -> float:
 
 
 @lean_kernel
-def _keep_rehearsal(choosing: Choosing) -> None:
+def _keep_rollout(choosing: Choosing) -> None:
     stage = choosing.stage
     for agv in range(len(choosing.arrivals_s)):
         choosing.arrivals_s[agv] = stage.arrival_s[agv] if stage.in_cast[agv] else math.nan

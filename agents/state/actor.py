@@ -1,4 +1,4 @@
-"""One unit at work: it keeps the diary of its states, moves its spreader, and stops while it is broken."""
+"""One unit at work: it keeps the log of its states, moves its spreader, and stops while it is broken."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -32,7 +32,7 @@ class _Motion(NamedTuple):
     crew: Sequence["Actor"]
     start_s: float
     start: Position
-    diary_rows: int
+    log_rows: int
     keyframes: int
     partners_rows: int
 
@@ -40,7 +40,7 @@ class _Motion(NamedTuple):
 class Actor:
     """Acts out the work of one unit for its agent, and writes down what the trace needs.
 
-    Its diary has a row for each change of state, and its keyframes say where its spreader is.
+    Its log has a row for each change of state, and its keyframes say where its spreader is.
     """
 
     def __init__(self, clock: Clock, unit: int, outages: Sequence[tuple[float, float]]) -> None:
@@ -49,7 +49,7 @@ class Actor:
         """Each is told True as the unit breaks down, and False as it is repaired."""
         self._is_broken = False
         self._last_motion: tuple[_Motion, Signal] | None = None
-        self.diary: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Activity.NONE, NOBODY, NOBODY)]
+        self.log: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Activity.NONE, NOBODY, NOBODY)]
         self.keyframes: list[tuple[float, float, float, float]] = []
         self.position: Position = (0.0, 0.0, 0.0)
         self.set_outages(outages)
@@ -65,9 +65,9 @@ class Actor:
         """Writes the move that is under way anew, as if the outages from this time on had been known as it began."""
         if self._last_motion and not self._last_motion[1].fired:
             motion, ended = self._last_motion
-            del self.diary[motion.diary_rows :], self.keyframes[motion.keyframes :]
+            del self.log[motion.log_rows :], self.keyframes[motion.keyframes :]
             if motion.partner:
-                del motion.partner[0].diary[motion.partners_rows :]
+                del motion.partner[0].log[motion.partners_rows :]
             self.clock.put_off(ended, self._write(motion))
         elif self.keyframes:
             self._stop_at_outage(from_s)
@@ -86,7 +86,7 @@ class Actor:
         self.keyframes.append((self.clock.now_s, *position))
 
     def enter(self, state: State, activity: Activity = Activity.NONE, box: int = NOBODY, cause: int = NOBODY) -> None:
-        self.diary.append((self.clock.now_s, state, activity, box, cause))
+        self.log.append((self.clock.now_s, state, activity, box, cause))
 
     def wait(self, signal: Signal, cause: "Actor", activity: Activity, box: int) -> Process:
         if not signal.fired:
@@ -142,33 +142,33 @@ class Actor:
         crew = (self, *tied, partner[0]) if partner else (self, *tied)
         if self.keyframes[-1][0] != self.clock.now_s:
             self._settle()
-        written = len(self.diary), len(self.keyframes), len(partner[0].diary) if partner else 0
+        written = len(self.log), len(self.keyframes), len(partner[0].log) if partner else 0
         motion = _Motion(box, steps, partner, crew, self.clock.now_s, self.position, *written)
         self._last_motion = motion, self.clock.until(self._write(motion))
         return self._last_motion[1]
 
     def _write(self, motion: _Motion) -> float:
-        """Writes the whole of a move into the diaries and keyframes ahead of the clock, and returns when it ends."""
+        """Writes the whole of a move into the logs and keyframes ahead of the clock, and returns when it ends."""
         box, steps, partner, crew, time_s, self.position, first_row, _, _ = motion
         outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
-        diary, keyframes = self.diary, self.keyframes
+        log, keyframes = self.log, self.keyframes
         for activity, left_s, to in steps:
             state = _STATE_OF[activity]
-            diary.append((time_s, state, activity, box, NOBODY))
+            log.append((time_s, state, activity, box, NOBODY))
             for start_s, end_s, broken in outages:
                 if end_s > time_s and start_s < time_s + left_s:
                     done_s = max(0.0, start_s - time_s)
                     self.position = _between(self.position, to, done_s / left_s if done_s else 0.0)
                     time_s, left_s = time_s + done_s, left_s - done_s
-                    diary += [(time_s, State.WAITING, activity, box, broken), (end_s, state, activity, box, NOBODY)]
+                    log += [(time_s, State.WAITING, activity, box, broken), (end_s, state, activity, box, NOBODY)]
                     keyframes += [(time_s, *self.position), (end_s, *self.position)]
                     time_s = end_s
             time_s, self.position = time_s + left_s, to
             keyframes.append((time_s, *to))
         if partner:
             agv, activity = partner
-            for start_s, was, _, _, cause in diary[first_row:]:  # It stands still, also while an ARMG goes for a twin.
-                agv.diary.append((start_s, State.WORKING if was == State.TRAVELLING else was, activity, box, cause))
+            for start_s, was, _, _, cause in log[first_row:]:  # It stands still, also while an ARMG goes for a twin.
+                agv.log.append((start_s, State.WORKING if was == State.TRAVELLING else was, activity, box, cause))
         return time_s
 
 

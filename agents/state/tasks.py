@@ -57,7 +57,7 @@ class GantryMove:
 class Task:
     """One lift. The machines that handle it share this, and signal each other through it."""
 
-    box: int  # the row of its first box, which stands for the lift in the diaries
+    box: int  # the row of its first box, which stands for the lift in the logs
     lift: int  # its number in the cargo and the instance
     move: Move
     boxes: tuple[Box, ...]  # two in a twin lift

@@ -68,7 +68,7 @@ class Station:
         return True
 
     def stand_waiting(self, turn: Turn) -> None:
-        """The station keeps the AGV's diary up to date with whom it waits for."""
+        """The station keeps the AGV's log up to date with whom it waits for."""
         turn.waits_for = NOBODY
         self.serve()
 

@@ -53,7 +53,7 @@ def play(problem: Problem, schedule: Schedule, plan: PlanSummary | None, progres
             model.remove_all_agents()  # Mesa 3.3 keeps every model for ever, and with it all that its agents know.
         simulation.agents.clock.stop()
         for actor in simulation.agents.actors:  # Or the next collection of garbage would have to go through them all.
-            actor.diary.clear()
+            actor.log.clear()
             actor.keyframes.clear()
     return run
 

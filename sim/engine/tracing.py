@@ -15,7 +15,7 @@ from optimiser.model.time_names import LIFT_TIMES, with_load_names
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import TIMES, Run, Table
 
-DiaryRow = tuple[float, int, int, int, int]
+LogRow = tuple[float, int, int, int, int]
 
 ROWS_AT_ONCE = 100_000
 INSTANT_S = 1e-9
@@ -27,7 +27,7 @@ def state_table(actors: Sequence[Actor], end_s: float) -> Table:
 
 
 def _states(actor: Actor, end_s: float) -> Table:
-    rows = _numbers(_with_breakdowns(actor) if actor.outages else actor.diary, 5)
+    rows = _numbers(_with_breakdowns(actor) if actor.outages else actor.log, 5)
     starts = np.minimum(rows[:, 0], end_s)
     lasts = np.diff(starts, append=end_s) > INSTANT_S
     lasts[0] |= not lasts.any()
@@ -41,11 +41,11 @@ def _states(actor: Actor, end_s: float) -> Table:
     return table
 
 
-def _with_breakdowns(actor: Actor) -> list[DiaryRow]:
+def _with_breakdowns(actor: Actor) -> list[LogRow]:
     """While a unit is broken, that is its state, whatever it was doing or waiting for."""
-    rows: list[DiaryRow] = []
+    rows: list[LogRow] = []
     outages = [*actor.outages, (np.inf, np.inf)]
-    for row, (end_s, *_) in zip(actor.diary, [*actor.diary[1:], (np.inf,)], strict=True):
+    for row, (end_s, *_) in zip(actor.log, [*actor.log[1:], (np.inf,)], strict=True):
         time_s, _, activity, box, _ = row
         while time_s < end_s:
             while outages[0][1] <= time_s:
@@ -106,7 +106,7 @@ def describe_stall(units: Sequence[Unit], actors: Sequence[Actor]) -> str:
     """Who waits for whom, when nothing can happen any more."""
     lines = []
     for unit, actor in zip(units, actors, strict=True):
-        _, state, activity, _, cause = actor.diary[-1]
+        _, state, activity, _, cause = actor.log[-1]
         if cause != NOBODY:
             lines.append(
                 f"{unit.name} {'is blocked by' if state == State.BLOCKED else 'waits for'} {units[cause].name}"

@@ -1,6 +1,6 @@
 """Reads a simulation at the time that it has come to: where its machines are, what they do, and the totals so far.
 
-A crane writes down a whole move as it begins, so diaries and keyframes run ahead of the clock.
+A crane writes down a whole move as it begins, so logs and keyframes run ahead of the clock.
 """
 
 import math
@@ -42,7 +42,7 @@ def _machines(simulation: Simulation) -> Iterator[tuple[mesa.Agent, str, str, Po
 def _state(actor: Actor, time_s: float) -> State:
     if actor.is_broken_at(time_s):
         return State.BROKEN
-    return State(actor.diary[bisect_right(actor.diary, time_s, key=_TIME) - 1][1])
+    return State(actor.log[bisect_right(actor.log, time_s, key=_TIME) - 1][1])
 
 
 def _spreader(actor: Actor, time_s: float) -> Point:
@@ -74,7 +74,7 @@ class RunningTotals:
     def update(self) -> None:
         from_s, to_s = self._read_to_s, self._simulation.time_s
         for agv in self._blocked_until_s:
-            rows = agv.diary[bisect_right(agv.diary, from_s, key=_TIME) - 1 :]
+            rows = agv.log[bisect_right(agv.log, from_s, key=_TIME) - 1 :]
             for row, next_s in zip(rows, [*map(_TIME, rows[1:]), to_s], strict=True):
                 start_s, end_s = max(row[0], from_s), min(next_s, to_s)
                 if row[1] == State.BLOCKED and end_s - start_s > INSTANT_S:

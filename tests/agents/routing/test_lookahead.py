@@ -5,7 +5,7 @@ import pytest
 
 from agents.records import State
 from agents.routing.lookahead import LookaheadRouter
-from agents.routing.rehearsal import MOST_IN_CAST
+from agents.routing.rollout import MOST_IN_CAST
 from sim.audit import audit
 from sim.engine.pipeline import make_run, solve_problem
 from sim.engine.problem import prepare
@@ -70,7 +70,7 @@ def test_it_does_not_see_a_breakdown_coming():
     assert plain.tobytes() != disturbed.tobytes()
 
 
-def test_rehearsals_in_a_crowd_leave_out_the_furthest_agvs_once_they_have_done_much_work(monkeypatch):
+def test_rollouts_in_a_crowd_leave_out_the_furthest_agvs_once_they_have_done_much_work(monkeypatch):
     casts, search = [], LookaheadRouter._search
 
     def noting_the_cast(router, *arguments):
@@ -79,7 +79,7 @@ def test_rehearsals_in_a_crowd_leave_out_the_furthest_agvs_once_they_have_done_m
         return way
 
     monkeypatch.setattr(LookaheadRouter, "_search", noting_the_cast)
-    monkeypatch.setattr("agents.routing.rehearsal.AMPLE_WORK", 40_000_000)
+    monkeypatch.setattr("agents.routing.rollout.AMPLE_WORK", 40_000_000)
     far = ("cargo.pinned_share=1", "cargo.pinned_to=far")
     run = make_run(Settings("yangshan", agvs=50, containers=50, set=far, routing="lookahead", iterations=200))
     assert max(casts[np.argmax(casts) + 1 :]) == MOST_IN_CAST < max(casts)

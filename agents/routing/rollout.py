@@ -1,4 +1,4 @@
-"""Rehearses a leg before it is driven: the AGV, and all whose routes it would meet, drive on in a copy of the traffic.
+"""Rolls a leg out before it is driven: the AGV, and all whose routes it would meet, drive on in a copy of the traffic.
 
 The copy runs the real rules of `driving` and `claims`. So it predicts every claim, stop and restart exactly, as far
 as the routes that are already set can tell.
@@ -35,8 +35,8 @@ HORIZON_S = 600.0
 """An AGV that a breakdown holds up is taken to arrive so long from now: nobody knows when the repair will end."""
 
 AMPLE_WORK, MOST_IN_CAST = 1_000_000_000, 24
-"""A rehearsal's work grows with the square of its cast, or faster. Where a hundred routes all meet, a run would take
-hours. So once its rehearsals have done this much work, which takes about a minute, only the nearest AGVs are in the
+"""A rollout's work grows with the square of its cast, or faster. Where a hundred routes all meet, a run would take
+hours. So once its rollouts have done this much work, which takes about a minute, only the nearest AGVs are in the
 cast. Work is counted in place of time, so that runs repeat."""
 
 HINDRANCE = np.dtype(
@@ -54,7 +54,7 @@ class Stage(NamedTuple):
 
     roads: Roads
     fleet: Fleet
-    cast: NDArray[np.int64]  # The AGVs in the rehearsal: the one that tries a leg comes first.
+    cast: NDArray[np.int64]  # The AGVs in the rollout: the one that tries a leg comes first.
     in_cast: NDArray[np.bool_]
     arrival_s: Floats  # [agv]: when each of the cast came to the end of its route
     hindrances: NDArray[Any]  # HINDRANCE, for each of the cast that could still hold back
@@ -80,7 +80,7 @@ def stage_for(roads: Roads, fleet: Fleet) -> Stage:
 
 
 @lean_kernel
-def rehearse(
+def roll_out(
     roads: Roads,
     fleet: Fleet,
     stage: Stage,
@@ -94,7 +94,7 @@ def rehearse(
     """Plays out the AGV's driving of `path` from `start_s`, and leaves the real traffic as it was.
 
     Returns the size of the cast, or 0 if the path would be refused. An AGV that meets nobody changes nothing for the
-    others, so their rehearsal then ends with its own, and they are struck from the cast.
+    others, so their rollout then ends with its own, and they are struck from the cast.
     """
     tip = roads.pieces[agv, roads.total[agv] - 1]
     pose, leg = (tip.x_m, tip.y_m, tip.course_rad), next_leg(roads, fleet, agv)
