@@ -9,7 +9,7 @@ from pygame import Rect, Surface
 
 from sim.viewer.camera import Bounds, Camera
 from sim.viewer.paint import shapes
-from sim.viewer.paint.changes import Changes
+from sim.viewer.paint.changes import ChangedPixels
 from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.lines import Paths, as_complex, as_pairs
 from sim.viewer.paint.stamps import Figure, Stamp, StampPrinter
@@ -26,7 +26,7 @@ class Canvas:
     ui: float  # the size of text and lines, relative to that at 1920 × 1080
     printer: StampPrinter
     lettering: Lettering
-    changes: Changes | None = None  # If given, it is told of each stamp, rectangle, line and picture.
+    changes: ChangedPixels | None = None  # If given, it is told of each stamp, rectangle, line and picture.
 
     @property
     def zoom(self) -> float:

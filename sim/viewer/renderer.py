@@ -16,7 +16,7 @@ from sim.viewer.camera import Bounds, Camera, Size
 from sim.viewer.canvas import Canvas, strips_of
 from sim.viewer.options import Options, Subject
 from sim.viewer.overview import Margins, folded, in_one_piece
-from sim.viewer.paint.changes import Changes
+from sim.viewer.paint.changes import ChangedPixels
 from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.stamps import StampPrinter
 from sim.viewer.panels import legend, minimap
@@ -82,7 +82,7 @@ class Renderer:
         self._cards = Cards(self.terminal, self.run, self._badges)
         self._looks: dict[Theme, tuple[MachineStamps, Backdrop, Loads]] = {}
         self._minimap: tuple[object, minimap.Minimap] | None = None
-        self._redrawn: tuple[Options, Camera, Changes] | None = None
+        self._redrawn: tuple[Options, Camera, ChangedPixels] | None = None
         self._last_moment: tuple[float, Moment] | None = None
 
     def draw(
@@ -101,7 +101,7 @@ class Renderer:
         Nothing else may have been drawn on the surface meanwhile.
         """
         if not self._redrawn or self._redrawn[:2] != (options, camera) or self._redrawn[2].surface is not surface:
-            self._redrawn = options, camera, Changes(surface)
+            self._redrawn = options, camera, ChangedPixels(surface)
         changes = self._redrawn[2]
         self._draw(replace(self.canvas(surface, camera, options), changes=changes), time_s, camera, options, False)
         return changes.end_frame()

@@ -10,7 +10,7 @@ _Mark = tuple[Hashable, int, int, int, int]
 """How a thing looks, and the left, top, width and height of the pixels that it may cover."""
 
 
-class Changes:
+class ChangedPixels:
     """Follows the frames that are drawn on one surface, or on parts of it. All that lies over the scenery is noted.
 
     A thing that has the same look and place as in the frame before changes no pixel.

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pygame import Rect, Surface
 
 from layouts.terminal.parts import Point
-from sim.viewer.paint.changes import Changes
+from sim.viewer.paint.changes import ChangedPixels
 from sim.viewer.theme import Colour
 
 Points = NDArray[np.complex128]
@@ -64,7 +64,7 @@ class Paths:
         scale: float,
         colours: Sequence[Colour],
         width_px: float | NDArray[np.float64],
-        changes: Changes | None = None,
+        changes: ChangedPixels | None = None,
     ) -> None:
         """Draws those that are in view. The width is one number, or one for each point of a path."""
         widest = float(width_px.max()) if isinstance(width_px, np.ndarray) else width_px

@@ -11,7 +11,7 @@ from pygame import BLEND_PREMULTIPLIED, Rect, Surface
 
 from layouts.terminal.parts import Point
 from sim.viewer.paint.cache import SurfaceCache
-from sim.viewer.paint.changes import Changes
+from sim.viewer.paint.changes import ChangedPixels
 from sim.viewer.paint.shapes import Floats, rectangle
 from sim.viewer.theme import Colour
 
@@ -108,7 +108,7 @@ class StampPrinter:
         figures: Iterable[Figure],
         origin_px: Point,
         px_per_m: float,
-        changes: Changes | None = None,
+        changes: ChangedPixels | None = None,
     ) -> None:
         """Prints those that are in view, each over the ones before."""
         (x0, y0), (right, bottom), kept = origin_px, surface.size, self._prints.get
@@ -165,7 +165,7 @@ class StampPrinter:
         return pygame.transform.smoothscale(shifted, (width // fine, height // fine))
 
 
-def _lay(surface: Surface, prints: list[tuple[Surface, tuple[int, int]]], changes: Changes | None) -> None:
+def _lay(surface: Surface, prints: list[tuple[Surface, tuple[int, int]]], changes: ChangedPixels | None) -> None:
     surface.fblits(prints, BLEND_PREMULTIPLIED)
     if changes:
         changes.note_pictures(surface, prints)

@@ -19,7 +19,7 @@ from sim.viewer.scene.badges import Badges
 from sim.viewer.side.machines import covers_on_quay
 from sim.viewer.side.profile import Profile
 from sim.viewer.side.scene import SideScene
-from sim.viewer.side.strips import Strip, Strips
+from sim.viewer.side.strips import GroundStrip, Strips
 from sim.viewer.theme import mix
 from sim.words import lift_name, state_words
 
@@ -55,7 +55,7 @@ def words_of(run: Run, scene: SideScene, unit: int, name: str = "") -> Words:
     return Words(name or run.units[unit].name, text, state)
 
 
-class Board:
+class CaptionBoard:
     """The labels of one picture. One that would overlap another, or leave its room, is left out."""
 
     def __init__(self, canvas: Canvas) -> None:
@@ -92,7 +92,7 @@ class Captions:
         self._apron = [(name, fmean(one.y_m for one in part), 5.2, "midbottom") for name, part in parts.items() if part]
 
     def draw(self, canvas: Canvas, strips: Strips, scene: SideScene, progress: str) -> list[Rect]:
-        board = Board(canvas)
+        board = CaptionBoard(canvas)
         self._trolleys(board, strips.quay, scene)
         self._under_the_quay(board, strips.quay, scene, progress)
         self._under_the_yard(board, strips.yard, scene)
@@ -104,7 +104,7 @@ class Captions:
         canvas.pictures(list(zip(board.pieces, board.taken, strict=True)))
         return board.taken
 
-    def _trolleys(self, board: Board, quay: Strip, scene: SideScene) -> None:
+    def _trolleys(self, board: CaptionBoard, quay: GroundStrip, scene: SideScene) -> None:
         """The main trolley's card is above the boom. The portal trolley's is at its rail's end, if there is room."""
         run, profile, ui = self._run, self._profile, board.canvas.ui
         (leg_px, boom_px), gap = quay.to_px(run.terminal.rails_y_m[0] - 1, profile.boom_m + 2), 10 * ui
@@ -128,7 +128,7 @@ class Captions:
             x_px = min(max(end_px - quay.px_per_m / 2, spot.left + gap), spot.right - gap)
             board.lead((x_px, spot.bottom), (x_px, rail_px - 0.6 * quay.px_per_m))
 
-    def _under_the_quay(self, board: Board, quay: Strip, scene: SideScene, progress: str) -> None:
+    def _under_the_quay(self, board: CaptionBoard, quay: GroundStrip, scene: SideScene, progress: str) -> None:
         run, ui = self._run, board.canvas.ui
         room = _ground(quay, ui, _CARDS)
         room = room.clip(Rect(quay.to_px(1)[0] + 6 * ui, room.top, room.width, room.height))
@@ -142,7 +142,7 @@ class Captions:
             room = Rect(split, room.top, room.right - split, room.height)
             self._card(board, self._words(scene, scene.agvs[0]), room, topleft=room.topleft)
 
-    def _under_the_yard(self, board: Board, yard: Strip, scene: SideScene) -> None:
+    def _under_the_yard(self, board: CaptionBoard, yard: GroundStrip, scene: SideScene) -> None:
         """The ARMG's card, and to its left that of the AGV that it serves, while that AGV is in view."""
         run, ui = self._run, board.canvas.ui
         room, name = _ground(yard, ui, _CARDS), run.terminal.blocks[scene.block].name
@@ -154,7 +154,9 @@ class Captions:
             left = Rect(room.topleft, (split - 8 * ui, room.height))
             self._card(board, self._words(scene, scene.yard_agvs[0]), left, topleft=left.topleft)
 
-    def _plates(self, board: Board, strip: Strip, scene: SideScene, units: list[tuple[int, float]]) -> None:
+    def _plates(
+        self, board: CaptionBoard, strip: GroundStrip, scene: SideScene, units: list[tuple[int, float]]
+    ) -> None:
         """Names units under their wheels, given each one's y. Those one behind another have their names in a row."""
         canvas, room = board.canvas, _ground(strip, board.canvas.ui, _PLATES, 0)
         for unit, y_m in units:
@@ -166,7 +168,7 @@ class Captions:
                 spot, step = plate.get_rect(midtop=(strip.to_px(y_m)[0], room.top)), plate.width + 8 * canvas.ui
                 board.put(plate, room, (spot.move(step * aside, 0) for aside in (0, 1, -1, 2, -2)))
 
-    def _places(self, board: Board, strips: Strips, scene: SideScene) -> None:
+    def _places(self, board: CaptionBoard, strips: Strips, scene: SideScene) -> None:
         canvas, has_covers = board.canvas, bool(covers_on_quay(scene))
         if (view := (strips, canvas.ui, canvas.theme, scene.crane, scene.block, has_covers)) != self._named[0]:
             self._named = view, list(self._place_names(canvas, strips, scene, has_covers))
@@ -207,7 +209,7 @@ class Captions:
             self._said[unit] = key, words_of(self._run, scene, unit, name)
         return self._said[unit][1]
 
-    def _card(self, board: Board, words: Words, room: Rect, **anchor: Point) -> Rect | None:
+    def _card(self, board: CaptionBoard, words: Words, room: Rect, **anchor: Point) -> Rect | None:
         """As much of a card as fits its room: with two lines under its name, with one, or with the name alone."""
         canvas = board.canvas
         width = min(room.width, round(_WIDEST * canvas.ui))
@@ -240,7 +242,7 @@ class Captions:
         return piece
 
 
-def _ground(strip: Strip, ui: float, down: float, margin: float = 8) -> Rect:
+def _ground(strip: GroundStrip, ui: float, down: float, margin: float = 8) -> Rect:
     """The room for labels, from some way below a strip's ground to its foot."""
     top = strip.area.top + strip.ground_px + round(down * ui)
     return Rect(strip.area.left + margin * ui, top, strip.area.width - 2 * margin * ui, strip.area.bottom - top - 2)

@@ -39,7 +39,7 @@ def crane_named(terminal: Terminal, name: str) -> int:
     )
 
 
-class Focus:
+class SideFocus:
     """A crane's boxes come from many blocks. The one in view is that of its next lift to be finished in the yard."""
 
     def __init__(self, replay: Replay) -> None:

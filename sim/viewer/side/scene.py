@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from agents.records import Holder, State
 from sim.trace.replay import BoxPlace, Indices, Poses, Replay
 from sim.viewer.options import Subject
-from sim.viewer.side.focus import Bay, Focus
+from sim.viewer.side.focus import Bay, SideFocus
 
 
 class Hoist(NamedTuple):
@@ -44,7 +44,7 @@ class SideScene(NamedTuple):
     selection: Subject | None
 
 
-def scene_at(replay: Replay, focus: Focus, time_s: float, crane: int, selection: Subject | None) -> SideScene:
+def scene_at(replay: Replay, focus: SideFocus, time_s: float, crane: int, selection: Subject | None) -> SideScene:
     run = replay.run
     time_s = min(max(time_s, 0.0), run.makespan_s)
     crane_x_m = replay.spreader(time_s, gantry := int(replay.gantries[crane]))[0]

@@ -22,7 +22,7 @@ _WORTH_A_FOLD = 1.25
 """A third line is harder to read, so it must make the machines this much larger."""
 
 
-class Strip(NamedTuple):
+class GroundStrip(NamedTuple):
     """A stretch of the ground, and the part of the picture that shows it."""
 
     area: Rect
@@ -49,12 +49,12 @@ class Strip(NamedTuple):
 class Strips(NamedTuple):
     """The strips of one picture. As in the top view, the yard is above the quay."""
 
-    quay: Strip
-    apron: Strip | None  # what lies between the two others, where the quay's strip has no room for it
-    yard: Strip
+    quay: GroundStrip
+    apron: GroundStrip | None  # what lies between the two others, where the quay's strip has no room for it
+    yard: GroundStrip
 
     @property
-    def all(self) -> list[Strip]:
+    def all(self) -> list[GroundStrip]:
         return [strip for strip in self if strip]
 
 
@@ -76,9 +76,9 @@ def _one_line(profile: Profile, size: Size, ui: float) -> Strips:
     yard_px = min(size[0] - before_yard_m * scale, (profile.end_m - profile.yard_m) * scale + gap)
     left = max(1, round(size[0] - yard_px))
     return Strips(
-        Strip(Rect(0, top, left, height), profile.yard_m - left / scale, ground, scale),
+        GroundStrip(Rect(0, top, left, height), profile.yard_m - left / scale, ground, scale),
         None,
-        Strip(Rect(left + gap, top, max(1, size[0] - left - gap), height), profile.yard_m, ground, scale),
+        GroundStrip(Rect(left + gap, top, max(1, size[0] - left - gap), height), profile.yard_m, ground, scale),
     )
 
 
@@ -136,6 +136,6 @@ def _lines(size: Size, ui: float, span_m: float, needs: list[_Needs]) -> tuple[f
     return scale, [*lines[:-1], (last_top, ground, max(1, size[1] - last_top))]
 
 
-def _strip(line: _Line, width: int, from_m: float, scale: float) -> Strip:
+def _strip(line: _Line, width: int, from_m: float, scale: float) -> GroundStrip:
     top, ground, height = line
-    return Strip(Rect(0, top, width, height), from_m, ground, scale)
+    return GroundStrip(Rect(0, top, width, height), from_m, ground, scale)

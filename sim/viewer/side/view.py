@@ -14,11 +14,11 @@ from sim.viewer.options import Subject
 from sim.viewer.side import machines, scenery
 from sim.viewer.side.captions import Captions
 from sim.viewer.side.cargo import BayCut, BlockCut
-from sim.viewer.side.focus import Focus
+from sim.viewer.side.focus import SideFocus
 from sim.viewer.side.heading import draw_heading
 from sim.viewer.side.profile import ARMG_HALF_M, Profile
 from sim.viewer.side.scene import SideScene, scene_at
-from sim.viewer.side.strips import Strip, Strips, fold, text_scale
+from sim.viewer.side.strips import GroundStrip, Strips, fold, text_scale
 
 _LEAST_PX_PER_M = 0.5
 """At a smaller scale nothing could be made out, and only the heading is drawn."""
@@ -44,7 +44,7 @@ class SideView:
     def __init__(self, replay: Replay) -> None:
         self._replay, self._run = replay, replay.run
         self.profile = Profile.of(self._run.terminal)
-        self._focus, self._captions = Focus(replay), Captions(self._run, self.profile)
+        self._focus, self._captions = SideFocus(replay), Captions(self._run, self.profile)
         self._bay = cache(lambda bay: BayCut(replay.run, bay))
         self._block = cache(lambda block: BlockCut(replay.run, block))
         self._progress = lru_cache(1)(lambda bay, aboard: self._bay(bay).progress(aboard))
@@ -103,7 +103,7 @@ class SideView:
             bay.draw(_on(canvas.on(self._keep("bay", shows, bare.copy())), strips.quay), holders)
         return self._kept["bay"][1]
 
-    def _draw_yard(self, canvas: Canvas, strip: Strip, scene: SideScene) -> Strip:
+    def _draw_yard(self, canvas: Canvas, strip: GroundStrip, scene: SideScene) -> GroundStrip:
         """Returns the strip as it was drawn, moved along the block by a whole number of pixels."""
         block, scale = self._block(scene.block), strip.px_per_m
         beyond_m = min(scene.armg.y_m + _AHEAD_M, self.profile.end_m + _AHEAD_M / 2) - strip.to_m
@@ -133,5 +133,5 @@ class SideView:
         return surface
 
 
-def _on(canvas: Canvas, strip: Strip) -> Canvas:
+def _on(canvas: Canvas, strip: GroundStrip) -> Canvas:
     return canvas.part(strip.area, strip.camera)

@@ -17,8 +17,8 @@ from sim.viewer.window.state.notifications import Notifications
 from sim.viewer.window.state.open_runs import OpenRuns
 from sim.viewer.window.state.pane import Pane
 from sim.viewer.window.state.playback import Playback
-from sim.viewer.window.state.view import View
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.state.view import MapView
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.scroll import Scroll
 
 BREAKDOWN_S = 90
@@ -55,15 +55,15 @@ class Workspace:
         self.notifications = Notifications()
         self.runs = OpenRuns(source, self.notifications)
         self.playback = Playback(speed)
-        self.view = View(theme, bounds_m=self.runs.bare.bounds_m)
+        self.view = MapView(theme, bounds_m=self.runs.bare.bounds_m)
         self.gantt = GanttView()
         self.tab, self.panel_shown = "inspect", True
-        self.jams = Choice("Worst", ("blockings", "places"), "blockings")
-        self.late = Choice("On the chain", ("blockings", "whole chain"), "blockings")
+        self.jams = ChoiceField("Worst", ("blockings", "places"), "blockings")
+        self.late = ChoiceField("On the chain", ("blockings", "whole chain"), "blockings")
         self.finder = TextField("Find", hint="Find a machine or a box")
         self.visited: Blocking | Link | None = None
         self.scrolls: dict[str, Scroll] = defaultdict(Scroll)
-        self.focus: TextField | Choice | None = None
+        self.focus: TextField | ChoiceField | None = None
         self.dialog: FileDialog | None = None
         self.help_shown = self.closing = False
         self.recorder = Worker()

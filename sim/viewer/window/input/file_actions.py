@@ -14,12 +14,12 @@ from sim.viewer.recording.shots import RecordOptions, Shot
 from sim.viewer.recording.storyboard import append_shot, shot_of_view
 from sim.viewer.window.background.operations import write_recording
 from sim.viewer.window.state.file_dialog import FileDialog, free_name
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.workspace import Workspace
 
 
 def ask_to_open(workspace: Workspace) -> None:
-    where = Choice("Show a run", ("alone", "beside"), "alone")
+    where = ChoiceField("Show a run", ("alone", "beside"), "alone")
 
     def act(path: Path) -> None:
         read_bytes(path)  # A wrong name is better mended while the dialog is open.
@@ -51,8 +51,8 @@ def ask_for_schedule(workspace: Workspace) -> None:
 
 
 def ask_to_record(workspace: Workspace) -> None:
-    span = Choice("Show", ("whole run", "from now", "next 10 s", "tour"), "whole run")
-    size = Choice("Size", ("960x540", "1280x720", "1920x1080", "3840x2160"), "1920x1080")
+    span = ChoiceField("Show", ("whole run", "from now", "next 10 s", "tour"), "whole run")
+    size = ChoiceField("Size", ("960x540", "1280x720", "1920x1080", "3840x2160"), "1920x1080")
     caption = TextField("Caption", hint="none")
 
     def act(path: Path) -> None:
@@ -71,7 +71,7 @@ def ask_to_record(workspace: Workspace) -> None:
 
 
 def ask_for_still(workspace: Workspace) -> None:
-    size = Choice("Size", ("1280x720", "1920x1080", "3840x2160", "7680x4320"), "1920x1080")
+    size = ChoiceField("Size", ("1280x720", "1920x1080", "3840x2160", "7680x4320"), "1920x1080")
     caption = TextField("Caption", hint="none")
 
     def act(path: Path) -> None:
@@ -108,7 +108,7 @@ def _shot(workspace: Workspace) -> Shot:
     return shot if view.aim else replace(shot, region_m=None)
 
 
-def _record(workspace: Workspace, path: Path, options: RecordOptions, size: Choice, caption: TextField) -> None:
+def _record(workspace: Workspace, path: Path, options: RecordOptions, size: ChoiceField, caption: TextField) -> None:
     if workspace.recording:
         raise InputError("Another recording is under way. Wait for it to end, or cancel it.")
     runs = [pane.run for pane in workspace.runs.panes]

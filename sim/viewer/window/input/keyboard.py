@@ -3,7 +3,7 @@
 import pygame
 
 from sim.viewer.window.input.actions import BY_KEY
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
 
@@ -104,7 +104,7 @@ class Keyboard:
             if control.submit:
                 control.submit()
             return True
-        if isinstance(field, Choice) and control.choose:
+        if isinstance(field, ChoiceField) and control.choose:
             if key in ("Left", "Right"):
                 control.choose(field.beside(1 if key == "Right" else -1))
             return key in ("Left", "Right")

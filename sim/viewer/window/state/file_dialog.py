@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from layouts.base.errors import InputError
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.scroll import Scroll
 
 
@@ -27,7 +27,7 @@ class FileDialog:
         suffixes: tuple[str, ...],
         act: Callable[[Path], object],
         name: str = "",
-        fields: Sequence[TextField | Choice] = (),
+        fields: Sequence[TextField | ChoiceField] = (),
         replaces: bool = True,
     ) -> None:
         """Giving a `name` to suggest makes it a dialog for writing.

@@ -10,7 +10,7 @@ from layouts.routing.strategies import ROUTINGS, STRATEGIES
 from layouts.scenario.built_in import BUILT_IN
 from optimiser.solvers.catalogue import SOLVERS
 from sim.settings import Settings
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 
 OWN_FILE = "own file"
 _SPEEDS = ("loaded_m_s", "empty_m_s")
@@ -32,14 +32,16 @@ class SettingsForm:
         self.own_policy = settings.dispatch if settings.policy_file else allowed
         dispatch = settings.dispatch_name if settings.dispatch_name in DISPATCHES else ""
         options = (*DISPATCHES, *[OWN_FILE] * bool(self.own_policy))
-        self.dispatch = Choice("Dispatch", options, OWN_FILE if allowed and settings.dispatch == allowed else dispatch)
+        self.dispatch = ChoiceField(
+            "Dispatch", options, OWN_FILE if allowed and settings.dispatch == allowed else dispatch
+        )
         cargo = scenario["cargo"]
         self.cargo_file: str | None = cargo["load_list"] or cargo["stowage"] or cargo.get("arrival")
-        self.scenario = Choice("Scenario", BUILT_IN, settings.scenario)
-        self.strategy = Choice("Strategy", tuple(STRATEGIES), scenario["routes"]["strategy"])
-        self.routing = Choice("Routing", ROUTINGS, scenario["routes"]["routing"])
-        self.solver = Choice("Solver", tuple(SOLVERS), "" if settings.schedule else settings.solver)
-        self.traffic_aware = Choice("Traffic-aware", ("off", "on"), "on" if settings.traffic_aware else "off")
+        self.scenario = ChoiceField("Scenario", BUILT_IN, settings.scenario)
+        self.strategy = ChoiceField("Strategy", tuple(STRATEGIES), scenario["routes"]["strategy"])
+        self.routing = ChoiceField("Routing", ROUTINGS, scenario["routes"]["routing"])
+        self.solver = ChoiceField("Solver", tuple(SOLVERS), "" if settings.schedule else settings.solver)
+        self.traffic_aware = ChoiceField("Traffic-aware", ("off", "on"), "on" if settings.traffic_aware else "off")
         self.agvs = TextField("AGVs", str(fleet), step=1, least=1)
         discharges = cargo.get("discharges", 0)
         loads = boxes - discharges if boxes else cargo["containers"]
@@ -47,7 +49,7 @@ class SettingsForm:
         self.discharges = TextField("Discharges", str(discharges), step=10)
         self.has_twins = bool(cargo.get("arrival") or (cargo["stowage"] and cargo.get("whole_call")))
         self.dual_cycle, self.twin_lift = (
-            Choice(label, ("off", "on"), "on" if scenario["quay_cranes"].get(key, True) else "off")
+            ChoiceField(label, ("off", "on"), "on" if scenario["quay_cranes"].get(key, True) else "off")
             for label, key in (("Dual cycling", "dual_cycle"), ("Twin lifts", "twin_lift"))
         )
         self.loaded_m_s = TextField("AGV speed loaded, m/s", f"{scenario['agvs']['loaded_m_s']:g}", step=0.5, least=0.5)
@@ -57,7 +59,9 @@ class SettingsForm:
         self.seed = TextField("Seed", str(settings.seed), step=1)
         self.variability = TextField("Variability", f"{settings.variability:g}", step=0.05)
         self.breakdown = TextField("Breakdowns", ", ".join(settings.breakdown), hint="AGV3@120+90")
-        self._first = {field: field.value for field in vars(self).values() if isinstance(field, Choice | TextField)}
+        self._first = {
+            field: field.value for field in vars(self).values() if isinstance(field, ChoiceField | TextField)
+        }
 
     @property
     def changed(self) -> bool:

@@ -14,7 +14,7 @@ _GLIDE_S = 0.35
 
 
 @dataclass(slots=True)
-class View:
+class MapView:
     """The camera, selection, overlays and theme, which all the maps share."""
 
     theme: str = "dark"

@@ -7,7 +7,7 @@ from pygame import Rect
 from sim.viewer.window.parts.buttons import button
 from sim.viewer.window.state.settings_form import OWN_FILE
 from sim.viewer.window.widgets.column import Column
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.inputs import draw_choice, draw_field, height_of
 from sim.viewer.window.workspace import Workspace
 
@@ -46,7 +46,7 @@ def write_change(column: Column, workspace: Workspace) -> None:
         column.note(f"It plays {Path(form.settings.schedule).name}, unless you choose a solver.")
 
 
-def _write_fields(column: Column, workspace: Workspace, *fields: TextField | Choice) -> None:
+def _write_fields(column: Column, workspace: Workspace, *fields: TextField | ChoiceField) -> None:
     pitch = (column.width + 8) / len(fields)
     height = max(height_of(column.pen, field, int(pitch - 8)) for field in fields)
     line = column.take(21 + height, 5)

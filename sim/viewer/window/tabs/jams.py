@@ -9,7 +9,7 @@ from sim.analysis.blockings import Blocking
 from sim.analysis.causes import Link
 from sim.viewer.window.parts.buttons import button_row
 from sim.viewer.window.widgets.column import Column
-from sim.viewer.window.widgets.fields import Choice
+from sim.viewer.window.widgets.fields import ChoiceField
 from sim.viewer.window.widgets.inputs import HEIGHT, draw_choice
 from sim.viewer.window.widgets.pen import SMALL
 from sim.viewer.window.workspace import Workspace
@@ -66,7 +66,7 @@ def write_lateness(column: Column, workspace: Workspace) -> None:
     _write_list(column, workspace)
 
 
-def _write_switch(column: Column, workspace: Workspace, choice: Choice) -> None:
+def _write_switch(column: Column, workspace: Workspace, choice: ChoiceField) -> None:
     line = column.take(HEIGHT, 8)
     left = button_row(column.pen, workspace, {"previous_row": "", "next_row": ""}, line.right, line.centery, True)
     draw_choice(column.pen, workspace, choice, Rect(line.topleft, (left - line.left - 8, HEIGHT)))

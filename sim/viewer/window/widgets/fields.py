@@ -6,7 +6,7 @@ _LONGEST = 400
 
 
 @dataclass(eq=False, slots=True)
-class Choice:
+class ChoiceField:
     """A field whose value is one of a few options."""
 
     label: str

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from pygame import Rect
 
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.pen import Control, Pen
 
 HEIGHT = 30
@@ -17,15 +17,15 @@ Submit = Callable[[], object] | None
 class FocusHolder(Protocol):
     """Whatever knows which field gets the keys."""
 
-    focus: TextField | Choice | None
+    focus: TextField | ChoiceField | None
 
 
-def height_of(pen: Pen, field: TextField | Choice, width: int) -> int:
+def height_of(pen: Pen, field: TextField | ChoiceField, width: int) -> int:
     """A choice takes further lines if its options do not fit on one."""
-    return HEIGHT * (len(_lines_of(pen, field, width)) if isinstance(field, Choice) else 1)
+    return HEIGHT * (len(_lines_of(pen, field, width)) if isinstance(field, ChoiceField) else 1)
 
 
-def _lines_of(pen: Pen, choice: Choice, width: int) -> list[list[str]]:
+def _lines_of(pen: Pen, choice: ChoiceField, width: int) -> list[list[str]]:
     lines: list[list[str]] = [[]]
     for option in choice.options:
         if lines[-1] and sum(pen.width(one) + _OPTION_PADDING for one in [*lines[-1], option]) > width - 4:
@@ -34,8 +34,10 @@ def _lines_of(pen: Pen, choice: Choice, width: int) -> list[list[str]]:
     return lines
 
 
-def draw_field(pen: Pen, holder: FocusHolder, field: TextField | Choice, area: Rect, submit: Submit = None) -> None:
-    if isinstance(field, Choice):
+def draw_field(
+    pen: Pen, holder: FocusHolder, field: TextField | ChoiceField, area: Rect, submit: Submit = None
+) -> None:
+    if isinstance(field, ChoiceField):
         draw_choice(pen, holder, field, area, submit)
     else:
         draw_text_field(pen, holder, field, area, submit)
@@ -44,7 +46,7 @@ def draw_field(pen: Pen, holder: FocusHolder, field: TextField | Choice, area: R
 def draw_choice(
     pen: Pen,
     holder: FocusHolder,
-    choice: Choice,
+    choice: ChoiceField,
     area: Rect,
     submit: Submit = None,
     choose: Callable[[str], object] | None = None,

@@ -12,7 +12,7 @@ from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.shapes import card
 from sim.viewer.theme import Colour, Theme, ink_on, load_theme, mix
-from sim.viewer.window.widgets.fields import Choice, TextField
+from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.icons import icon
 
 TEXT = 13
@@ -33,7 +33,7 @@ class Control:
     tip: str = ""
     key: str = ""
     cursor: str = "hand"
-    field: TextField | Choice | None = None
+    field: TextField | ChoiceField | None = None
     choose: Callable[[str], object] | None = None  # of a Choice
     submit: Callable[[], object] | None = None  # on Enter in the field
 

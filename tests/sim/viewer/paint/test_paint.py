@@ -8,7 +8,7 @@ import shapely
 from sim.viewer.camera import Camera
 from sim.viewer.paint import shapes
 from sim.viewer.paint.cache import SurfaceCache
-from sim.viewer.paint.changes import Changes
+from sim.viewer.paint.changes import ChangedPixels
 from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.lines import Paths
 from sim.viewer.paint.mosaic import Mosaic, palette
@@ -113,7 +113,7 @@ def test_a_caption_leaves_no_word_alone_on_its_last_line():
 
 def test_only_what_looks_different_or_has_moved_counts_as_changed():
     surface, one, other = blank(1000, 1000), blank(10, 10), blank(10, 10)
-    changes, part = Changes(surface), surface.subsurface((100, 200, 800, 800))
+    changes, part = ChangedPixels(surface), surface.subsurface((100, 200, 800, 800))
 
     def changed_by(*pictures):
         changes.note_pictures(part, pictures)

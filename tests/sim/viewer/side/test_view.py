@@ -18,7 +18,7 @@ from sim.viewer.paint.lettering import Lettering
 from sim.viewer.paint.stamps import StampPrinter
 from sim.viewer.renderer import Renderer
 from sim.viewer.side.captions import words_of
-from sim.viewer.side.focus import Focus
+from sim.viewer.side.focus import SideFocus
 from sim.viewer.side.scene import scene_at
 from sim.viewer.side.view import SideView
 from sim.viewer.theme import load_theme
@@ -205,7 +205,7 @@ def test_hatch_covers_hang_under_the_spreader_and_lie_on_the_quay(call_run):
 
 
 def test_the_yard_shows_a_block_that_works_for_the_crane_and_does_not_flicker(feeder_run):
-    focus, times_s = Focus(viewer_of(feeder_run)[0]), np.arange(0, feeder_run.makespan_s)
+    focus, times_s = SideFocus(viewer_of(feeder_run)[0]), np.arange(0, feeder_run.makespan_s)
     shown = np.array([focus.block(time_s, 1, 0, None) for time_s in times_s])
     changes_s = times_s[1:][np.diff(shown) != 0]
     assert set(shown) <= set(feeder_run.boxes["block"][feeder_run.boxes["quay_crane"] == 1])
@@ -218,7 +218,9 @@ def test_a_trolley_that_waits_says_for_whom_and_for_what(feeder_run):
 
     def words(unit, cause):
         row = run.states[(run.states["unit"] == unit) & (run.states["cause"] == cause)][0]
-        return words_of(run, scene_at(replay, Focus(replay), (row["start_s"] + row["end_s"]) / 2, 1, None), unit).text
+        return words_of(
+            run, scene_at(replay, SideFocus(replay), (row["start_s"] + row["end_s"]) / 2, 1, None), unit
+        ).text
 
     first_agv = run.boxes["agv"][run.boxes["quay_crane"] == 1][0]
     assert words(main, portal) == "waiting for the portal trolley"
