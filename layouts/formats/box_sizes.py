@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from layouts.base.names import folded
+from layouts.formats.place_numbers import as_typed
 from layouts.formats.tables.choosing import SurveyedColumn
 from layouts.formats.tables.headers import Claim
 
@@ -19,7 +20,7 @@ _TYPE_CODE = re.compile(r"[24L][0-9][A-Z][0-9]|(?:20|40|45)[' ]?[A-Z]{2}")
 @lru_cache(maxsize=1024)
 def size_ft(text: str) -> int | None:
     """20, 40 or 45, from "40", "40'HC", "20DV" or "22G1". None for any other text."""
-    plain = folded(text)
+    plain = folded(as_typed(text))
     if (code := _ISO_CODE.fullmatch(plain)) and not _TRADE_NAME.fullmatch(plain):
         return _ISO_LENGTH_FT[code[1]]
     feet = _FEET.fullmatch(plain)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from layouts.base.names import NameMatcher, distinct_names, folded
 from layouts.formats.list_columns import NOT_GIVEN
-from layouts.formats.place_numbers import is_date, place_number, row_of_a
+from layouts.formats.place_numbers import as_typed, is_date, place_number, row_of_a
 from layouts.formats.tables.columns import column_flag, quoted
 from layouts.formats.tables.reading import Table
 from layouts.formats.yard_positions import PositionReader, YardPosition, is_elsewhere
@@ -43,7 +43,7 @@ class ListPlaces:
 
     def __init__(self, table: Table, work: Sequence[int], others: Sequence[int], blocks: Sequence[str] | None) -> None:
         self._table = table
-        self._cells = {field: _given(table, field) for field in ("block", "position", *POSITION)}
+        self._cells = {field: _given(table, field, blocks or ()) for field in ("block", "position", *POSITION)}
         self._block_field = "block" if any(self._cells["block"]) else "position"
         if self._block_field == "position":
             self._cells["block"], self._cells["position"] = self._cells["position"], self._cells["block"]
@@ -130,10 +130,10 @@ class ListPlaces:
         return None if block in self._named and _mark(text) != _mark(block or "") else block
 
 
-def _given(table: Table, field: str) -> list[str]:
+def _given(table: Table, field: str, blocks: Sequence[str]) -> list[str]:
     cells = table.cells.get(field) or [""] * len(table.numbers)
-    blank = {text for text in set(cells) if folded(text) in NOT_GIVEN}
-    return ["" if text in blank else text for text in cells]
+    meant = {text: "" if folded(text) in NOT_GIVEN else as_typed(text) for text in set(cells).difference(blocks)}
+    return [meant.get(text, text) for text in cells]
 
 
 def _mark(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 
 from layouts.base.names import folded
@@ -9,6 +10,7 @@ from layouts.scenario.sections import MOST_ROWS
 
 # "1.000" and "1,000" are left out, as each may be one or a thousand.
 _NUMBER = re.compile(r"\+?[0-9]{1,6}(?:[.,][0-9]{1,2}|(?:[.,][0-9]{1,15})?e\+?0?[0-5])?")
+_FORMATTED = re.compile(r"[0-9]{1,12}[.,]0{1,2}|[1-9](?:[.,][0-9]{1,15})?[Ee]\+0?[0-9]")
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     r"(?:(?:19|20)[0-9]{2}[-./年][0-9]{1,2}[-./月][0-9]{1,2}日?|[0-9]{1,2}[-./][0-9]{1,2}[-./](?:19|20)[0-9]{2})"
@@ -41,6 +43,13 @@ def row_of_a(rows: Sequence[tuple[str, str]]) -> int:
     # A yard may also letter the rows of some blocks, and number those of others.
     is_mixed = bool({block for block, _ in lettered} & {block for block, _ in low})
     return 10 if is_mixed or {row for _, row in lettered} == {"a"} else 1
+
+
+def as_typed(text: str) -> str:
+    """A whole number without the format that a spreadsheet gave it, as in "41.0" or "4.1E+01". Other text is kept."""
+    if _FORMATTED.fullmatch(text) and (number := Decimal(text.replace(",", "."))) % 1 == 0:
+        return str(int(number)) if "+" in text else re.split("[.,]", text)[0]
+    return text
 
 
 def is_date(text: str) -> bool:

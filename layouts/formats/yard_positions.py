@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from layouts.base.names import NameMatcher
-from layouts.formats.place_numbers import is_date, place_number
+from layouts.formats.place_numbers import as_typed, is_date, place_number
 from layouts.scenario.sections import MOST_BAYS, MOST_ROWS, MOST_TIERS
 
 _GAP = "[-./_,: ]"
@@ -22,9 +22,10 @@ _ELSEWHERE = re.compile(r"[VTRC]-(?![0-9]{1,3}[-.]\w)\w{2}")
 _BLOCK_NAME = re.compile(r"(?![0-9]+[-./ ][0-9A-Za-z]{2}|0+$).+")
 # And "A1011" is more likely a name than a position in block A.
 _SHORT_BLOCK = re.compile(r"[0-9]?|\W?..")
-_NO_NAME = re.compile(rf"[0-9]{{5}}|^[0-9]+{_GAP}[0-9]+{_GAP}[0-9]+$|^[0-9][.,][0-9]+[Ee]\+|^\W+$")
+# What is left of a position, or a spreadsheet's error.
+_NO_NAME = re.compile(rf"[0-9]{{5}}|^[0-9]+{_GAP}[0-9]+{_GAP}[0-9]+$|^[0-9][.,][0-9]+[Ee]\+|^\W+$|^#(?:N/A|.*[!?])$")
 _CELL_ON_DECK = re.compile(r"[0-9]{4}[7-9][02468]")
-_FORMATTED_NUMBER = re.compile(r"([1-9][0-9]{0,2}(?:[,.' ][0-9]{3})+|[0-9]{4,})(?:[.,]0{1,2})?")
+_IN_THOUSANDS = re.compile(r"([1-9][0-9]{0,2}(?:[,.' ][0-9]{3})+)(?:[.,]00?)?")
 _TEXTS_COMPARED = 500
 # A wrong packing may by chance fit a few cells whose places cannot be true.
 _NEARLY_ALL = 0.98
@@ -202,7 +203,8 @@ def _form(name: str) -> str:
 def _spellings(text: str) -> list[str]:
     if not text.isascii():  # An input method types full-width digits, and a word processor puts dashes for hyphens.
         text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
-    if number := _FORMATTED_NUMBER.fullmatch(text):
+    text = as_typed(text)
+    if number := _IN_THOUSANDS.fullmatch(text):
         return [re.sub("[^0-9]", "", number[1]), text]
     prefix = _YARD_PREFIX.match(text)
     return [text[prefix.end() :], text] if prefix else [text]

@@ -69,6 +69,15 @@ def test_numbers_that_lost_their_leading_zero_are_read_as_they_were_typed():
     assert [row.bay for row in read("slots-mixed.xlsx").rows] == [2, 3, 4, 10, 11, 12, 12]
 
 
+@pytest.mark.parametrize(
+    ("block", "position"),
+    [("41.0", "410231.0"), ("4.1E+01", "4.10231E+05"), ("41", '"410,231"'), ("41", "４１０２３１")],
+)
+def test_number_format_makes_no_difference(saved, block, position):
+    rows = read(saved("block,Yard Slot,size", "41,411452,40", f"{block},{position},4.0E+01")).rows
+    assert (places(rows)[1], rows[1].size_ft) == (("41", 2, 3, 1), 40)
+
+
 def test_positions_that_became_dates_are_counted_with_the_cause(saved):
     assert (
         '(7) are drawn. One is "2001-02-01" in row 2, under "Yard Slot": a spreadsheet has turned it into a date'
