@@ -35,6 +35,10 @@ def places(rows):
     return [(row.block, row.twenty_foot_bay or row.bay, row.row, row.tier) for row in rows]
 
 
+def wide(digits):
+    return "".join(chr(0xFF10 + int(digit)) for digit in digits)
+
+
 def said(listed):
     return "\n".join(listed.notices)
 
@@ -71,11 +75,11 @@ def test_numbers_that_lost_their_leading_zero_are_read_as_they_were_typed():
 
 @pytest.mark.parametrize(
     ("block", "position"),
-    [("41.0", "410231.0"), ("4.1E+01", "4.10231E+05"), ("41", '"410,231"'), ("41", "４１０２３１")],
+    [("41.0", "410231.0"), ("4.1E+01", "4.10231E+05"), ("41", '"410,231"'), (wide("41"), wide("410231"))],
 )
 def test_number_format_makes_no_difference(saved, block, position):
-    rows = read(saved("block,Yard Slot,size", "41,411452,40", f"{block},{position},4.0E+01")).rows
-    assert (places(rows)[1], rows[1].size_ft) == (("41", 2, 3, 1), 40)
+    rows = read(saved("block,Yard Slot,size", f"{block},{position},4.0E+01", "41,411452,40")).rows
+    assert (places(rows), rows[0].size_ft) == ([("41", 2, 3, 1), ("41", 14, 5, 2)], 40)
 
 
 def test_positions_that_became_dates_are_counted_with_the_cause(saved):
