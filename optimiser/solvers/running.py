@@ -55,10 +55,8 @@ class SolverRun:
 
     def run(self) -> Result:
         parts = groups.split(self.instance)
-        if self.instance.call:
-            search_with = _compiled_for_calls(self.solver, self.instance.gantry is not None)
-        else:
-            search_with = _compiled(self.solver, any(map(suits_a_tour, parts)), self.instance.gantry is not None)
+        with_tours = not self.instance.call and any(map(suits_a_tour, parts))
+        search_with = _compiled(self.solver, with_tours, self.instance.gantry is not None, bool(self.instance.call))
         if self.solver.takes_aga_settings:
             search_with = functools.partial(search_with, settings=self.aga)
         began_s = time.perf_counter()
@@ -161,17 +159,19 @@ def _cores() -> int:
 
 
 @functools.cache
-def _compiled(entry: SearchSolver, with_tours: bool, with_gantry: bool) -> SearchFunction:
+def _compiled(entry: SearchSolver, with_tours: bool, with_gantry: bool, whole_call: bool) -> SearchFunction:
     """A solver that has run once on four boxes, so that no budget is spent on compiling it."""
-    gantry = Gantry(start_x_m=np.zeros(1), width_m=1, speed_m_s=1, x_m=np.arange(4.0), empty_s=np.zeros((4, 2)))
-    sample = _sample(with_tours, gantry=gantry if with_gantry and entry.counts_evaluations else None)
-    return _tried_out(entry.module, entry.function, Search, sample)
+    module, function = entry.for_calls if whole_call and entry.for_calls else (entry.module, entry.function)
+    solver: SearchFunction = getattr(importlib.import_module(module), function)
+    sample = _sample(with_tours, with_gantry and entry.counts_evaluations, whole_call)
+    search = (CallSearch if whole_call else Search)(sample, "direct", Stop(iterations=1000), np.random.default_rng(0))
+    search.bound_s = 0.0  # Or it would stop before it has called every kernel.
+    solver(search)
+    return solver
 
 
-@functools.cache
-def _compiled_for_calls(entry: SearchSolver, with_gantry: bool) -> SearchFunction:
-    assert entry.for_calls is not None
-    gantry = Gantry(start_x_m=np.zeros(1), width_m=1, speed_m_s=1, x_m=np.zeros(4), empty_s=np.zeros((1, 1, 2)))
+def _sample(with_tours: bool, with_gantry: bool, whole_call: bool) -> Instance:
+    x_m, empty_s = (np.zeros(4), np.zeros((1, 1, 2))) if whole_call else (np.arange(4.0), np.zeros((4, 2)))
     call = Call(
         move=np.arange(4) % 2,
         restow_of=np.full(4, NO_LIFT),
@@ -180,10 +180,6 @@ def _compiled_for_calls(entry: SearchSolver, with_gantry: bool) -> SearchFunctio
         block_to_stop_s=np.zeros((2, 1)),
         block_to_block_s=np.zeros((2, 2)),
     )
-    return _tried_out(*entry.for_calls, CallSearch, _sample(False, gantry=gantry if with_gantry else None, call=call))
-
-
-def _sample(with_tours: bool, gantry: Gantry | None, call: Call | None = None) -> Instance:
     return Instance(
         containers=("C1", "C2", "C3", "C4"),
         blocks=("B1", "B2"),
@@ -194,14 +190,6 @@ def _sample(with_tours: bool, gantry: Gantry | None, call: Call | None = None) -
         haul_s=np.ones((4, 1)),
         empty_s=np.array([[0.0, with_tours]]),
         start_s=np.ones((1, 2)),
-        gantry=gantry,
-        call=call,
+        gantry=Gantry(start_x_m=np.zeros(1), width_m=1, speed_m_s=1, x_m=x_m, empty_s=empty_s) if with_gantry else None,
+        call=call if whole_call else None,
     )
-
-
-def _tried_out(module: str, function: str, frame: type[Budget], sample: Instance) -> SearchFunction:
-    solver: SearchFunction = getattr(importlib.import_module(module), function)
-    search = frame(sample, "direct", Stop(iterations=1000), np.random.default_rng(0))
-    search.bound_s = 0.0  # Or it would stop before it has called every kernel.
-    solver(search)
-    return solver

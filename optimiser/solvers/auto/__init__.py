@@ -1,1 +1,1 @@
-"""`auto`, the default solver. `rounds` is the way in."""
+"""`auto`, the default solver: dispatch rules, then simulated annealing. Start at `rounds`."""

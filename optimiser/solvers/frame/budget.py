@@ -4,9 +4,9 @@ import contextlib
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,8 @@ CHAINS = 4
 
 _WORK_IN_A_SLICE = 80_000_000  # Some hundredths of a second, between looks at the clock and at Ctrl-C.
 _REPORT_EVERY_S = 0.05
+
+Item = TypeVar("Item")
 
 
 def work_of_an_evaluation(instance: Instance) -> int:
@@ -81,15 +83,15 @@ class Budget(ABC):
         return self.makespan_s <= self.bound_s * (1 + 100 * SAME_SHARE)
 
     @property
-    def stalled(self) -> bool:
-        return self.stop.stall is not None and self._since_improved() >= self.stop.stall
+    def stall(self) -> float:
+        """The evaluations without a gain that end the search."""
+        return self.stop.stall or math.inf
 
     @property
     def over(self) -> bool:
         """Never before there is a plan, however small the budget."""
-        return self.has_plan and (
-            self.proven or self.stalled or self.evaluations_left() <= 0 or self.seconds_left() <= 0
-        )
+        spent = self._since_improved() >= self.stall or self.evaluations_left() <= 0 or self.seconds_left() <= 0
+        return self.has_plan and (self.proven or spent)
 
     def evaluations_left(self) -> float:
         return (self.stop.iterations or math.inf) - self.evaluations
@@ -133,13 +135,27 @@ class Budget(ABC):
                 size = min(size, CHAINS + spent / spent_s * min(seconds / 12, seconds - spent_s))
             yield min(1.0, max(spent / max(length, 1), spent_s / max(seconds, 1e-9))), max(1, int(size))
 
+    def cooling(
+        self, length: float, share: float, hot: Sequence[float], cold: float
+    ) -> Iterator[tuple[int, list[float]]]:
+        """A stage of geometric cooling: for each slice, its evaluations and each chain's temperature."""
+        for done, evaluations in self.stage(length, share):
+            yield evaluations, [one ** (1 - done) * cold**done for one in hot]
+
+    def within(self, items: Iterable[Item], share: float = 1.0, length: float = math.inf) -> Iterator[Item]:
+        """As many of the items as a stage has room for. The caller counts an evaluation for each."""
+        return (item for item, _ in zip(items, self.stage(length, share), strict=False))
+
     def run_chains(
-        self, step: Callable[..., Any], chains: Sequence[Any], evaluations: int, *own: Sequence[Any]
+        self, step: Callable[..., Any], chains: Sequence[Any], evaluations: int, *own: Sequence[Any], trials: int = 1
     ) -> None:
-        """Shares evaluations among the chains, as `step(tables, rules, chain, evaluations, *its entries of own)`."""
+        """Shares evaluations among the chains, as `step(tables, rules, chain, its trials, *its entries of own)`.
+
+        So many `trials` count as one evaluation.
+        """
         each, spare = divmod(evaluations, len(chains))
         jobs = [
-            (self.tables, self.rules, chain, each + (number < spare), *entries)
+            (self.tables, self.rules, chain, trials * (each + (number < spare)), *entries)
             for number, (chain, *entries) in enumerate(zip(chains, *own, strict=True))
             if number < evaluations
         ]

@@ -1,4 +1,4 @@
-"""One line of a search: the plan that it stands on, its best so far, and the rules that every plan must keep."""
+"""One chain of a search: its current plan, its best so far, and the rules that every plan must keep."""
 
 from typing import NamedTuple
 
@@ -30,7 +30,7 @@ class Rules(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """One of a search's independent walks: the plan that it stands on, the one that it is trying, and its best."""
+    """One of a search's independent chains: its current plan, the one that it is trying, and its best."""
 
     plan: Plan
     trial: Plan
@@ -70,6 +70,13 @@ def copy_lines(source: Plan, target: Plan, first: int, last: int) -> None:
 def swap_lines(plan: Plan, one: int, other: int) -> None:
     for entry in range(3):
         plan[one, entry], plan[other, entry] = plan[other, entry], plan[one, entry]
+
+
+@lean_kernel
+def shift_line(plan: Plan, source: int, target: int) -> None:
+    step = 1 if source < target else -1
+    for place in range(source, target, step):
+        swap_lines(plan, place, place + step)
 
 
 @lean_kernel

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from optimiser import Stop, evaluate, solve
-from optimiser.solvers.auto.loads.annealing import Objective, checkpoints_for, cool
-from optimiser.solvers.auto.loads.operators import OPERATORS
+from optimiser.solvers.auto.loads.annealing import Objective, anneal_loads, checkpoints_for
+from optimiser.solvers.auto.loads.operators import Operator
 from optimiser.solvers.frame.search import Search
 from tests.optimiser.by_hand import is_valid, makespan_by_hand, random_rows, rows_of
 from tests.optimiser.classics import TOUR_KINDS, flow_shop_optimum, flow_shop_times, tour_distances, tour_optimum
@@ -18,16 +18,16 @@ def travel_s(instance, schedule):
     return total_s
 
 
-@pytest.mark.parametrize("move", OPERATORS)
-def test_each_move_keeps_a_plan_valid_and_its_partial_timing_true(move):
-    odds = np.cumsum([0.9 * (name == move) + 0.1 * (name == "shift_box") for name in OPERATORS]).round(9)
+@pytest.mark.parametrize("operator", Operator)
+def test_each_operator_keeps_a_plan_valid_and_its_partial_timing_true(operator):
+    odds = np.cumsum([0.9 * (one == operator) + 0.1 * (one == Operator.SHIFT_BOX) for one in Operator]).round(9)
     for seed in range(12):
         instance = odd(seed, 17, gantry=seed % 3 == 0, whole=False)
         search = Search(instance, "direct", Stop(), np.random.default_rng(seed))
         chain = search.new_chains()[0]
         chain.plan[:] = random_rows(instance, search.random)
-        objective = Objective(20.0, 1.0, 0.5, 0.0, 0.1, np.inf, odds, 4)
-        cool(search.tables, search.rules, chain, 300, checkpoints_for(instance, chain), objective)
+        objective = Objective(odds, reach=4, travel_weight=0.1, late_weight=0.5)
+        anneal_loads(search.tables, search.rules, chain, 300, checkpoints_for(instance, chain), objective, 20.0)
         last, best = (list(map(tuple, search.with_agvs(p, chain.choice).tolist())) for p in (chain.plan, chain.best))
         assert is_valid(instance, last) and is_valid(instance, best), seed
         assert chain.score["makespan_s"][0] == pytest.approx(makespan_by_hand(instance, best)), seed

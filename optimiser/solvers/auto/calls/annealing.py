@@ -1,4 +1,4 @@
-"""Anneals a whole call: its rows alone, with the dispatcher to do the rest, or else all of its plan."""
+"""The neighbourhoods of three orders: of the rows or the split, with the dispatcher to do the rest, or of all."""
 
 from typing import NamedTuple
 
@@ -13,24 +13,23 @@ from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.timing_kernel import may_carry
 from optimiser.solvers.auto.calls.dispatching import DispatchLists, DispatchWeights, dispatch, lists_for
 from optimiser.solvers.auto.calls.operators import change_plan, change_rows
-from optimiser.solvers.auto.calls.ship_timing import ShipWalk, fill_rows, split_cost_s
+from optimiser.solvers.auto.parameters import Parameters
+from optimiser.solvers.auto.split.annealing import SplitChain, SplitState, conclude_split, cranes_alone_s, fill_rows
 from optimiser.solvers.auto.split.operators import change_split
 from optimiser.solvers.auto.split.stints import copy_split
+from optimiser.solvers.frame.annealing import anneal, hook
 from optimiser.solvers.frame.chain import Rules, copy_lines, restore_after
-from optimiser.solvers.frame.random_numbers import Stream, stream_from, tolerated, uniform
+from optimiser.solvers.frame.random_numbers import Stream, stream_from
 
 _TIE_BREAK = 1e-9  # Of two plans with one makespan, the best is the one with less travel.
-_WEIGHT_OF_ALL_CRANES = 0.5  # The makespan alone is flat, so the mean of the cranes' ends counts as well.
-_WEIGHT_OF_TRAVEL = 0.05
 
 # A change to a split is worth dispatching if it moves a crane's end, and is not much worse for the cranes alone.
 _MOST_DRAWS = 30
 _SAME_S = 1e-3
-_POOR = 1.015
 
 
 class CallChain(NamedTuple):
-    """One of a search's independent walks: the plan that it stands on, the one that it is trying, and its best."""
+    """One of a search's independent chains: its current plan, the one that it is trying, and its best."""
 
     plan: CallPlan
     trial: CallPlan
@@ -42,11 +41,17 @@ class CallChain(NamedTuple):
     scratch: Ints  # For `restore_after`.
     places: Ints  # [lifts]
     of_cranes: Floats  # [cranes]
+    alone_s: Floats  # Two numbers: the cost with the cranes alone of the current split, and of the trial.
     dual_cycle: bool
+    ends_weight: float  # These three are as in `Parameters`.
+    travel_weight: float
+    poor_split: float
 
 
-def call_chain(instance: Instance, random: np.random.Generator) -> CallChain:
-    assert instance.call is not None
+_State = tuple[CallChain, DispatchWeights, bool]  # The last says whether only the rows are searched.
+
+
+def call_chain(instance: Instance, params: Parameters, random: np.random.Generator) -> CallChain:
     lifts, cranes = instance.haul_s.shape
     return CallChain(
         plan=empty_plan(instance),
@@ -59,7 +64,11 @@ def call_chain(instance: Instance, random: np.random.Generator) -> CallChain:
         scratch=np.zeros((lifts, 4), np.int64),
         places=np.zeros(lifts, np.int64),
         of_cranes=np.zeros(cranes),
-        dual_cycle=bool(instance.call.dual_cycle),
+        alone_s=np.zeros(2),
+        dual_cycle=bool(instance.call is None or instance.call.dual_cycle),
+        ends_weight=params.call_ends_weight,
+        travel_weight=params.call_travel_weight,
+        poor_split=params.poor_split,
     )
 
 
@@ -128,7 +137,36 @@ def _weigh_trial(tables: TimeTables, chain: CallChain, makespan_s: float) -> flo
     if makespan_s + _TIE_BREAK * travel_s < chain.best_s[0]:
         chain.best_s[0] = makespan_s + _TIE_BREAK * travel_s
         _copy_plan(chain.trial, chain.best)
-    return makespan_s + _WEIGHT_OF_ALL_CRANES * _mean_end_s(chain) + _WEIGHT_OF_TRAVEL * travel_s
+    return makespan_s + chain.ends_weight * _mean_end_s(chain) + chain.travel_weight * travel_s
+
+
+@hook
+def _vary(tables: TimeTables, rules: Rules, state: _State) -> None:
+    chain, _, dispatched = state
+    if dispatched:
+        change_rows(tables, rules, chain.stream, chain.trial.rows)
+    else:
+        change_plan(tables, rules, chain.stream, chain.trial)
+
+
+@hook
+def _cost_s(tables: TimeTables, rules: Rules, state: _State, limit_s: float) -> float:
+    chain, weights, dispatched = state
+    restore_after(rules, chain.scratch, chain.trial.rows, FRONT, len(chain.trial.rows))
+    if not _cranes_may(tables, chain, chain.trial.rows):
+        return np.inf
+    if dispatched:
+        makespan_s = dispatch(tables, chain.timeline, chain.lists, chain.trial, weights)
+    else:
+        makespan_s = _timed_if_allowed(tables, chain, chain.trial)
+    return _weigh_trial(tables, chain, makespan_s) if makespan_s < np.inf else np.inf
+
+
+@hook
+def _conclude(tables: TimeTables, state: _State, accepted: bool) -> None:
+    chain = state[0]
+    source, target = (chain.trial, chain.plan) if accepted else (chain.plan, chain.trial)
+    _copy_plan(source, target)
 
 
 @lean_kernel
@@ -136,35 +174,47 @@ def anneal_call(
     tables: TimeTables,
     rules: Rules,
     chain: CallChain,
-    evaluations: int,
+    trials: int,
     weights: DispatchWeights,
     dispatched: bool,
     temperature_s: float,
 ) -> None:
-    """Anneals at one temperature. The first trial is the plan that the chain stands on."""
-    trial, standing_s = chain.trial, np.inf
-    for number in range(evaluations):
-        _copy_plan(chain.plan, trial)
-        again = number > 0
-        while again:
-            if dispatched:
-                change_rows(tables, rules, chain.stream, trial.rows)
-            else:
-                change_plan(tables, rules, chain.stream, trial)
-            again = uniform(chain.stream) < 0.3
-        restore_after(rules, chain.scratch, trial.rows, FRONT, len(trial.rows))
-        if not _cranes_may(tables, chain, trial.rows):
-            continue
-        if dispatched:
-            makespan_s = dispatch(tables, chain.timeline, chain.lists, trial, weights)
-        else:
-            makespan_s = _timed_if_allowed(tables, chain, trial)
-        if makespan_s == np.inf:
-            continue
-        cost_s = _weigh_trial(tables, chain, makespan_s)
-        if cost_s <= standing_s + tolerated(chain.stream, temperature_s):
-            standing_s = cost_s
-            _copy_plan(trial, chain.plan)
+    state = chain, weights, dispatched
+    anneal(_vary, _cost_s, _conclude, tables, rules, state, chain.stream, trials, temperature_s, 0.3)
+
+
+@hook
+def _vary_split(tables: TimeTables, rules: Rules, state: SplitState) -> None:
+    """Passes over changes that the cranes alone find poor, or that move no crane's end."""
+    own, (chain, _) = state
+    for _draw in range(_MOST_DRAWS):
+        copy_split(own.split, own.trial)
+        change_split(own.workload.hatches, own.trial, own.ends_s, own.stream)
+        alone_s, moved_s = cranes_alone_s(tables, own, np.inf), 0.0
+        for crane in range(len(own.ends_s)):
+            moved_s += abs(own.ends_s[crane] - own.machines.cranes[crane].done_s)
+        if moved_s > _SAME_S and alone_s <= chain.poor_split * chain.alone_s[0]:
+            break
+
+
+@hook
+def _split_cost_s(tables: TimeTables, rules: Rules, state: SplitState, limit_s: float) -> float:
+    own, (chain, weights) = state
+    chain.alone_s[1] = cranes_alone_s(tables, own, np.inf)
+    if chain.alone_s[1] == np.inf:
+        return np.inf
+    fill_rows(own, chain.trial.rows)
+    restore_after(rules, chain.scratch, chain.trial.rows, FRONT, len(chain.trial.rows))
+    cost_s = _weigh_trial(tables, chain, dispatch(tables, chain.timeline, chain.lists, chain.trial, weights))
+    return cost_s + own.objective.move_price_s * own.machines.totals[0].gantry_moves
+
+
+@hook
+def _conclude_split(tables: TimeTables, state: SplitState, accepted: bool) -> None:
+    conclude_split(tables, state, accepted)
+    if accepted:
+        chain = state[1][0]
+        chain.alone_s[0] = chain.alone_s[1]
 
 
 @lean_kernel
@@ -172,38 +222,10 @@ def anneal_dispatched_split(
     tables: TimeTables,
     rules: Rules,
     chain: CallChain,
-    evaluations: int,
-    walk: ShipWalk,
+    trials: int,
+    own: SplitChain,
     weights: DispatchWeights,
-    temperature_s: float,
+    heat_s: float,
 ) -> None:
-    """Anneals a split of the ship under the whole model. It passes over changes that the cranes alone find poor."""
-    standing_s, alone_s = np.inf, np.inf
-    for number in range(evaluations):
-        copy_split(walk.split, walk.trial)
-        cost_alone_s = split_cost_s(tables, walk, walk.trial, np.inf) if number == 0 else np.inf
-        for _ in range(_MOST_DRAWS if number else 0):
-            copy_split(walk.split, walk.trial)
-            change_split(walk.ship.hatches, walk.trial, walk.ends_s, walk.stream)
-            cost_alone_s = split_cost_s(tables, walk, walk.trial, np.inf)
-            if _ends_moved_s(walk) > _SAME_S and cost_alone_s <= _POOR * alone_s:
-                break
-        if cost_alone_s == np.inf:
-            continue
-        fill_rows(walk, walk.trial, chain.trial.rows)
-        restore_after(rules, chain.scratch, chain.trial.rows, FRONT, len(chain.trial.rows))
-        cost_s = _weigh_trial(tables, chain, dispatch(tables, chain.timeline, chain.lists, chain.trial, weights))
-        cost_s += walk.ship.move_price_s * walk.machines.totals[0].gantry_moves
-        if cost_s <= standing_s + tolerated(chain.stream, temperature_s):
-            standing_s, alone_s = cost_s, cost_alone_s
-            copy_split(walk.trial, walk.split)
-            for crane in range(len(walk.ends_s)):
-                walk.ends_s[crane] = walk.machines.cranes[crane].done_s
-
-
-@lean_kernel
-def _ends_moved_s(walk: ShipWalk) -> float:
-    moved_s = 0.0
-    for crane in range(len(walk.ends_s)):
-        moved_s += abs(walk.ends_s[crane] - walk.machines.cranes[crane].done_s)
-    return moved_s
+    state = own, (chain, weights)
+    anneal(_vary_split, _split_cost_s, _conclude_split, tables, rules, state, own.stream, trials, heat_s, 0.0)

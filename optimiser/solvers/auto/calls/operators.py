@@ -1,4 +1,4 @@
-"""The random changes to a plan with three orders that annealing tries."""
+"""The operators on a plan with three orders."""
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, BOX, CRANE, Plan, TimeTables
@@ -6,7 +6,7 @@ from optimiser.model.calls.plans import CallPlan
 from optimiser.model.calls.timeline import HATCH
 from optimiser.model.instance import Ints
 from optimiser.model.timing_kernel import may_carry
-from optimiser.solvers.frame.chain import Rules, draw_agv, draw_crane, swap_lines
+from optimiser.solvers.frame.chain import Rules, draw_agv, draw_crane, shift_line, swap_lines
 from optimiser.solvers.frame.random_numbers import Stream, below, uniform
 
 
@@ -15,13 +15,6 @@ def _draw_near(stream: Stream, place: int, length: int) -> int:
     """Another place, with each order of magnitude of the distance as likely."""
     distance = int(length ** uniform(stream))
     return min(length - 1, place + distance) if uniform(stream) < 0.5 else max(0, place - distance)
-
-
-@lean_kernel
-def _shift_row(rows: Plan, row: int, to: int) -> None:
-    step = 1 if to > row else -1
-    for at in range(row, to, step):
-        swap_lines(rows, at, at + step)
 
 
 @lean_kernel
@@ -71,7 +64,7 @@ def change_rows(tables: TimeTables, rules: Rules, stream: Stream, rows: Plan) ->
     elif drawn < 0.9:
         if drawn < 0.7:
             rows[row, CRANE] = draw_crane(rules, stream, lift)
-        _shift_row(rows, row, other)
+        shift_line(rows, row, other)
     else:
         # A lift moves together with the next of its crane, as a dual cycle would.
         partner = row + 1
@@ -80,10 +73,10 @@ def change_rows(tables: TimeTables, rules: Rules, stream: Stream, rows: Plan) ->
         if partner < len(rows):
             if drawn < 0.95:
                 rows[row, CRANE] = rows[partner, CRANE] = draw_crane(rules, stream, lift)
-            _shift_row(rows, partner, row + 1)
+            shift_line(rows, partner, row + 1)
             other = min(other, len(rows) - 2)
             for second in (other > row, other <= row):
-                _shift_row(rows, row + second, other + second)
+                shift_line(rows, row + second, other + second)
 
 
 @lean_kernel
@@ -104,7 +97,7 @@ def change_plan(tables: TimeTables, rules: Rules, stream: Stream, plan: CallPlan
     if drawn < 0.35:
         swapped = drawn < 0.15
         if not swapped:
-            _shift_row(rows, row, other)
+            shift_line(rows, row, other)
         elif carried and tables.boxes[partner].move != HATCH and drawn < 0.1:
             rows[row, BOX], rows[other, BOX] = partner, lift
         else:
@@ -112,7 +105,7 @@ def change_plan(tables: TimeTables, rules: Rules, stream: Stream, plan: CallPlan
         _follow_suit(plan.quay, lift, partner, swapped)
         _follow_suit(plan.yard, lift, partner, swapped)
     elif drawn < 0.42:
-        _shift_row(rows, row, other)
+        shift_line(rows, row, other)
     elif drawn < 0.5 or not carried:
         rows[row, CRANE] = draw_crane(rules, stream, lift)
         if not may_carry(tables, rows[row, AGV], lift, rows[row, CRANE]):

@@ -6,14 +6,20 @@ backlog, which drains as time passes, and the crane waits while a backlog is mor
 
 from typing import NamedTuple
 
+import numpy as np
+
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import Records, TimeTables
 from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD
 from optimiser.model.instance import Floats, Ints
+from optimiser.solvers.auto.parameters import Parameters
+from optimiser.solvers.auto.split.hatches import EASTWARD, Workload, hatches_in
+from optimiser.solvers.frame.annealing import anneal, hook
+from optimiser.solvers.frame.budget import CHAINS, Budget, work_of_an_evaluation
 from optimiser.solvers.frame.chain import Rules
-from optimiser.solvers.frame.random_numbers import Stream, below, tolerated, uniform
+from optimiser.solvers.frame.random_numbers import Stream, below, stream_from, uniform
 
-_WEIGHT_OF_BACKLOG = 0.03  # A backlog that holds no crane up still leaves less slack.
+_WORK_OF_A_PLACE = 16
 
 
 class Pacing(NamedTuple):
@@ -25,12 +31,52 @@ class Pacing(NamedTuple):
     trial: Ints
     best: Ints
     waits_s: Floats  # [places]: for the yard, as last timed.
-    costs_s: Floats  # [hatches, 2]: of `order` and of `best`.
+    costs_s: Floats  # [hatches, 3]: of `order`, of `trial` and of `best`.
+    changed: Ints  # The hatch in which the trial differs, and the first and the last place that may.
     most_backlog_s: float
+    backlog_weight: float
     marks: Ints  # [lifts]: all 0 between calls.
     spare: Ints  # [places]
     drained_s: Floats  # [blocks]: when each backlog will be gone.
     stream: Stream
+
+
+def paced(search: Budget, params: Parameters, workload: Workload, cycle_s: float, share: float) -> Workload:
+    """The annealed order serves for both ways, and counts its waits for the yard."""
+    instance, starts, first_order = search.instance, workload.hatches.starts, workload.hatches.boxes[EASTWARD]
+    sizes, (order, trial, best) = np.diff(starts), np.tile(first_order, (3, 1))
+    waits_s, spare, largest_first = np.zeros(len(order)), np.zeros_like(order), np.argsort(-sizes, kind="stable")
+    cranes = min(len(instance.quay_cranes), len(sizes))
+    chains = [
+        Pacing(
+            starts=starts,
+            drawn_from=np.repeat(own, sizes[own]),
+            order=order,
+            trial=trial,
+            best=best,
+            waits_s=waits_s,
+            costs_s=np.zeros((len(sizes), 3)),
+            changed=np.array([0, 0, -1]),
+            most_backlog_s=params.backlog_per_agv * cycle_s * len(instance.agvs) / cranes,
+            backlog_weight=params.backlog_weight,
+            marks=np.zeros_like(order),
+            spare=spare,
+            drained_s=np.zeros(len(instance.blocks)),
+            stream=stream_from(search.random),
+        )
+        for own in (largest_first[number::CHAINS] for number in range(CHAINS))
+    ]
+    for rank, hatch in enumerate(largest_first.tolist()):
+        chains[rank % CHAINS].costs_s[hatch] = _hatch_cost_s(search.tables, chains[0], order, hatch)
+    trials = max(1, int(work_of_an_evaluation(instance) * sizes.sum() / (_WORK_OF_A_PLACE * (sizes**2).sum())))
+    length = min(params.pacing_trials_per_pair * (sizes**2).sum() / trials, search.stall / 3)
+    hot_s, cold_s = [params.pacing_hot * cycle_s] * CHAINS, params.pacing_cold * cycle_s
+    for evaluations, temperatures_s in search.cooling(length, share, hot_s, cold_s):
+        search.run_chains(_anneal_hatches, chains, evaluations, temperatures_s, trials=trials)
+        search.report()
+    for hatch in range(len(sizes)):
+        _hatch_cost_s(search.tables, chains[0], best, hatch)
+    return workload._replace(hatches=hatches_in(instance, starts, np.tile(best, (2, 1)), workload.restows, waits_s))
 
 
 @lean_kernel
@@ -48,7 +94,7 @@ def _between_s(boxes: Records, speed_m_s: float, before: int, lift: int) -> floa
 
 
 @lean_kernel
-def hatch_cost_s(tables: TimeTables, pacing: Pacing, order: Ints, hatch: int) -> float:
+def _hatch_cost_s(tables: TimeTables, pacing: Pacing, order: Ints, hatch: int) -> float:
     boxes, drained_s, first = tables.boxes, pacing.drained_s, pacing.starts[hatch]
     for block in range(len(drained_s)):
         drained_s[block] = 0.0
@@ -64,7 +110,7 @@ def hatch_cost_s(tables: TimeTables, pacing: Pacing, order: Ints, hatch: int) ->
             wait_s = max(0.0, backlog_s - pacing.most_backlog_s)
         pacing.waits_s[place] = wait_s
         now_s += wait_s + box.main_pick_s + box.main_carry_s
-    return now_s + _WEIGHT_OF_BACKLOG * backlogs / pacing.most_backlog_s
+    return now_s + pacing.backlog_weight * backlogs / pacing.most_backlog_s
 
 
 @lean_kernel
@@ -120,28 +166,44 @@ def _keep_rhythm(boxes: Records, rules: Rules, pacing: Pacing, low: int, high: i
     return keeps
 
 
-@lean_kernel
-def pace_hatches(
-    tables: TimeTables, rules: Rules, pacing: Pacing, evaluations: int, trials: int, temperature_s: float
-) -> None:
-    """Anneals at one temperature, with so many trials to an evaluation."""
+@hook
+def _vary(tables: TimeTables, rules: Rules, pacing: Pacing) -> None:
     stream, order, trial = pacing.stream, pacing.order, pacing.trial
-    for _ in range(evaluations * trials if len(pacing.drawn_from) else 0):
-        hatch = pacing.drawn_from[below(stream, len(pacing.drawn_from))]
-        first, end = pacing.starts[hatch], pacing.starts[hatch + 1]
-        span = min(end - first - 1, int((end - first) ** (uniform(stream) ** 1.5)))
-        low = first + below(stream, end - first - span)
-        high = low + span
-        _drag(rules, pacing, low, high, uniform(stream) < 0.5)
-        accepted = uniform(stream) < 0.35 or _keep_rhythm(tables.boxes, rules, pacing, low, high)
-        if accepted and (trial[low] != order[low] or trial[high] != order[high] or span > 2):
-            cost_s = hatch_cost_s(tables, pacing, trial, hatch)
-            accepted = cost_s <= pacing.costs_s[hatch, 0] + tolerated(stream, temperature_s)
-            if accepted:
-                pacing.costs_s[hatch, 0] = cost_s
-            if cost_s < pacing.costs_s[hatch, 1]:
-                pacing.costs_s[hatch, 1] = cost_s
-                for place in range(first, end):
-                    pacing.best[place] = trial[place]
-        for place in range(low, high + 1):
-            order[place] = trial[place] = trial[place] if accepted else order[place]
+    hatch = pacing.drawn_from[below(stream, len(pacing.drawn_from))]
+    first, end = pacing.starts[hatch], pacing.starts[hatch + 1]
+    span = min(end - first - 1, int((end - first) ** (uniform(stream) ** 1.5)))
+    low = first + below(stream, end - first - span)
+    high = low + span
+    _drag(rules, pacing, low, high, uniform(stream) < 0.5)
+    allowed = uniform(stream) < 0.35 or _keep_rhythm(tables.boxes, rules, pacing, low, high)
+    pacing.changed[0], pacing.changed[1], pacing.changed[2] = hatch, low, high
+    if not allowed:
+        pacing.costs_s[hatch, 1] = np.inf
+    elif trial[low] != order[low] or trial[high] != order[high] or span > 2:
+        pacing.costs_s[hatch, 1] = _hatch_cost_s(tables, pacing, trial, hatch)
+
+
+@hook
+def _cost_s(tables: TimeTables, rules: Rules, pacing: Pacing, limit_s: float) -> float:
+    total_s = 0.0
+    for hatch in range(len(pacing.costs_s)):
+        total_s += pacing.costs_s[hatch, 1]
+    return total_s
+
+
+@hook
+def _conclude(tables: TimeTables, pacing: Pacing, accepted: bool) -> None:
+    hatch, costs_s = pacing.changed[0], pacing.costs_s
+    costs_s[hatch, 0] = costs_s[hatch, 1] = costs_s[hatch, 1 if accepted else 0]
+    for place in range(pacing.changed[1], pacing.changed[2] + 1):
+        pacing.order[place] = pacing.trial[place] = pacing.trial[place] if accepted else pacing.order[place]
+    if costs_s[hatch, 0] < costs_s[hatch, 2]:
+        costs_s[hatch, 2] = costs_s[hatch, 0]
+        for place in range(pacing.starts[hatch], pacing.starts[hatch + 1]):
+            pacing.best[place] = pacing.order[place]
+
+
+@lean_kernel
+def _anneal_hatches(tables: TimeTables, rules: Rules, pacing: Pacing, trials: int, temperature_s: float) -> None:
+    if len(pacing.drawn_from):
+        anneal(_vary, _cost_s, _conclude, tables, rules, pacing, pacing.stream, trials + 1, temperature_s, 0.0)

@@ -1,7 +1,7 @@
-"""`auto` for a whole call: rounds of new rows, a weights to dispatch them in, and annealing."""
+"""The stages of `auto` for three orders: new rows, weights to dispatch them with, and annealing."""
 
-import itertools
-import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,144 +9,104 @@ from optimiser.model.arrays import Plan
 from optimiser.model.calls.plans import CallPlan
 from optimiser.solvers.auto.calls.annealing import anneal_call, anneal_dispatched_split, call_chain
 from optimiser.solvers.auto.calls.dispatching import DispatchWeights
-from optimiser.solvers.auto.calls.ship import ShipSearch
+from optimiser.solvers.auto.calls.pacing import paced
 from optimiser.solvers.auto.calls.standing import standing_rows
 from optimiser.solvers.auto.calls.weights import Dispatched, WeightSearch
+from optimiser.solvers.auto.parameters import DEFAULTS, Parameters
+from optimiser.solvers.auto.rounds import Rounds
+from optimiser.solvers.auto.split.search import SplitSearch
 from optimiser.solvers.frame.budget import CHAINS
 from optimiser.solvers.frame.call_search import CallSearch
 
-_ROUND_GROWTH = 1.5
-_HAUL_WEIGHTS = (0.0, 3.0, 10.0, 30.0, 100.0)
-# The lengths of the first round's stages.
-_MOST_WEIGHTS_TRIED = 120
-_ANNEALED_PER_PAIR = 40
-_LIFTS_DISPATCHED_ON_A_SHIP = 8_000_000  # Its hatches are in a good order already.
-_MOST_LIFTS_ANNEALED_WHOLE = 60
 
-# Temperatures are shares of the makespan for each lift.
-_HOT = (0.3, 0.1, 0.05, 0.02)
-_COLD = 0.003
-_REHEAT = 3.0  # For the whole plan, where most changes must go together with another.
-_HOT_FOR_SPLITS = 0.4  # A share of a crane's mean cycle.
-
-# A plan with more slack for traffic may be longer on paper by this share, on a call that is too large to prove.
-_PRICE_OF_SLACK = 0.004
-
-
-def search_call(search: CallSearch) -> None:
-    given_s, rounds = search.makespan_s, _Rounds(search)
-    for number in itertools.count():
-        rounds.run(_ROUND_GROWTH**number)
-        if search.over:
-            break
-    leader = rounds.dispatcher.leader
-    assert leader is not None
-    if not rounds.is_small and leader.makespan_s <= min(given_s, search.makespan_s * (1 + _PRICE_OF_SLACK)):
+def search_call(search: CallSearch, params: Parameters = DEFAULTS) -> None:
+    given_s, rounds = search.makespan_s, _CallRounds(search, params)
+    rounds.run()
+    leader = min([*rounds.given, rounds.dispatcher.leader], key=_cost_s)
+    if not rounds.is_small and leader.makespan_s <= min(given_s, search.makespan_s * (1 + params.slack_price)):
         search.offer(leader.plan, even_if_longer=True)
 
 
-class _Rounds:
-    def __init__(self, search: CallSearch) -> None:
-        instance = search.instance
-        self.search, self.dispatcher, self.lifts = search, WeightSearch(search), len(instance.containers)
-        self.is_small = self.lifts <= _MOST_LIFTS_ANNEALED_WHOLE
-        self.weights_tried = min(_MOST_WEIGHTS_TRIED, 2 * self.lifts)
-        self.chains = [call_chain(instance, search.random) for _ in range(CHAINS)]
-        self.ship = ShipSearch(search) if instance.gantry else None
-        given = search.best
-        first = self.ship.rows_of(self.ship.even[0]) if self.ship else standing_rows(instance, search.random, 10.0)
-        self.leader = self.dispatcher.attempt(first, self.dispatcher.first_weights)
-        if given is not None:
-            self.dispatcher.judge(given, self.leader.weights)
-            self._try([given.rows], 1.0)
-        if self.ship:
-            self.ship.pace(share=0.2)
+class _CallRounds(Rounds[CallSearch]):
+    def __init__(self, search: CallSearch, params: Parameters) -> None:
+        super().__init__(search, params, params.call_standing_price)
+        self.dispatcher = WeightSearch(search, params)
+        self.weights_tried = min(params.most_weights_tried, 2 * self.lifts)
+        self.chains = [call_chain(search.instance, params, search.random) for _ in range(CHAINS)]
+        self.given = [self.dispatcher.weigh(search.best, self.dispatcher.first_weights)] if search.best else []
+        self.fresh: list[Dispatched] = []  # The plans that this round has made.
 
-    def run(self, growth: float) -> None:
-        search, styles = self.search, self.dispatcher
-        if search.over:
+    def start(self) -> None:
+        search, split = self.search, self.split
+        first = split.rows_of(split.even[0]) if split else standing_rows(search.instance, search.random, 10.0)
+        self.dispatcher.attempt(first, self.dispatcher.first_weights)
+        self._try([given.plan.rows for given in self.given], 1.0)
+        if split:
+            split.take_on(paced(search, self.params, split.workload, split.cycle_s, share=0.2))
+
+    def share_out(self, growth: float) -> None:
+        search = self.search
+        self.dispatcher.improve(self.weights_tried / 3, share=0.1)
+        all_rows = [standing_rows(search.instance, search.random, weight) for weight in self.params.haul_weights]
+        self.fresh = self._try(all_rows, 0.3)
+
+    def split_the_ship(self, split: SplitSearch, growth: float) -> None:
+        params, splits = self.params, [*split.improve(growth, self.params.call_split_share), *split.even]
+        self._try([split.rows_of(splits[0])], 0.3)
+        self.dispatcher.improve(self.weights_tried, share=0.1)
+        self.fresh = tried = self._try(list(map(split.rows_of, splits)), 0.3)
+        if not tried:
             return
-        fresh = self._share_the_ship(self.ship, growth) if self.ship else self._share_out()
-        self.leader = styles.improve(self.leader, self.weights_tried * min(growth, 3), share=0.3)
-        length = growth * CHAINS * _ANNEALED_PER_PAIR * self.lifts**2
-        if self.ship:
-            length = min(length, growth * _LIFTS_DISPATCHED_ON_A_SHIP / self.lifts)
-        length = min(length, search.stop.stall or math.inf)
-        # Each weights shuts out other schedules, so on a small call half of the chains have another.
-        weights = self.leader.weights
-        others = [styles.varied(weights) if self.is_small else weights for _ in range(CHAINS // 2)]
-        starts = [(fresh or self.leader).plan] * len(others) + [self.leader.plan] * len(others)
-        self._anneal(starts, [*others, weights, weights], length, share=0.6 if self.is_small else 1.0, dispatched=True)
+        starts = (sorted(range(len(tried)), key=lambda number: tried[number].cost_s)[:2] * CHAINS)[:CHAINS]
+        self._restart([tried[number].plan for number in starts])
+        own, weights = [split.chain(splits[number]) for number in starts], [self.dispatcher.leader.weights] * CHAINS
+        length = min(params.lifts_dispatched_on_a_ship / self.lifts, params.call_evaluations_per_pair * self.lifts**2)
+        for evaluations, temperatures_s in split.cooling(min(growth * length, self.search.stall / 3), 0.6):
+            self._advance(anneal_dispatched_split, evaluations, own, weights, temperatures_s)
+        self.fresh += self._consider_chains(weights)
+
+    def anneal(self, growth: float) -> None:
+        search, dispatcher = self.search, self.dispatcher
+        dispatcher.improve(self.weights_tried * min(growth, 3), share=0.3)
+        leader, full = dispatcher.leader, CHAINS * self.params.call_evaluations_per_pair * self.lifts**2
+        most = self.params.lifts_dispatched_on_a_ship / self.lifts if self.split else full
+        length = min(growth * min(full, most), search.stall)
+        # On a long plan a worse order is seldom mended, so there the chains only go downhill.
+        heat, half = min(1.0, length / full), CHAINS // 2
+        # Each set of weights shuts out other schedules, so on a small call half of the chains have another.
+        weights = [dispatcher.varied(leader.weights) if self.is_small else leader.weights for _ in range(half)]
+        weights += [leader.weights] * half
+        self._restart([min(self.fresh, key=_cost_s, default=leader).plan] * half + [leader.plan] * half)
+        self._cool(weights, length, 0.6 if self.is_small else 1.0, heat, dispatched=True)
+        self._consider_chains(weights)
         if self.is_small:
             assert search.best is not None
-            starts = [*(chain.best for chain in self.chains[:-1]), search.best]
-            self._anneal(starts, [weights] * CHAINS, length, share=1.0, dispatched=False)
-
-    def _share_out(self) -> Dispatched | None:
-        search = self.search
-        self.leader = self.dispatcher.improve(self.leader, self.weights_tried / 3, share=0.1)
-        tried = self._try([standing_rows(search.instance, search.random, weight) for weight in _HAUL_WEIGHTS], 0.3)
-        return min(tried, key=_cost_s, default=None)
-
-    def _share_the_ship(self, ship: ShipSearch, growth: float) -> Dispatched | None:
-        """Splits for the cranes alone come first. The best two are then annealed with all machines."""
-        search = self.search
-        splits = [*ship.improve(growth, share=0.25), *ship.even]
-        self._try([ship.rows_of(splits[0])], 0.3)
-        self.leader = self.dispatcher.improve(self.leader, self.weights_tried, share=0.1)
-        tried = self._try(list(map(ship.rows_of, splits)), 0.3)
-        if not tried:
-            return None
-        ranked = sorted(range(len(tried)), key=lambda number: tried[number].cost_s)
-        starts = (ranked * CHAINS)[:2] * (CHAINS // 2)
-        self._restart([tried[number].plan for number in starts])
-        walks, styles = [ship.walk(splits[number]) for number in starts], [self.leader.weights] * CHAINS
-        length = growth * min(_LIFTS_DISPATCHED_ON_A_SHIP / self.lifts, _ANNEALED_PER_PAIR * self.lifts**2)
-        for done, evaluations in search.stage(min(length, (search.stop.stall or math.inf) / 3), 0.6):
-            temperatures_s = [(1 - done) * _HOT_FOR_SPLITS * ship.cycle_s] * CHAINS
-            search.run_chains(anneal_dispatched_split, self.chains, evaluations, walks, styles, temperatures_s)
-            self._offer_the_best()
-        return min(tried + self._judge_chains(styles), key=_cost_s)
+            self._restart([*(chain.best for chain in self.chains[:-1]), search.best])
+            self._cool(weights, length, 1.0, heat * self.params.call_reheat, dispatched=False)
 
     def _try(self, all_rows: list[Plan], share: float) -> list[Dispatched]:
-        """Dispatches these rows in the leader's weights, as far as the budget goes."""
-        turns = zip(all_rows, self.search.stage(math.inf, share), strict=False)
-        tried = [self.dispatcher.attempt(rows, self.leader.weights) for rows, _ in turns]
-        self.leader = min([self.leader, *tried], key=_cost_s)
-        return tried
+        """Dispatches these rows with the leader's weights, as far as the budget goes."""
+        dispatcher = self.dispatcher
+        return [dispatcher.attempt(rows, dispatcher.leader.weights) for rows in self.search.within(all_rows, share)]
 
     def _restart(self, starts: list[CallPlan]) -> None:
         self.chains = [
-            chain._replace(plan=start.copy(), best=start.copy(), best_s=np.full(1, np.inf))
+            chain._replace(plan=start.copy(), trial=start.copy(), best=start.copy(), best_s=np.full(1, np.inf))
             for chain, start in zip(self.chains, starts, strict=True)
         ]
 
-    def _offer_the_best(self) -> None:
+    def _cool(self, weights: list[DispatchWeights], length: float, share: float, heat: float, dispatched: bool) -> None:
+        for evaluations, degrees in self.search.cooling(length, share, self.params.call_hot, self.params.cold):
+            temperatures_s = [one * heat * self.search.makespan_s / self.lifts for one in degrees]
+            self._advance(anneal_call, evaluations, weights, [dispatched] * CHAINS, temperatures_s)
+
+    def _advance(self, step: Callable[..., None], evaluations: int, *own: Sequence[Any]) -> None:
+        self.search.run_chains(step, self.chains, evaluations, *own)
         self.search.offer(min(self.chains, key=lambda chain: chain.best_s[0]).best)
         self.search.report()
 
-    def _judge_chains(self, styles: list[DispatchWeights]) -> list[Dispatched]:
-        judged = [
-            self.dispatcher.judge(chain.best.copy(), weights)
-            for chain, weights in zip(self.chains, styles, strict=True)
-        ]
-        self.leader = min([self.leader, *judged], key=_cost_s)
-        return judged
-
-    def _anneal(
-        self, starts: list[CallPlan], styles: list[DispatchWeights], length: float, share: float, dispatched: bool
-    ) -> None:
-        search = self.search
-        self._restart(starts)
-        # On a long plan a worse order is seldom mended, so there the chains only go downhill.
-        heat = min(1.0, length / (CHAINS * _ANNEALED_PER_PAIR * self.lifts**2)) * (1.0 if dispatched else _REHEAT)
-        for done, evaluations in search.stage(length, share):
-            each_s = heat * search.makespan_s / self.lifts
-            temperatures_s = [each_s * hot ** (1 - done) * _COLD**done for hot in _HOT]
-            search.run_chains(anneal_call, self.chains, evaluations, styles, [dispatched] * CHAINS, temperatures_s)
-            self._offer_the_best()
-        if dispatched:
-            self._judge_chains(styles)
+    def _consider_chains(self, weights: list[DispatchWeights]) -> list[Dispatched]:
+        return list(map(self.dispatcher.consider, [chain.best.copy() for chain in self.chains], weights))
 
 
 def _cost_s(dispatched: Dispatched) -> float:

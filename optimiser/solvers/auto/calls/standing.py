@@ -15,7 +15,6 @@ def standing_rows(instance: Instance, random: np.random.Generator, haul_weight: 
 
     The higher `haul_weight` is, the more a crane keeps to the blocks that are near it.
     """
-    assert instance.call is not None
     crane_of, lifts = _share_out(instance, random, haul_weight), len(instance.containers)
     kind = (crane_of * 3 + instance.move) * (len(instance.blocks) + 1) + instance.block
     spread = np.empty(lifts)
@@ -26,7 +25,7 @@ def standing_rows(instance: Instance, random: np.random.Generator, haul_weight: 
     for crane in np.unique(crane_of):
         order = Stacks(instance, mixed[crane_of[mixed] == crane].tolist()).in_order([0.0] * lifts)
         turns[order] = np.arange(len(order))
-    if not instance.call.dual_cycle:
+    if instance.call and not instance.call.dual_cycle:
         turns += lifts * (instance.move == LOAD)
     order = order_by(turns.tolist(), instance.after)
     return np.column_stack([order, np.full(lifts, ANY_AGV), crane_of[order]]).astype(np.int32)

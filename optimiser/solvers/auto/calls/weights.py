@@ -1,4 +1,4 @@
-"""Searches for the dispatcher's weights that suits some rows, on paper and with the longer trips of traffic."""
+"""Searches for the dispatcher's weights that suit some rows, on paper and with the longer trips of traffic."""
 
 from typing import NamedTuple
 
@@ -12,11 +12,8 @@ from optimiser.model.frozen import MAX_TIME_S
 from optimiser.model.instance import Floats
 from optimiser.padding import padded
 from optimiser.solvers.auto.calls.dispatching import DispatchWeights, dispatch, lists_for
+from optimiser.solvers.auto.parameters import Parameters
 from optimiser.solvers.frame.call_search import CallSearch
-
-_LONGER_IN_TRAFFIC = 1.4
-_WEIGHT_OF_TRAFFIC = 0.5
-_WEIGHT_OF_TRAVEL = 0.1  # For each AGV's seconds on the road, which are what makes the traffic.
 
 _OPTIONS = {
     "loads_first": (True, True, True, False),
@@ -40,41 +37,48 @@ class Dispatched(NamedTuple):
 class WeightSearch:
     """Every plan that it makes is offered to the search. `leader` is the one that should do best in traffic."""
 
-    def __init__(self, search: CallSearch) -> None:
+    def __init__(self, search: CallSearch, params: Parameters) -> None:
+        def longer_s(trips_s: Floats) -> Floats:
+            return np.where(trips_s < np.inf, np.minimum(params.longer_in_traffic * trips_s, MAX_TIME_S), np.inf)
+
         instance = search.instance
-        self.search, self.timeline, self.lists = search, timeline_for(instance), lists_for(instance)
-        self.in_traffic = tables_of(padded(instance, _longer_s, _longer_s), "direct")
+        self.search, self.params, self.timeline, self.lists = (
+            search,
+            params,
+            timeline_for(instance),
+            lists_for(instance),
+        )
+        self.in_traffic = tables_of(padded(instance, longer_s, longer_s), "direct")
         self.haul_s = float(instance.haul_s.min(axis=1).mean())
         self.first_weights = DispatchWeights(slack_s=1.5 * self.haul_s, precedence_s=1.5 * self.haul_s)
-        self.leader: Dispatched | None = None
+        self.leader = Dispatched(np.inf, np.inf, empty_plan(instance), self.first_weights)
 
     def attempt(self, rows: Plan, weights: DispatchWeights) -> Dispatched:
         plan = empty_plan(self.search.instance)
         plan.rows[:] = rows
         dispatch(self.search.tables, self.timeline, self.lists, plan, weights)
         self.search.evaluations += 1
-        return self.judge(plan, weights)
+        return self.consider(plan, weights)
 
-    def judge(self, plan: CallPlan, weights: DispatchWeights) -> Dispatched:
-        search = self.search
-        makespan_s = search.offer(plan)
+    def consider(self, plan: CallPlan, weights: DispatchWeights) -> Dispatched:
+        """The plan takes the lead if it is no worse."""
+        tried = self.weigh(plan, weights)
+        self.leader = tried if tried.cost_s <= self.leader.cost_s else self.leader
+        self.search.report()
+        return tried
+
+    def weigh(self, plan: CallPlan, weights: DispatchWeights) -> Dispatched:
+        search, makespan_s = self.search, self.search.offer(plan)
         delay_s = time_plan(self.in_traffic, self.timeline, plan) - makespan_s
         travel_s = travel_of(search.tables.boxes, search.timed) / len(search.instance.agvs)
-        judged = Dispatched(
-            makespan_s + _WEIGHT_OF_TRAFFIC * delay_s + _WEIGHT_OF_TRAVEL * travel_s, makespan_s, plan, weights
-        )
-        if self.leader is None or judged.cost_s < self.leader.cost_s:
-            self.leader = judged
-        search.report()
-        return judged
+        cost_s = makespan_s + self.params.traffic_weight * delay_s + self.params.travel_price * travel_s
+        return Dispatched(cost_s, makespan_s, plan, weights)
 
-    def improve(self, start: Dispatched, attempts: float, share: float) -> Dispatched:
-        """Draws a few of the weights's settings anew, and keeps what is no worse."""
+    def improve(self, attempts: float, share: float) -> None:
+        """Hill climbing: each attempt draws a few of the leader's weights anew."""
         for _, evaluations in self.search.stage(attempts, share):
             for _ in range(evaluations):
-                tried = self.attempt(start.plan.rows, self.varied(start.weights))
-                start = tried if tried.cost_s <= start.cost_s else start
-        return start
+                self.attempt(self.leader.plan.rows, self.varied(self.leader.weights))
 
     def varied(self, weights: DispatchWeights) -> DispatchWeights:
         random, changed = self.search.random, weights._asdict()
@@ -82,7 +86,3 @@ class WeightSearch:
             option = _OPTIONS[field][random.integers(len(_OPTIONS[field]))]
             changed[field] = option * self.haul_s if field.endswith("_s") else option
         return DispatchWeights(**changed)
-
-
-def _longer_s(trips_s: Floats) -> Floats:
-    return np.where(trips_s < np.inf, np.minimum(_LONGER_IN_TRAFFIC * trips_s, MAX_TIME_S), np.inf)

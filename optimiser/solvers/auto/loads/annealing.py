@@ -1,4 +1,4 @@
-"""The inner loop of `auto`: annealing that times only as much of each trial as it takes to judge it."""
+"""The neighbourhood of a plan for loads. Each trial is timed only as far as it takes to accept or reject it."""
 
 from typing import NamedTuple
 
@@ -10,24 +10,23 @@ from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.states import copy_state
 from optimiser.model.timing_kernel import load_boxes
 from optimiser.solvers.auto.loads.operators import apply_operator, free_wrong_agvs
+from optimiser.solvers.frame.annealing import anneal, hook
 from optimiser.solvers.frame.chain import Chain, Rules, copy_lines, keep_if_best, restore_after
-from optimiser.solvers.frame.random_numbers import tolerated, uniform
 
 _MOST_CHECKPOINTS = 256
 
 
 class Objective(NamedTuple):
-    """What a slice of annealing minimises, and how."""
+    """What a slice of annealing minimises, and with which operators."""
 
-    temperature_s: float
-    makespan_weight: float
-    # The makespan alone is flat, so each crane that ends after `target_s` counts as well.
-    late_weight: float
-    target_s: float
-    travel_weight: float
-    ceiling_s: float  # No plan with a longer makespan is accepted.
     odds: Floats
     reach: int
+    travel_weight: float
+    makespan_weight: float = 1.0
+    # The makespan alone is flat, so each crane that ends after `target_s` counts as well.
+    late_weight: float = 0.0
+    target_s: float = 0.0
+    ceiling_s: float = np.inf  # No plan with a longer makespan is accepted.
     move_weight_s: float = 0.0  # What each gantry move adds to the cost.
     move_price_s: float = 0.0  # What each further one must gain, for a plan to count as the chain's best.
 
@@ -40,6 +39,11 @@ class Checkpoints(NamedTuple):
     of_trial: Ints
     work_s: Floats  # [cranes]: the main trolley's work in the trial.
     last_return_s: Floats  # [cranes]: the part of that work which comes after the last box is aboard.
+    stretch: Ints  # The trial differs from the plan from the first of these places up to the second.
+    travel_s: Floats  # One number: that of the plan.
+
+
+_State = tuple[Chain, Checkpoints, Objective]
 
 
 def checkpoints_for(instance: Instance, chain: Chain) -> Checkpoints:
@@ -47,7 +51,9 @@ def checkpoints_for(instance: Instance, chain: Chain) -> Checkpoints:
     stride = max(5, words // 12, boxes // _MOST_CHECKPOINTS)
     of_plan, of_trial = (np.zeros((boxes // stride + 2, words), np.int64) for _ in range(2))
     of_plan[0] = chain.machines.at_start
-    return Checkpoints(stride, of_plan, of_trial, np.zeros(cranes), np.zeros(cranes))
+    return Checkpoints(
+        stride, of_plan, of_trial, np.zeros(cranes), np.zeros(cranes), np.zeros(2, np.int64), np.zeros(1)
+    )
 
 
 @lean_kernel
@@ -108,41 +114,57 @@ def _pays_for_its_moves(chain: Chain, price_s: float) -> bool:
     return further <= 0 or timed.makespan_s + further * price_s < best.makespan_s
 
 
+@hook
+def _vary(tables: TimeTables, rules: Rules, state: _State) -> None:
+    chain, marks, objective = state
+    while True:
+        begin, end = apply_operator(tables, rules, chain.stream, chain.trial, objective.odds, objective.reach)
+        if begin < end:
+            marks.stretch[0], marks.stretch[1] = min(marks.stretch[0], begin), max(marks.stretch[1], end)
+        if marks.stretch[0] < marks.stretch[1]:
+            break
+
+
+@hook
+def _trial_cost(tables: TimeTables, rules: Rules, state: _State, limit: float) -> float:
+    chain, marks, objective = state
+    first, last = marks.stretch[0], marks.stretch[1]
+    # A gantry's earlier moves are not in the checkpoints, so with one every trial is timed from the start.
+    start = FRONT if tables.gantry_speed_m_s > 0 or limit == np.inf else first
+    free_wrong_agvs(tables, chain.trial, first, last)
+    restore_after(rules, chain.scratch, chain.trial, first, last)
+    _add_work(tables, chain.plan, first, last, -1.0, marks.work_s)
+    _add_work(tables, chain.trial, first, last, 1.0, marks.work_s)
+    cost = _cost(tables, chain, marks, objective, start, limit - objective.travel_weight * marks.travel_s[0])
+    if cost <= limit and cost < np.inf:
+        for mark in range(start // marks.stride + 1, len(marks.of_plan)):
+            copy_state(marks.of_trial[mark], marks.of_plan[mark])
+    return cost
+
+
+@hook
+def _conclude(tables: TimeTables, state: _State, accepted: bool) -> None:
+    chain, marks, objective = state
+    first, last = marks.stretch[0], marks.stretch[1]
+    if accepted:
+        marks.travel_s[0] = chain.machines.totals[0].travel_s
+        if _pays_for_its_moves(chain, objective.move_price_s):
+            keep_if_best(chain, chain.trial)
+        copy_lines(chain.trial, chain.plan, first, last)
+    else:
+        _add_work(tables, chain.trial, first, last, -1.0, marks.work_s)
+        _add_work(tables, chain.plan, first, last, 1.0, marks.work_s)
+        copy_lines(chain.plan, chain.trial, first, last)
+    marks.stretch[0], marks.stretch[1] = len(chain.plan), FRONT
+
+
 @lean_kernel
-def cool(
-    tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, marks: Checkpoints, objective: Objective
+def anneal_loads(
+    tables: TimeTables, rules: Rules, chain: Chain, trials: int, marks: Checkpoints, objective: Objective, heat_s: float
 ) -> None:
-    """Anneals at one temperature. The plan that the chain stands on is timed first, which counts as an evaluation."""
-    plan, trial, boxes = chain.plan, chain.trial, len(chain.plan)
-    copy_lines(plan, trial, FRONT, boxes)
+    copy_lines(chain.plan, chain.trial, FRONT, len(chain.plan))
     for crane in range(len(marks.work_s)):
         marks.work_s[crane] = 0.0
-    _add_work(tables, plan, FRONT, boxes, 1.0, marks.work_s)
-    cost, travel_s, first, last = np.inf, 0.0, FRONT, boxes
-    for evaluation in range(evaluations):
-        if evaluation:
-            first, last = boxes, FRONT
-            # Some gains take two or three changes at once, of which none helps alone.
-            while first >= last or uniform(chain.stream) < 0.15:
-                begin, end = apply_operator(tables, rules, chain.stream, trial, objective.odds, objective.reach)
-                if begin < end:
-                    first, last = min(first, begin), max(last, end)
-            free_wrong_agvs(tables, trial, first, last)
-            restore_after(rules, chain.scratch, trial, first, last)
-        _add_work(tables, plan, first, last, -1.0, marks.work_s)
-        _add_work(tables, trial, first, last, 1.0, marks.work_s)
-        limit = cost + tolerated(chain.stream, objective.temperature_s)
-        # A gantry's earlier moves are not in the checkpoints, so with one every trial is timed from the start.
-        start = FRONT if tables.gantry_speed_m_s > 0 or cost == np.inf else first
-        trial_cost = _cost(tables, chain, marks, objective, start, limit - objective.travel_weight * travel_s)
-        if trial_cost <= limit and trial_cost < np.inf:
-            cost, travel_s = trial_cost, chain.machines.totals[0].travel_s
-            if _pays_for_its_moves(chain, objective.move_price_s):
-                keep_if_best(chain, trial)
-            copy_lines(trial, plan, first, last)
-            for mark in range(start // marks.stride + 1, len(marks.of_plan)):
-                copy_state(marks.of_trial[mark], marks.of_plan[mark])
-        else:
-            _add_work(tables, trial, first, last, -1.0, marks.work_s)
-            _add_work(tables, plan, first, last, 1.0, marks.work_s)
-            copy_lines(plan, trial, first, last)
+    _add_work(tables, chain.plan, FRONT, len(chain.plan), 1.0, marks.work_s)
+    marks.stretch[0], marks.stretch[1] = FRONT, len(chain.plan)
+    anneal(_vary, _trial_cost, _conclude, tables, rules, (chain, marks, objective), chain.stream, trials, heat_s, 0.15)

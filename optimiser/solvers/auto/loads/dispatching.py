@@ -1,4 +1,4 @@
-"""Builds a plan box by box, as a dispatcher would: of the boxes next in each crane's queue, the most pressing."""
+"""List scheduling: builds a plan box by box, and takes the most pressing of those next in the cranes' queues."""
 
 from typing import NamedTuple
 
@@ -53,21 +53,21 @@ def queues_for(instance: Instance) -> Queues:
 
 
 @lean_kernel
-def _queue_up(tables: TimeTables, queues: Queues, order: Plan, crane_of: Ints) -> None:
+def _queue_up(tables: TimeTables, queues: Queues, order: Plan) -> None:
     boxes, following, work_s = len(order), queues.following, queues.crane_done
     for crane in range(len(work_s)):
         following[boxes + crane], work_s[crane] = -1, 0.0
     for place in range(boxes - 1, -1, -1):
         box = order[place, BOX]
-        head = boxes + crane_of[box]
+        head = boxes + order[place, CRANE]
         later = following[head]
         stays = later >= 0 and tables.boxes[later].x_m == tables.boxes[box].x_m
         following[box], following[head] = later, box
         queues.turn[box], queues.next_visit[box] = place, queues.next_visit[later] if stays else later
-    for box in range(boxes):
-        work_s[crane_of[box]] += tables.boxes[box].main_cycle_s + 1e-6
-    for box in range(boxes):
-        queues.crane_share[box] = (tables.boxes[box].main_cycle_s + 1e-6) / work_s[crane_of[box]]
+        work_s[order[place, CRANE]] += tables.boxes[box].main_cycle_s + 1e-6
+    for place in range(boxes):
+        box = order[place, BOX]
+        queues.crane_share[box] = (tables.boxes[box].main_cycle_s + 1e-6) / work_s[order[place, CRANE]]
     for crane in range(len(work_s)):
         queues.crane_done[crane] = 0.0
     for block in range(len(queues.block_done)):
@@ -130,11 +130,9 @@ def _is_ready(rules: Rules, queues: Queues, box: int) -> bool:
 
 
 @lean_kernel
-def dispatch(
-    tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, crane_of: Ints, rule: DispatchRule
-) -> None:
+def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, rule: DispatchRule) -> None:
     """Fills and times the chain's plan. Cranes queue their boxes as in its `trial`, which must keep to `after`."""
-    _queue_up(tables, queues, chain.trial, crane_of)
+    _queue_up(tables, queues, chain.trial)
     limited = len(tables.allowed_agvs) + len(tables.crane_agvs) > 0
     machines, plan, following = chain.machines, chain.plan, queues.following
     copy_state(machines.at_start, machines.state)

@@ -1,65 +1,127 @@
-"""The plans that `auto` starts from: dispatchers of several dispatch_rules."""
+"""The plans that annealing starts from: the best that several dispatch rules make of a share of the boxes."""
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from optimiser.model.arrays import BOX, Plan
+import numpy as np
+
+from layouts.base.kernels import lean_kernel
+from optimiser.model.arrays import BOX, CRANE, FRONT, Plan, TimeTables
 from optimiser.model.precedence import order_by
 from optimiser.model.timing_kernel import AgvChoice
 from optimiser.solvers.auto.loads.balancing import balance_cranes
-from optimiser.solvers.auto.loads.dispatching import DispatchRule, dispatch, queues_for
-from optimiser.solvers.frame.chain import Chain
+from optimiser.solvers.auto.loads.dispatching import DispatchRule, Queues, dispatch, queues_for
+from optimiser.solvers.auto.parameters import Parameters
+from optimiser.solvers.auto.split.annealing import (
+    SplitChain,
+    SplitState,
+    conclude_split,
+    cranes_alone_s,
+    fill_rows,
+    vary_split,
+    weigh_split,
+)
+from optimiser.solvers.auto.split.search import SplitSearch
+from optimiser.solvers.auto.split.stints import Split
+from optimiser.solvers.frame.annealing import anneal, hook
+from optimiser.solvers.frame.budget import CHAINS
+from optimiser.solvers.frame.chain import Chain, Rules, keep_if_best, restore_after
 from optimiser.solvers.frame.search import Search
 
-CHOICES = (
-    AgvChoice(trip_weight=2.0, just_in_time=True, prefers_slack=True),
-    AgvChoice(trip_weight=0.5, just_in_time=True, prefers_slack=True),
-    AgvChoice(trip_weight=0.5),
-)
-# Habits, with their paces as shares of the bound: for cranes, the fleet or ARMGs as the bottleneck, and in between.
-_PACES = ((1.0, 0.1, False), (0.0, 0.0, False), (0.0, 0.0, True), (0.1, 0.1, True), (1.0, 1.0, False), (1.0, 0.3, True))
-# Cranes that travel are not meant to end together, so their paces count for less.
-_PACES_WITH_A_GANTRY = ((0.0, 0.0, False), (0.0, 0.0, True), (0.0, 0.01, False), (0.1, 0.1, True), (0.1, 0.0, False))
-_BOXES_DISPATCHED = 400_000  # Over all trials, which is about a second's work.
-_SHARE_OF_THE_BUDGET = 0.4
 
-
-@dataclass(frozen=True)
-class FirstPlan:
+class _DispatchedSplit(NamedTuple):
     cost_s: float
-    plan: Plan
+    split: Split
+    rule: DispatchRule
     choice: AgvChoice
 
 
-def dispatch_rules_for(search: Search) -> list[DispatchRule]:
-    paces = _PACES_WITH_A_GANTRY if search.instance.gantry else _PACES
-    return [DispatchRule(crane * search.bound_s, block * search.bound_s, fleet) for crane, block, fleet in paces]
+class FirstPlans:
+    """Every plan that it makes is offered to the search."""
 
+    def __init__(self, search: Search, params: Parameters, chains: list[Chain]) -> None:
+        self.search, self.params, self.chains = search, params, chains
+        self.queues, bound_s = [queues_for(search.instance) for _ in chains], search.bound_s
+        paces = params.paces_with_a_gantry if search.instance.gantry else params.paces
+        self.dispatch_rules = [DispatchRule(crane * bound_s, block * bound_s, fleet) for crane, block, fleet in paces]
+        self.leaders: list[_DispatchedSplit] = []
 
-def trips_cost_s(search: Search) -> float:
-    """Counts against the plan last offered: annealing can shorten it, but cannot undo a rule of long trips."""
-    return 0.1 * float(search.timed.totals["travel_s"][0]) / len(search.instance.agvs)
+    def for_standing_cranes(self) -> tuple[Plan, AgvChoice]:
+        search, instance, chain, tried = self.search, self.search.instance, self.chains[0], []
+        crane_of = balance_cranes(instance, search.rules, chain.stream, search.bound_s)
+        chain.trial[:, BOX] = order_by(search.random.random(len(crane_of)).tolist(), instance.after)
+        chain.trial[:, CRANE] = crane_of[chain.trial[:, BOX]]
+        first, *others = itertools.product(self.params.dispatch_choices, self.dispatch_rules)
+        most = max(3, self.params.boxes_in_first_plans / len(crane_of))
+        for choice, rule in itertools.chain([first], search.within(others, 0.4, most)):
+            dispatch(search.tables, search.rules, chain._replace(choice=choice), self.queues[0], rule)
+            tried.append((self._offer(choice) + search.timed.totals["makespan_s"][0], chain.plan.copy(), choice))
+        return min(tried, key=lambda one: one[0])[1:]
 
+    def try_split(self, splits: SplitSearch, split: Split, rule: DispatchRule, choice: AgvChoice) -> None:
+        search, chain = self.search, self.chains[0]._replace(choice=choice)
+        own = splits.chain(split)._replace(machines=chain.machines)
+        _anneal_dispatched(search.tables, search.rules, chain, 1, own, self.queues[0], rule, 0.0)
+        tried = _DispatchedSplit(self._offer(choice) + own.best_cost_s[0], split, rule, choice)
+        self.leaders = sorted([*self.leaders, tried], key=lambda one: one.cost_s)[:2]
 
-def first_plan(search: Search, chain: Chain) -> FirstPlan:
-    """For cranes that stand still."""
-    instance, queues = search.instance, queues_for(search.instance)
-    crane_of = balance_cranes(instance, search.rules, chain.stream, search.bound_s)
-    chain.trial[:, BOX] = order_by(search.random.random(len(crane_of)).tolist(), instance.after)
-    best = None
-    for (choice, rule), _ in zip(itertools.product(CHOICES, dispatch_rules_for(search)), _turns(search), strict=False):
-        dispatch(search.tables, search.rules, chain._replace(choice=choice), queues, crane_of, rule)
+    def improve_splits(self, splits: SplitSearch, growth: float) -> None:
+        search, annealed = self.search, splits.improve(growth, self.params.loads_split_share)
+        for trial in search.within(self._rule_trials([*annealed, *splits.even]), 0.3):
+            self.try_split(splits, *trial)
+        _, starts, rules, choices = zip(*(self.leaders * CHAINS)[:CHAINS], strict=True)
+        chains = [chain._replace(choice=choice) for chain, choice in zip(self.chains, choices, strict=True)]
+        own = [splits.chain(one)._replace(machines=chain.machines) for one, chain in zip(starts, chains, strict=True)]
+        length = growth * self.params.boxes_in_dispatched_splits / len(search.instance.containers)
+        for evaluations, temperatures_s in splits.cooling(min(length, splits.length(growth) / 10), 0.5):
+            search.advance(_anneal_dispatched, chains, evaluations, own, self.queues, rules, temperatures_s)
+        for one, rule, choice in search.within(zip(own, rules, choices, strict=True)):
+            self.try_split(splits, one.best, rule, choice)
+
+    def _rule_trials(self, splits: list[Split]) -> Iterator[tuple[Split, DispatchRule, AgvChoice]]:
+        """Where the yard or the fleet sets the pace, even shares may beat those that suit the cranes alone."""
+        first, *others = self.params.dispatch_choices
+        for rule, split in itertools.product(self.dispatch_rules, splits):
+            yield split, rule, first
+        yield from ((self.leaders[0].split, rule, choice) for choice in others for rule in self.dispatch_rules)
+
+    def _offer(self, choice: AgvChoice) -> float:
+        """Offers the first chain's plan, and gives the price of its trips, which annealing can hardly shorten."""
+        search = self.search
         search.evaluations += 1
-        cost_s = search.offer(chain.plan, choice) + trips_cost_s(search)
-        if best is None or cost_s < best.cost_s:
-            best = FirstPlan(cost_s, chain.plan.copy(), choice)
+        search.offer(self.chains[0].plan, choice)
         search.report()
-    assert best is not None
-    return best
+        return self.params.travel_price * float(search.timed.totals["travel_s"][0]) / len(search.instance.agvs)
 
 
-def _turns(search: Search) -> Iterator[object]:
-    """One for each plan that the budget has room for, and at least one."""
-    yield None
-    yield from search.stage(max(3, _BOXES_DISPATCHED / len(search.instance.containers)), _SHARE_OF_THE_BUDGET)
+@hook
+def _dispatched_cost_s(tables: TimeTables, rules: Rules, state: SplitState, limit_s: float) -> float:
+    own, (chain, queues, rule, temperature_s) = state
+    cost_s = cranes_alone_s(tables, own, limit_s)
+    if cost_s < np.inf:
+        cost_s -= own.machines.totals[0].makespan_s
+        fill_rows(own, chain.trial)
+        restore_after(rules, chain.scratch, chain.trial, FRONT, len(chain.trial))
+        dispatch(tables, rules, chain, queues, rule)
+        cost_s += chain.machines.totals[0].makespan_s
+        if cost_s < own.best_cost_s[0]:
+            chain.score[0].makespan_s = np.inf
+            keep_if_best(chain, chain.plan)
+    return weigh_split(own, cost_s, limit_s, temperature_s)
+
+
+@lean_kernel
+def _anneal_dispatched(
+    tables: TimeTables,
+    rules: Rules,
+    chain: Chain,
+    trials: int,
+    own: SplitChain,
+    queues: Queues,
+    rule: DispatchRule,
+    temperature_s: float,
+) -> None:
+    """Anneals a split under the whole model. The chains share their `machines`, so the ends are as dispatched."""
+    state = own, (chain, queues, rule, temperature_s)
+    anneal(vary_split, _dispatched_cost_s, conclude_split, tables, rules, state, own.stream, trials, temperature_s, 0.3)

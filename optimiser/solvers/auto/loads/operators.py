@@ -1,51 +1,56 @@
-"""The moves of `auto`. Each changes a plan in place, and returns the stretch that it touched: empty if none."""
+"""The operators on loads. Each changes a plan in place, and returns the stretch that it touched: empty if none."""
+
+from enum import IntEnum
 
 import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, ANY_AGV, BOX, CRANE, Plan, TimeTables
-from optimiser.model.instance import Floats
+from optimiser.model.instance import Floats, Instance
 from optimiser.model.timing_kernel import may_carry, origin_after
-from optimiser.solvers.frame.chain import Rules, draw_agv, swap_lines
+from optimiser.solvers.frame.chain import Rules, draw_agv, shift_line, swap_lines
 from optimiser.solvers.frame.random_numbers import Stream, below, uniform
 
 Stretch = tuple[int, int]
 
-OPERATORS = (
-    "shift_box",
-    "swap_boxes",
-    "swap_within_block",
-    "swap_lines",
-    "other_crane",
-    "trade_cranes",
-    "shift_run",
-    "reverse_run",
-    "follow_on",
-    "other_agv",
-    "trade_agvs",
-    "free_agvs",
-)
-(
-    _SHIFT_BOX,
-    _SWAP_BOXES,
-    _SWAP_WITHIN_BLOCK,
-    _SWAP_LINES,
-    _OTHER_CRANE,
-    _TRADE_CRANES,
-    _SHIFT_RUN,
-    _REVERSE_RUN,
-    _FOLLOW_ON,
-    _OTHER_AGV,
-    _TRADE_AGVS,
-    _FREE_AGVS,
-) = range(len(OPERATORS))
+
+class Operator(IntEnum):
+    SHIFT_BOX = 0
+    SWAP_BOXES = 1
+    SWAP_WITHIN_BLOCK = 2
+    SWAP_LINES = 3
+    OTHER_CRANE = 4
+    TRADE_CRANES = 5
+    SHIFT_RUN = 6
+    REVERSE_RUN = 7
+    FOLLOW_ON = 8
+    OTHER_AGV = 9
+    TRADE_AGVS = 10
+    FREE_AGVS = 11
 
 
-@lean_kernel
-def _shift(plan: Plan, source: int, target: int) -> None:
-    step = 1 if source < target else -1
-    for place in range(source, target, step):
-        swap_lines(plan, place, place + step)
+def odds_for(instance: Instance, touring: bool, with_agvs: bool) -> Floats:
+    """The chance of each `Operator`, added up."""
+    cranes = bool((np.isfinite(instance.haul_s).sum(axis=1) > 1).any())
+    agvs = with_agvs and len(instance.agvs) > 1
+    # On a ship of many boxes the split has settled the cranes, and one box on another crane costs two gantry moves.
+    crane_moves = cranes * (min(1.0, 30 / len(instance.containers)) if instance.gantry else 1)
+    weights = {
+        Operator.SHIFT_BOX: 25,
+        Operator.SWAP_BOXES: 15,
+        Operator.SWAP_WITHIN_BLOCK: 20 * (len(instance.blocks) < len(instance.containers)),
+        Operator.SWAP_LINES: 8 * (cranes or agvs),
+        Operator.OTHER_CRANE: 8 * crane_moves,
+        Operator.TRADE_CRANES: 8 * crane_moves,
+        Operator.SHIFT_RUN: 4,
+        Operator.REVERSE_RUN: 2 + 8 * touring,
+        Operator.FOLLOW_ON: 30 * touring,
+        Operator.OTHER_AGV: 15 * agvs,
+        Operator.TRADE_AGVS: 20 * agvs,
+        Operator.FREE_AGVS: 2 * agvs,
+    }
+    added = np.cumsum([weights[operator] for operator in Operator])
+    return added / added[-1]
 
 
 @lean_kernel
@@ -68,7 +73,7 @@ def _may_have(tables: TimeTables, plan: Plan, place: int, agv: int) -> bool:
 
 @lean_kernel
 def free_wrong_agvs(tables: TimeTables, plan: Plan, first: int, last: int) -> None:
-    """A box that a move has sent to a crane which its AGV may not serve is left to the rule for choosing AGVs."""
+    """A box that an operator has sent to a crane which its AGV may not serve is left to the rule for choosing AGVs."""
     if len(tables.crane_agvs) > 0:
         for place in range(first, last):
             if not _may_have(tables, plan, place, plan[place, AGV]):
@@ -133,10 +138,10 @@ def _follow_on(tables: TimeTables, stream: Stream, plan: Plan, one: int) -> Stre
         plan[place, AGV] = taker
         run -= 1
         if place < one:
-            _shift(plan, place, end - 1)
+            shift_line(plan, place, end - 1)
             one -= 1
         else:
-            _shift(plan, place, end)
+            shift_line(plan, place, end)
             end += 1
             place += 1
             last = place
@@ -159,47 +164,47 @@ def _draw_places(stream: Stream, boxes: int, reach: int) -> Stretch:
 
 @lean_kernel
 def apply_operator(tables: TimeTables, rules: Rules, stream: Stream, plan: Plan, odds: Floats, reach: int) -> Stretch:
-    """Draws a move by `odds`, which add up in the order of `OPERATORS` to 1."""
+    """Draws an operator by `odds`, as `odds_for` gives them."""
     boxes, drawn, operator = len(plan), uniform(stream), 0
     while odds[operator] <= drawn:
         operator += 1
     one, other = _draw_places(stream, boxes, reach)
-    if operator == _FOLLOW_ON:
+    if operator == Operator.FOLLOW_ON:
         return _follow_on(tables, stream, plan, one)
     box = plan[one, BOX]
-    if operator == _SWAP_WITHIN_BLOCK:
+    if operator == Operator.SWAP_WITHIN_BLOCK:
         for _ in range(boxes):
             other = other + 1 if other + 1 < boxes else 0
             if other != one and tables.boxes[plan[other, BOX]].block == tables.boxes[box].block:
                 break
     first, last = min(one, other), max(one, other) + 1
 
-    if operator == _OTHER_CRANE or (
-        operator == _SHIFT_BOX and uniform(stream) < (0.05 if tables.gantry_speed_m_s > 0 else 0.3)
+    if operator == Operator.OTHER_CRANE or (
+        operator == Operator.SHIFT_BOX and uniform(stream) < (0.05 if tables.gantry_speed_m_s > 0 else 0.3)
     ):
         plan[one, CRANE] = _near_crane(tables, rules, stream, box, plan[one, CRANE])
-    if operator == _SHIFT_BOX:
-        _shift(plan, one, other)
-    elif operator in (_SWAP_BOXES, _SWAP_WITHIN_BLOCK):
+    if operator == Operator.SHIFT_BOX:
+        shift_line(plan, one, other)
+    elif operator in (Operator.SWAP_BOXES, Operator.SWAP_WITHIN_BLOCK):
         _swap_boxes(tables, plan, one, other)
-    elif operator == _SWAP_LINES:
+    elif operator == Operator.SWAP_LINES:
         swap_lines(plan, one, other)
-    elif operator == _SHIFT_RUN:
+    elif operator == Operator.SHIFT_RUN:
         _swap_runs(plan, first, first + 1 + below(stream, last - first - 1), last)
-    elif operator == _REVERSE_RUN:
+    elif operator == Operator.REVERSE_RUN:
         _reverse(plan, first, last)
-    elif operator in (_TRADE_CRANES, _TRADE_AGVS):
-        entry = CRANE if operator == _TRADE_CRANES else AGV
+    elif operator in (Operator.TRADE_CRANES, Operator.TRADE_AGVS):
+        entry = CRANE if operator == Operator.TRADE_CRANES else AGV
         if plan[one, entry] == plan[other, entry]:
             return one, one
         if uniform(stream) < 0.4:
             last = boxes
         _trade(tables, plan, entry, plan[one, entry], plan[other, entry], first, last)
-    elif operator == _FREE_AGVS:
+    elif operator == Operator.FREE_AGVS:
         for place in range(first, last):
             plan[place, AGV] = ANY_AGV
     else:
-        if operator == _OTHER_AGV:
+        if operator == Operator.OTHER_AGV:
             plan[one, AGV] = draw_agv(tables, stream, box, plan[one, CRANE])
         return one, one + 1
     return first, last

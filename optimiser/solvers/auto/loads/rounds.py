@@ -1,180 +1,125 @@
-"""`auto`: a dispatcher's plan, then rounds of annealing, then shorter trips at the same makespan."""
+"""The stages of `auto` for loads alone. It ends by shortening the trips at the same makespan."""
 
 import itertools
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from optimiser.model.arrays import AGV, ANY_AGV, Plan
-from optimiser.model.instance import Floats, Instance
+from optimiser.model.instance import Floats
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.loads.annealing import Objective, checkpoints_for, cool
-from optimiser.solvers.auto.loads.first_plans import first_plan
-from optimiser.solvers.auto.loads.operators import OPERATORS
+from optimiser.solvers.auto.loads.annealing import Objective, anneal_loads, checkpoints_for
+from optimiser.solvers.auto.loads.first_plans import FirstPlans
+from optimiser.solvers.auto.loads.operators import odds_for
 from optimiser.solvers.auto.loads.tours import TourSearch, suits_a_tour
-from optimiser.solvers.auto.split.search import SweepSearch, move_price_s
+from optimiser.solvers.auto.parameters import DEFAULTS, Parameters
+from optimiser.solvers.auto.rounds import Rounds
+from optimiser.solvers.auto.split.search import SplitSearch
 from optimiser.solvers.frame.budget import CHAINS, default_evaluations
 from optimiser.solvers.frame.chain import NO_SCORE, SAME_SHARE
 from optimiser.solvers.frame.search import Search
 
-_FIRST_ROUND = 200  # Evaluations of each chain, for each pair of boxes.
-_BOXES_TIMED_AFTER_A_SWEEP = 20_000_000
-_ROUND_GROWTH = 1.5
-_TOUR_SHARE = 0.5
-_AGV_SHARE = 0.2
-_SHORT_TRIPS_SHARE = 0.04
-
-# Temperatures are shares of the makespan, or of the travel, for each box. No one start suits every kind of instance,
-# so each chain has its own.
-_HOT = (0.3, 0.15, 0.08, 0.04)
-_REHEAT = 0.3
-_COLD = 0.003
-_MOVE_WEIGHT = 4  # Late cranes multiply what a second is worth in the cost, so the price of a gantry move is as well.
-_HOT_FOR_TRIPS = (0.0, 0.02, 0.1, 1.0)
-
-_SHORT_TRIPS = AgvChoice(trip_weight=2.0, just_in_time=True)
-# Each rule for choosing AGVs shuts out other schedules. On a large instance a change of rule costs more than it gains.
-_CHOICES = (_SHORT_TRIPS, AgvChoice(trip_weight=0.5, just_in_time=True), AgvChoice(trip_weight=0.5), AgvChoice())
-_MOST_BOXES_FOR_ALL_CHOICES = 60
+_Start = tuple[Plan, AgvChoice]
 
 
-class _Start(NamedTuple):
-    plan: Plan
-    choice: AgvChoice
-
-
-def search_auto(search: Search) -> None:
-    annealer = _Annealer(search)
-    with search.limited_to(1 - _SHORT_TRIPS_SHARE):
-        (_share_the_ship if search.instance.gantry else _shorten_makespan)(search, annealer)
+def search_auto(search: Search, params: Parameters = DEFAULTS) -> None:
+    rounds = _LoadRounds(search, params)
+    rounds.run(1 - params.short_trips_share)
     # A search that has ended early is not kept long for its trips.
-    usual = _SHORT_TRIPS_SHARE * min(default_evaluations(search.instance), search.stop.stall or math.inf)
-    annealer.shorten_trips(usual if search.over else math.inf)
+    usual = params.short_trips_share * min(default_evaluations(search.instance), search.stall)
+    rounds.shorten_trips(usual if search.over else math.inf)
 
 
-def _shorten_makespan(search: Search, annealer: "_Annealer") -> None:
-    """Rounds grow longer, so that a small budget has a whole one and a large budget is not spent on short ones."""
-    instance, carries_on = search.instance, search.best is not None
-    first = first_plan(search, annealer.chains[0])
-    tours = TourSearch(search, first.plan) if suits_a_tour(instance) else None
-    boxes = len(instance.containers)
-    others = itertools.cycle(_CHOICES if boxes <= _MOST_BOXES_FOR_ALL_CHOICES else [first.choice])
-    length: float = CHAINS * _FIRST_ROUND * boxes**2
-    while not search.over:
-        length = min(length, search.stop.stall or math.inf)
-        if tours:
-            tours.improve(length / 4, _TOUR_SHARE)
-        starts = [_Start(first.plan, choice) for choice in (next(others), next(others), first.choice, first.choice)]
-        if search.best is not None and (carries_on or tours):
-            starts[-1] = _Start(search.best, first.choice)
-        annealer.run_round(starts, length)
-        length, carries_on = length * _ROUND_GROWTH, True
-
-
-def _share_the_ship(search: Search, annealer: "_Annealer") -> None:
-    """Each round searches the sweeps of cranes that travel, and then anneals the best plan box by box."""
-    sweeps, boxes = SweepSearch(search), len(search.instance.containers)
-    for number in itertools.count():
-        growth = _ROUND_GROWTH**number
-        choice = sweeps.improve(growth)
-        assert search.best is not None
-        by_rule = search.best.copy()
-        by_rule[:, AGV] = ANY_AGV
-        choices = _CHOICES if boxes <= _MOST_BOXES_FOR_ALL_CHOICES else [choice] * CHAINS
-        starts = [*(_Start(by_rule, one) for one in choices[1:]), _Start(search.best, choice)]
-        length = growth * min(CHAINS * _FIRST_ROUND * boxes**2, _BOXES_TIMED_AFTER_A_SWEEP / boxes)
-        annealer.run_round(starts, min(length, search.stop.stall or math.inf))
-        if search.over:
-            return
-
-
-class _Annealer:
-    def __init__(self, search: Search) -> None:
-        instance = search.instance
-        self.search, self.chains = search, search.new_chains()
+class _LoadRounds(Rounds[Search]):
+    def __init__(self, search: Search, params: Parameters) -> None:
+        super().__init__(search, params, params.loads_standing_price)
+        instance, self.chains = search.instance, search.new_chains()
+        self.plans, self.carries_on = FirstPlans(search, params, self.chains), search.best is not None
         self.marks = [checkpoints_for(instance, chain) for chain in self.chains]
-        self.move_price_s = move_price_s(instance) if instance.gantry else 0.0
         self.reach = max(4, min(len(instance.agvs), 2 * len(instance.quay_cranes)))
-        self.odds, self.odds_with_agvs = _odds(instance, agv_moves=False), _odds(instance, agv_moves=True)
+        self.touring, self.choices = suits_a_tour(instance), itertools.cycle(params.small_choices)
+        self.odds, self.odds_with_agvs = (odds_for(instance, self.touring, agvs) for agvs in (False, True))
+        self.starts: list[_Start] = []
 
-    def run_round(self, starts: list[_Start], length: float) -> None:
+    def start(self) -> None:
+        search, plans = self.search, self.plans
+        if self.split:
+            plans.try_split(self.split, self.split.even[0], plans.dispatch_rules[0], self.params.dispatch_choices[0])
+        else:
+            self.first = plans.for_standing_cranes()
+            self.tours = TourSearch(search, self.first[0], self.params.tour_temperature) if self.touring else None
+
+    def split_the_ship(self, split: SplitSearch, growth: float) -> None:
+        self.plans.improve_splits(split, growth)
+        best, choice = self.search.best, self.plans.leaders[0].choice
+        assert best is not None
+        by_rule = best.copy()
+        by_rule[:, AGV] = ANY_AGV
+        self.starts = [(by_rule, one if self.is_small else choice) for one in self.params.small_choices[1:]]
+        self.starts.append((best, choice))
+
+    def share_out(self, growth: float) -> None:
+        search, (plan, choice) = self.search, self.first
+        if self.tours:
+            self.tours.improve(self._length(growth) / 4, self.params.tour_share)
+        assert search.best is not None
+        # On a large instance a change of the rule for AGVs costs more than it gains.
+        self.starts = [(plan, next(self.choices) if self.is_small else choice) for _ in range(CHAINS - 2)]
+        self.starts += [self.first, (search.best, choice) if self.carries_on or self.tours else self.first]
+        self.carries_on = True
+
+    def anneal(self, growth: float) -> None:
         """Anneals the order and the cranes, and then the AGVs too: choosing each by rule can shut out the optimum."""
-        self._restart(starts)
-        self._anneal(length * (1 - _AGV_SHARE), 1 - _AGV_SHARE, heat=1.0)
-        self._restart([_Start(self.search.with_agvs(chain.best, chain.choice), chain.choice) for chain in self.chains])
-        self._anneal(length * _AGV_SHARE, 1.0, heat=_REHEAT)
+        length, agv_share = self._length(growth), self.params.agv_share
+        self._cool(self.starts, length * (1 - agv_share), 1 - agv_share, heat=1.0)
+        named = [(self.search.with_agvs(chain.best, chain.choice), chain.choice) for chain in self.chains]
+        self._cool(named, length * agv_share, 1.0, self.params.agv_reheat)
 
     def shorten_trips(self, length: float) -> None:
         search = self.search
         assert search.best is not None
-        self._restart([_Start(search.best, _SHORT_TRIPS)] * CHAINS)
+        self._restart([(search.best, self.params.small_choices[0])] * CHAINS)
         for done, evaluations in search.stage(length, to_the_end=True):
-            each_s = (1 - done) ** 2 * search.travel_s / len(search.best)
             objective = Objective(
-                temperature_s=0.0,
-                makespan_weight=0.0,
-                late_weight=0.0,
-                target_s=0.0,
-                travel_weight=1.0,
-                ceiling_s=search.makespan_s * (1 + SAME_SHARE),
                 odds=self.odds_with_agvs,
                 reach=self.reach,
+                makespan_weight=0.0,
+                travel_weight=1.0,
+                ceiling_s=search.makespan_s * (1 + SAME_SHARE),
                 move_weight_s=search.travel_s,  # No saving on trips is worth a gantry move.
             )
-            objectives = [objective._replace(temperature_s=each_s * hot) for hot in _HOT_FOR_TRIPS]
-            search.advance(cool, self.chains, evaluations, self.marks, objectives)
+            each_s = (1 - done) ** 2 * search.travel_s / self.lifts
+            temperatures_s = [each_s * hot for hot in self.params.short_trips_hot]
+            search.advance(anneal_loads, self.chains, evaluations, self.marks, [objective] * CHAINS, temperatures_s)
 
-    def _restart(self, starts: list[_Start]) -> None:
-        self.chains = [chain._replace(choice=start.choice) for chain, start in zip(self.chains, starts, strict=True)]
-        for chain, start in zip(self.chains, starts, strict=True):
-            chain.plan[:] = chain.best[:] = start.plan
-            chain.score[:] = NO_SCORE
-
-    def _anneal(self, length: float, share: float, heat: float) -> None:
-        search = self.search
-        odds = [self.odds if (chain.plan[:, AGV] == ANY_AGV).all() else self.odds_with_agvs for chain in self.chains]
-        for done, evaluations in search.stage(length, share):
-            each_s = search.makespan_s / len(search.instance.containers)
-            temperatures_s = [each_s * (heat * hot) ** (1 - done) * _COLD**done for hot in _HOT]
-            search.advance(cool, self.chains, evaluations, self.marks, list(map(self._objective, temperatures_s, odds)))
-
-    def _objective(self, temperature_s: float, odds: Floats) -> Objective:
-        instance = self.search.instance
-        return Objective(
-            temperature_s=temperature_s,
-            makespan_weight=1.0,
-            late_weight=4 / min(len(instance.quay_cranes), 4),
-            target_s=self.search.makespan_s - 3 * temperature_s,
-            # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.
-            travel_weight=min(0.1, len(instance.containers) / 20_000),
-            ceiling_s=math.inf,
-            odds=odds,
-            reach=self.reach,
-            move_weight_s=_MOVE_WEIGHT * self.move_price_s,
-            move_price_s=self.move_price_s,
+    def _length(self, growth: float) -> float:
+        most = self.params.boxes_timed_on_a_ship / self.lifts if self.split else math.inf
+        return min(
+            growth * min(CHAINS * self.params.loads_evaluations_per_pair * self.lifts**2, most), self.search.stall
         )
 
+    def _restart(self, starts: list[_Start]) -> None:
+        self.chains = [chain._replace(choice=choice) for chain, (_, choice) in zip(self.chains, starts, strict=True)]
+        for chain, (plan, _) in zip(self.chains, starts, strict=True):
+            chain.plan[:] = chain.best[:] = plan
+            chain.score[:] = NO_SCORE
 
-def _odds(instance: Instance, agv_moves: bool) -> Floats:
-    cranes = bool((np.isfinite(instance.haul_s).sum(axis=1) > 1).any())
-    agvs = agv_moves and len(instance.agvs) > 1
-    # On a ship of many boxes the sweeps have settled the cranes, and one box on another crane costs two gantry moves.
-    crane_moves = cranes * (min(1.0, 30 / len(instance.containers)) if instance.gantry else 1)
-    touring = suits_a_tour(instance)
-    weights = {
-        "shift_box": 25,
-        "swap_boxes": 15,
-        "swap_within_block": 20 * (len(instance.blocks) < len(instance.containers)),
-        "swap_lines": 8 * (cranes or agvs),
-        "other_crane": 8 * crane_moves,
-        "trade_cranes": 8 * crane_moves,
-        "shift_run": 4,
-        "reverse_run": 2 + 8 * touring,
-        "follow_on": 30 * touring,
-        "other_agv": 15 * agvs,
-        "trade_agvs": 20 * agvs,
-        "free_agvs": 2 * agvs,
-    }
-    added = np.cumsum([weights[move] for move in OPERATORS])
-    return added / added[-1]
+    def _cool(self, starts: list[_Start], length: float, share: float, heat: float) -> None:
+        search, hot = self.search, [heat * hot for hot in self.params.loads_hot]
+        self._restart(starts)
+        odds = [self.odds if (plan[:, AGV] == ANY_AGV).all() else self.odds_with_agvs for plan, _ in starts]
+        for evaluations, degrees in search.cooling(length, share, hot, self.params.cold):
+            temperatures_s = [one * search.makespan_s / self.lifts for one in degrees]
+            objectives = list(map(self._objective, temperatures_s, odds))
+            search.advance(anneal_loads, self.chains, evaluations, self.marks, objectives, temperatures_s)
+
+    def _objective(self, temperature_s: float, odds: Floats) -> Objective:
+        move_price_s = self.split.move_price_s if self.split else 0.0
+        return Objective(
+            odds=odds,
+            reach=self.reach,
+            late_weight=4 / min(len(self.search.instance.quay_cranes), 4),
+            target_s=self.search.makespan_s - 3 * temperature_s,
+            # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.
+            travel_weight=min(0.1, self.lifts / 20_000),
+            move_weight_s=4 * move_price_s,  # Late cranes multiply what a second is worth, and so a move's price too.
+            move_price_s=move_price_s,
+        )

@@ -17,7 +17,6 @@ from optimiser.solvers.frame.search import Search
 _MOST_BOXES = 1500
 _NEIGHBOURS = 10
 _LONGEST_KICK = 12
-_TEMPERATURE = 0.2  # As a share of the mean link, over and above the shortest from each box.
 
 
 class _Tour(NamedTuple):
@@ -31,6 +30,7 @@ class _Tour(NamedTuple):
     best: Ints
     spare: Ints
     to_check: Ints
+    temperature: float
 
 
 def suits_a_tour(instance: Instance) -> bool:
@@ -44,7 +44,7 @@ def suits_a_tour(instance: Instance) -> bool:
 class TourSearch:
     """Iterated local search, with the one kind of 3-opt move that turns no run round."""
 
-    def __init__(self, search: Search, start: Plan) -> None:
+    def __init__(self, search: Search, start: Plan, temperature: float) -> None:
         instance, boxes = search.instance, len(start)
         self.search, self.chains, self.durations = search, search.new_chains(), durations_of(instance)
         link_s = np.full((boxes + 1, boxes + 1), np.inf)
@@ -68,6 +68,7 @@ class TourSearch:
                 best=stops.copy(),
                 spare=np.zeros_like(stops),
                 to_check=np.zeros(8 * len(stops), np.int64),
+                temperature=temperature,
             )
             for _ in self.chains
         ]
@@ -167,7 +168,7 @@ def _iterate(tables: TimeTables, rules: Rules, chain: Chain, evaluations: int, t
                 waiting = _swap_runs(tour, stop, middle, end, waiting)
                 evaluations -= 1
         length_s = _length_s(tour.link_s, tour.stops)
-        if length_s <= accepted_s + tolerated(stream, _TEMPERATURE * best_s / count):
+        if length_s <= accepted_s + tolerated(stream, tour.temperature * best_s / count):
             for place in range(count):
                 tour.accepted[place] = tour.stops[place]
                 if length_s < best_s:

@@ -1,166 +1,142 @@
-"""Anneals a split. Each trial is timed either with the cranes alone, which is quick, or by dispatching all machines."""
+"""The neighbourhood of a split, timed with the cranes alone. Those that dispatch all machines share its hooks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from layouts.base.kernels import lean_kernel
-from optimiser.model.arrays import BOX, CRANE, FRONT, TimeTables
+from optimiser.model.arrays import BOX, CRANE, Plan, TimeTables
+from optimiser.model.calls.timeline import LOAD, NONE
 from optimiser.model.gantry import move_crane, stands_at
 from optimiser.model.instance import Floats, Ints
 from optimiser.model.states import MachineStates, copy_state
-from optimiser.solvers.auto.loads.dispatching import DispatchRule, Queues, dispatch
-from optimiser.solvers.auto.split.hatches import Hatches
+from optimiser.solvers.auto.split.hatches import Workload
 from optimiser.solvers.auto.split.operators import change_split
 from optimiser.solvers.auto.split.stints import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
-from optimiser.solvers.frame.chain import Chain, Rules, keep_if_best, restore_after
-from optimiser.solvers.frame.random_numbers import tolerated, uniform
-
-# Only breaks ties, so that a crane with time to spare does not skip a bay and come back for it.
-_WEIGHT_OF_GANTRY_TRAVEL = 0.002
-_WEIGHT_OF_A_STINT = 0.1  # As a share of the temperature. It keeps the list short.
+from optimiser.solvers.frame.annealing import anneal, hook
+from optimiser.solvers.frame.chain import Rules
+from optimiser.solvers.frame.random_numbers import Stream
 
 
-class Judge(NamedTuple):
-    """How a split is timed, and what counts against it beside its makespan."""
+class SplitObjective(NamedTuple):
+    """What counts against a split beside its makespan. `Parameters` explains the last three."""
 
-    dispatched: bool
-    trials: int  # In one evaluation.
-    rule: DispatchRule
-    first_box_s: float  # For the cranes alone: from this time on, every box is at the quay.
-    move_price_s: float
+    move_price_s: float  # What a further gantry move must gain to be worth making.
+    standing_price: float  # Of each second for which a crane with work left stands still or travels.
+    stint_price: float
+    near_s: float
+    near_per_degree: float
 
 
-class Walk(NamedTuple):
-    """One chain's splits: the one that it stands on, the one that it is trying, and its best."""
+class SplitChain(NamedTuple):
+    """One chain's splits: the current one, the one that it is trying, and its best."""
 
-    hatches: Hatches
+    workload: Workload
+    objective: SplitObjective
     split: Split
     trial: Split
     best: Split
     best_cost_s: Floats  # One number.
     ends_s: Floats  # [cranes], under `split`.
-    places: Ints  # [hatches]: how far each is loaded.
-    crane_of: Ints  # [boxes]
-    queues: Queues
+    places: Ints  # [hatches]: how far each is worked.
+    starts_s: Floats  # [lifts]: when each that is the first of a layer, or of a stint, began.
+    machines: MachineStates
+    stream: Stream
+
+
+SplitState = tuple[SplitChain, Any]  # The second entry is for the objective.
 
 
 @lean_kernel
-def _time_cranes_alone(
-    tables: TimeTables, machines: MachineStates, walk: Walk, split: Split, first_box_s: float, limit_s: float
-) -> bool:
-    """Times whole layers at once. False if a crane has a box that it may not take, or ends after the limit."""
-    hatches, places, stints, totals = walk.hatches, walk.places, split.stints, machines.totals[0]
+def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> float:
+    """The trial's cost, timed layer by layer. Infinite if a crane may not take a lift, or ends after the limit."""
+    work, machines, places, split = chain.workload, chain.machines, chain.places, chain.trial
+    hatches, stints, totals, stood_s = work.hatches, split.stints, machines.totals[0], 0.0
     copy_state(machines.at_start, machines.state)
     for hatch in range(len(places)):
         places[hatch] = hatches.starts[hatch]
     for stint in range(split.length[0]):
         hatch, taker = stints[stint, HATCH], stints[stint, TAKER]
-        way, crane, place = split.ways[hatch], machines.cranes[taker], places[hatch]
+        way, crane, place, last = split.ways[hatch], machines.cranes[taker], places[hatch], NONE
         places[hatch] += stints[stint, BOXES]
         while place < places[hatch]:
-            end = min(places[hatch], hatches.layer_ends[way, place])
-            first = tables.boxes[hatches.boxes[way, place]]
-            if tables.haul_s[hatches.boxes[way, place], taker] == np.inf:
-                return False
-            if not stands_at(machines, taker, first.x_m):
-                move_crane(tables, machines, taker, first.x_m)
-            lift_s = first.portal_pick_s + first.portal_carry_s
-            start_s = max(crane.main_free_s, max(machines.gantries[taker].arrive_s, first_box_s) + lift_s)
-            if place + stints[stint, BOXES] == places[hatch]:
+            end, first = min(places[hatch], hatches.layer_ends[way, place]), np.uint64(hatches.boxes[way, place])
+            if tables.haul_s[first, taker] == np.inf:
+                return np.inf
+            box = tables.boxes[first]
+            if not stands_at(machines, taker, box.x_m):
+                move_crane(tables, machines, taker, box.x_m)
+            there_s = max(machines.gantries[taker].arrive_s, work.first_load_s if box.move == LOAD else 0.0)
+            start_s = chain.starts_s[first] = max(crane.main_free_s, there_s + work.lead_s[first])
+            stood_s += start_s - crane.main_free_s
+            if last == NONE:
                 stints[stint, BEGAN] = int(start_s)
-            crane.main_free_s = start_s + hatches.worked_s[way, end] - hatches.worked_s[way, place]
-            crane.done_s = crane.main_free_s - tables.boxes[hatches.boxes[way, end - 1]].main_return_s
+            last, before_s = hatches.boxes[way, end - 1], start_s - hatches.worked_s[way, place]
+            crane.main_free_s = before_s + hatches.worked_s[way, end]
+            crane.done_s = before_s + hatches.worked_s[way, end - 1] + work.main_s[last] + work.tail_s[last]
+            totals.makespan_s = max(totals.makespan_s, crane.done_s + work.inland_s[last])
             place = end
-        totals.makespan_s = max(totals.makespan_s, crane.done_s)
         if totals.makespan_s > limit_s:
-            return False
-    return True
+            return np.inf
+    cost_s = totals.makespan_s + chain.objective.move_price_s * totals.gantry_moves
+    for restow in range(len(work.restows)):
+        discharge, load = work.restows[restow, 0], work.restows[restow, 1]
+        cost_s += max(0.0, chain.starts_s[discharge] + work.restow_s - chain.starts_s[load])
+    return cost_s + chain.objective.standing_price * stood_s
 
 
 @lean_kernel
-def _dispatch_split(
-    tables: TimeTables, rules: Rules, chain: Chain, walk: Walk, split: Split, rule: DispatchRule
-) -> None:
-    hatches, places, line = walk.hatches, walk.places, 0
+def fill_rows(chain: SplitChain, rows: Plan) -> None:
+    """The trial, stint by stint. A lift may then stand before one in another hatch that it must come after."""
+    hatches, places, split, row = chain.workload.hatches, chain.places, chain.trial, 0
     for hatch in range(len(places)):
         places[hatch] = hatches.starts[hatch]
     for stint in range(split.length[0]):
-        hatch = split.stints[stint, HATCH]
+        hatch, taker = split.stints[stint, HATCH], split.stints[stint, TAKER]
         for _ in range(split.stints[stint, BOXES]):
-            box = chain.trial[line, BOX] = hatches.boxes[split.ways[hatch], places[hatch]]
-            chain.trial[line, CRANE] = walk.crane_of[box] = split.stints[stint, TAKER]
-            line, places[hatch] = line + 1, places[hatch] + 1
-    # A box may have to come after one in another hatch.
-    restore_after(rules, chain.scratch, chain.trial, FRONT, len(chain.trial))
-    dispatch(tables, rules, chain, walk.queues, walk.crane_of, rule)
+            rows[row, BOX], rows[row, CRANE] = hatches.boxes[split.ways[hatch], places[hatch]], taker
+            row, places[hatch] = row + 1, places[hatch] + 1
 
 
-@lean_kernel
-def _gantry_travel_m(machines: MachineStates) -> float:
-    travel_m = 0.0
-    for crane in range(len(machines.gantries)):
-        to_m = machines.gantries[crane].x_m
-        for number in range(machines.gantries[crane].moves - 1, -1, -1):
-            travel_m += abs(to_m - machines.moves[crane, number].from_m)
-            to_m = machines.moves[crane, number].from_m
-    return travel_m
-
-
-@lean_kernel
-def cost_of(
-    tables: TimeTables, rules: Rules, chain: Chain, walk: Walk, split: Split, judge: Judge, limit_s: float
-) -> float:
-    """Infinite if the cranes alone end after the limit. A split that is dispatched fills the chain's `plan`."""
-    if not _time_cranes_alone(tables, chain.machines, walk, split, judge.first_box_s, limit_s):
+@hook
+def weigh_split(chain: SplitChain, cost_s: float, limit_s: float, temperature_s: float) -> float:
+    """Keeps the trial if it is the best. The makespan alone is flat, so the result is a soft maximum of the ends."""
+    if cost_s < chain.best_cost_s[0]:
+        chain.best_cost_s[0] = cost_s
+        copy_split(chain.trial, chain.best)
+    if cost_s > limit_s or cost_s == np.inf:
         return np.inf
-    if judge.dispatched:
-        _dispatch_split(tables, rules, chain, walk, split, judge.rule)
-    totals = chain.machines.totals[0]
-    travel_s = _gantry_travel_m(chain.machines) / tables.gantry_speed_m_s
-    return totals.makespan_s + judge.move_price_s * totals.gantry_moves + _WEIGHT_OF_GANTRY_TRAVEL * travel_s
-
-
-@lean_kernel
-def near_misses_s(machines: MachineStates, near_s: float) -> float:
-    """The makespan alone is flat, so cranes that end about this near to it count as well."""
-    weight = 0.0
+    machines, objective, weight = chain.machines, chain.objective, 0.0
+    near_s = max(objective.near_per_degree * temperature_s, objective.near_s)
     for crane in range(len(machines.cranes)):
         weight += np.exp((machines.cranes[crane].done_s - machines.totals[0].makespan_s) / near_s)
-    return near_s * np.log(weight)
+    return cost_s + near_s * np.log(weight) + objective.stint_price * temperature_s * chain.trial.length[0]
+
+
+@hook
+def vary_split(tables: TimeTables, rules: Rules, state: SplitState) -> None:
+    chain = state[0]
+    change_split(chain.workload.hatches, chain.trial, chain.ends_s, chain.stream)
+
+
+@hook
+def conclude_split(tables: TimeTables, state: SplitState, accepted: bool) -> None:
+    chain = state[0]
+    if accepted:
+        copy_split(chain.trial, chain.split)
+        for crane in range(len(chain.ends_s)):
+            chain.ends_s[crane] = chain.machines.cranes[crane].done_s
+    else:
+        copy_split(chain.split, chain.trial)
+
+
+@hook
+def _cost_s(tables: TimeTables, rules: Rules, state: SplitState, limit_s: float) -> float:
+    chain, temperature_s = state
+    return weigh_split(chain, cranes_alone_s(tables, chain, limit_s), limit_s, temperature_s)
 
 
 @lean_kernel
-def anneal_split(
-    tables: TimeTables,
-    rules: Rules,
-    chain: Chain,
-    evaluations: int,
-    walk: Walk,
-    judge: Judge,
-    heat: tuple[float, float],
-) -> None:
-    """Anneals at one temperature. The first trial is the split that the walk stands on."""
-    machines, standing_s, (temperature_s, near_s) = chain.machines, np.inf, heat
-    for trial in range(evaluations * judge.trials):
-        copy_split(walk.split, walk.trial)
-        again = trial > 0
-        while again:
-            change_split(walk.hatches, walk.trial, walk.ends_s, chain.stream)
-            again = uniform(chain.stream) < 0.3
-        limit_s = standing_s + tolerated(chain.stream, temperature_s)
-        cost_s = cost_of(tables, rules, chain, walk, walk.trial, judge, limit_s)
-        if cost_s < walk.best_cost_s[0]:
-            walk.best_cost_s[0] = cost_s
-            copy_split(walk.trial, walk.best)
-            if judge.dispatched:
-                chain.score[0].makespan_s = np.inf
-                keep_if_best(chain, chain.plan)
-        if cost_s > limit_s or cost_s == np.inf:
-            continue
-        cost_s += near_misses_s(machines, near_s) + _WEIGHT_OF_A_STINT * temperature_s * walk.trial.length[0]
-        if cost_s <= limit_s:
-            standing_s = cost_s
-            copy_split(walk.trial, walk.split)
-            for crane in range(len(walk.ends_s)):
-                walk.ends_s[crane] = machines.cranes[crane].done_s
+def anneal_split(tables: TimeTables, rules: Rules, chain: SplitChain, trials: int, temperature_s: float) -> None:
+    state = chain, temperature_s
+    anneal(vary_split, _cost_s, conclude_split, tables, rules, state, chain.stream, trials, temperature_s, 0.3)

@@ -1,14 +1,15 @@
-"""Sorts a ship's boxes into hatches, and each hatch into an order of loading."""
+"""Sorts a ship's lifts into hatches, and each hatch into an order of work."""
 
-from collections import defaultdict, deque
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optimiser.model.bounds.sharing import by_label
+from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD, NONE
 from optimiser.model.durations import durations_of
-from optimiser.model.instance import Floats, Gantry, Instance, Ints
+from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.precedence import order_by
+from optimiser.solvers.auto.split.stacks import Stacks
 
 EASTWARD, WESTWARD = 0, 1
 
@@ -16,42 +17,83 @@ EASTWARD, WESTWARD = 0, 1
 class Hatches(NamedTuple):
     """A hatch is a run of positions whose boxes rest on each other, such as a 40 ft bay and its two 20 ft bays.
 
-    Each has two orders of loading, EASTWARD and WESTWARD, which differ in the 20 ft bay that comes first. A layer is a
-    run of such an order whose boxes have one position and the same choice of cranes.
+    Each has two orders of work, EASTWARD and WESTWARD, which differ in the 20 ft bay that comes first. A layer is a
+    run of such an order whose lifts have one position and the same choice of cranes.
     """
 
     starts: Ints  # From the west, hatch h has the places from `starts[h]` up to `starts[h + 1]`.
     boxes: Ints  # [ways, places]
     layer_ends: Ints  # [ways, places]: the first place after the layer.
-    worked_s: Floats  # [ways, places + 1]: a crane's time for all boxes before that place.
+    worked_s: Floats  # [ways, places + 1]: a crane's time for all lifts before that place.
 
 
-def hatches_of(instance: Instance, gantry: Gantry) -> Hatches:
-    after = instance.after or ((),) * len(gantry.x_m)
-    hatch_of = number_hatches(gantry.x_m.tolist(), after, gantry.width_m)
+class Workload(NamedTuple):
+    """All that it takes to time the cranes alone."""
+
+    hatches: Hatches
+    main_s: Floats  # [lifts]: the main trolley's time, with no empty way.
+    lead_s: Floats  # From its crane's arrival until the main trolley can begin it.
+    tail_s: Floats  # From the main trolley's end until the crane is free to move.
+    inland_s: Floats  # From then until it is done.
+    first_load_s: float  # From this time on, every load is at the quay.
+    restows: Ints  # [restows, 2]: those whose load is in another hatch than their discharge. Each is a layer.
+    restow_s: float  # From the start of a restow's discharge until its load can start.
+
+
+def workload_of(instance: Instance) -> Workload:
+    assert instance.gantry is not None
+    x_m, move = instance.gantry.x_m, instance.move
+    restow_of = instance.call.restow_of if instance.call else np.full(len(x_m), NONE)
+    after = instance.after or ((),) * len(x_m)
+    resting = [set(earlier) - {own} for earlier, own in zip(after, restow_of.tolist(), strict=True)]
+    hatch_of = _number_hatches(x_m.tolist(), resting, instance.gantry.width_m)
     topological = np.array(order_by(range(len(after)), after))
-    by_hatch = topological[np.argsort(hatch_of[topological], kind="stable")]
-    starts = np.searchsorted(hatch_of[by_hatch], np.arange(hatch_of.max() + 2))
-    members = [boxes.tolist() for boxes in np.split(by_hatch, starts[1:-1])]
-    orders = np.array(
-        [
-            np.concatenate([_order_of_loading(boxes, ahead_m, after) for boxes in members])
-            for ahead_m in (gantry.x_m.tolist(), (-gantry.x_m).tolist())
-        ]
+    stacks = [Stacks(instance, topological[own].tolist()) for own in by_label(hatch_of[topological])]
+    orders = [np.concatenate([one.in_order(ahead_m) for one in stacks]) for ahead_m in (x_m.tolist(), (-x_m).tolist())]
+    loads = np.flatnonzero((restow_of != NONE) & (hatch_of[restow_of] != hatch_of))
+    restows = np.column_stack([restow_of[loads], loads])
+
+    durations, haul_s = durations_of(instance), instance.haul_s.min(axis=1)
+    main_s = np.where(move == HATCH, instance.main_carry_s, durations.to_ship_s)
+    inland_s = haul_s + durations.armg_s
+    leaves_s = np.maximum(instance.fetch_s, instance.start_s.min(axis=0)[instance.block]) + instance.drop_s
+    return Workload(
+        hatches=hatches_in(instance, np.cumsum([0, *(len(one.lifts) for one in stacks)]), np.array(orders), restows),
+        main_s=main_s,
+        lead_s=durations.to_platform_s * (move == LOAD),
+        tail_s=durations.to_platform_s * (move == DISCHARGE),
+        inland_s=inland_s * (move == DISCHARGE),
+        first_load_s=float(min((leaves_s + haul_s)[move == LOAD], default=0.0)),
+        restows=restows,
+        restow_s=float(2 * (main_s + durations.to_platform_s + inland_s)[loads].max(initial=0.0)),
     )
-    layer_ends = np.array([_layer_ends(gantry.x_m[order], np.isfinite(instance.haul_s[order])) for order in orders])
-    durations = durations_of(instance)
-    cycle_s = np.maximum(durations.main_cycle_s, durations.portal_cycle_s)
-    return Hatches(starts, orders, layer_ends, np.pad(cycle_s[orders].cumsum(axis=1), ((0, 0), (1, 0))))
 
 
-def _layer_ends(x_m: Floats, may_take: NDArray[np.bool_]) -> Ints:
-    changes = (np.diff(x_m) != 0) | np.diff(may_take, axis=0).any(axis=1)
-    ends = np.append(np.flatnonzero(changes) + 1, len(x_m))
+def hatches_in(instance: Instance, starts: Ints, orders: Ints, restows: Ints, waits_s: Floats | float = 0) -> Hatches:
+    """The hatches in these two orders, with so long a wait for the yard at each place."""
+    layer_ends = np.array([_layer_ends(instance, order, restows) for order in orders])
+    worked_s = np.cumsum([_cycles_s(instance, order) + waits_s for order in orders], axis=1)
+    return Hatches(starts, orders, layer_ends, np.pad(worked_s, ((0, 0), (1, 0))))
+
+
+def _layer_ends(instance: Instance, order: Ints, restows: Ints) -> Ints:
+    assert instance.gantry is not None
+    alone = np.isin(order, restows)
+    changes = (np.diff(instance.gantry.x_m[order]) != 0) | np.diff(np.isfinite(instance.haul_s[order]), axis=0).any(1)
+    ends = np.append(np.flatnonzero(changes | alone[1:] | alone[:-1]) + 1, len(order))
     return np.repeat(ends, np.diff(ends, prepend=0))
 
 
-def number_hatches(x_m: list[float], after: tuple[tuple[int, ...], ...], width_m: float) -> Ints:
+def _cycles_s(instance: Instance, order: Ints) -> Floats:
+    """A crane's time from each lift to the next, at the pace of the slower of its trolleys."""
+    move, durations = instance.move[order], durations_of(instance)
+    returns = np.diff(move, append=LOAD) == 0  # A trolley goes back empty only between two lifts the same way.
+    portal_s = durations.to_platform_s[order] + returns * instance.portal_return_s[order]
+    main_s = durations.to_ship_s[order] + returns * instance.main_return_s[order]
+    return np.where(move == HATCH, instance.main_carry_s[order], np.maximum(main_s, portal_s))
+
+
+def _number_hatches(x_m: list[float], after: list[set[int]], width_m: float) -> Ints:
     """An `after` between boxes that two cranes could load at once does not tie their positions together."""
     positions_m, position = np.unique(x_m, return_inverse=True)
     tied_up_to, number = list(range(len(positions_m))), position.tolist()
@@ -62,34 +104,3 @@ def number_hatches(x_m: list[float], after: tuple[tuple[int, ...], ...], width_m
                 tied_up_to[first] = max(tied_up_to[first], last)
     ends_a_hatch = np.maximum.accumulate(tied_up_to) == np.arange(len(positions_m))
     return (np.cumsum(ends_a_hatch) - ends_a_hatch)[position]
-
-
-def _order_of_loading(boxes: list[int], ahead_m: list[float], after: tuple[tuple[int, ...], ...]) -> list[int]:
-    """Orders one hatch with few gantry moves. `boxes` must keep to `after`.
-
-    The crane loads all that it can where it stands, tier by tier. It then goes to the box that has the most moves
-    still to come above it or, of equal ones, to the rearmost.
-    """
-    waits_for, moves_above = dict.fromkeys(boxes, 0), dict.fromkeys(boxes, 0)
-    above: dict[int, list[int]] = defaultdict(list)
-    for box in reversed(boxes):
-        for other in after[box]:
-            if other in waits_for:
-                waits_for[box] += 1
-                above[other].append(box)
-                moves_above[other] = max(moves_above[other], moves_above[box] + (ahead_m[box] != ahead_m[other]))
-    ready: dict[float, deque[int]] = defaultdict(deque)
-    for box in boxes:
-        if not waits_for[box]:
-            ready[ahead_m[box]].append(box)
-    order = []
-    while ready:
-        here_m = min(ready, key=lambda at_m: (-max(moves_above[box] for box in ready[at_m]), at_m))
-        while ready[here_m]:
-            order.append(ready[here_m].popleft())
-            for box in reversed(above[order[-1]]):
-                waits_for[box] -= 1
-                if not waits_for[box]:
-                    ready[ahead_m[box]].append(box)
-        del ready[here_m]
-    return order

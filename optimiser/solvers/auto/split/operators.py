@@ -1,4 +1,4 @@
-"""The random changes to a split that annealing tries."""
+"""The operators on a split."""
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.instance import Floats, Ints

@@ -1,6 +1,7 @@
 """Orders the lifts of one hatch, or of one crane that stands still, so that the main trolley seldom runs empty."""
 
 import heapq
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -18,19 +19,20 @@ class Stacks:
     """Some lifts, with the `after` among them. `lifts` must keep to it, and their order breaks ties."""
 
     def __init__(self, instance: Instance, lifts: Sequence[int]) -> None:
-        assert instance.call is not None
         self.lifts, self.move = lifts, dict(zip(lifts, instance.move[lifts].tolist(), strict=True))
-        self.wanted = _WANTED if instance.call.dual_cycle else _ONE_WAY_AT_A_TIME
+        self.wanted = _ONE_WAY_AT_A_TIME if instance.call and not instance.call.dual_cycle else _WANTED
         after = instance.after or ((),) * len(instance.containers)
         self.below = {lift: [other for other in after[lift] if other in self.move] for lift in lifts}
         self.above: dict[int, list[int]] = defaultdict(list)
         for lift in lifts:
             for other in self.below[lift]:
                 self.above[other].append(lift)
-        self.rank = self._johnson_ranks(instance.call.restow_of.tolist())
+        # Loads alone have no ranks, and so go tier by tier.
+        two_ways = (instance.move != LOAD).any()
+        self.rank = self._johnson_ranks(instance.call.restow_of.tolist()) if instance.call and two_ways else {}
 
     def _johnson_ranks(self, restow_of: list[int]) -> dict[int, tuple[int, ...]]:
-        """Stacks that gain boxes come first, the soonest empty foremost. The others follow, the most refilled foremost.
+        """Johnson's rule: stacks that gain boxes first, the soonest empty foremost; then the most refilled foremost.
 
         A stack is a set of lifts that `after` ties together, between two moves of the hatch covers.
         """
@@ -62,9 +64,10 @@ class Stacks:
                 moves_after[other] = max(moves_after[other], moves_after[lift] + (ahead_m[lift] != ahead_m[other]))
         waits_for = {lift: len(below) for lift, below in self.below.items()}
         ready: dict[float, dict[int, list[tuple[tuple[int, ...], int]]]] = defaultdict(lambda: defaultdict(list))
+        released = itertools.count()
 
         def release(lift: int) -> None:
-            heapq.heappush(ready[ahead_m[lift]][self.move[lift]], (self.rank[lift], lift))
+            heapq.heappush(ready[ahead_m[lift]][self.move[lift]], (self.rank.get(lift, (next(released),)), lift))
 
         def urgency(at_m: float) -> tuple[int, float]:
             return -max(moves_after[lift] for kind in ready[at_m].values() for _, lift in kind), at_m

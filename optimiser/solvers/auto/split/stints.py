@@ -14,15 +14,15 @@ HATCH, BOXES, TAKER, BEGAN = range(4)
 
 
 class Split(NamedTuple):
-    """In a stint, one crane loads the next so many boxes of one hatch.
+    """In a stint, one crane does the next so many lifts of one hatch.
 
-    Any order of stints loads each hatch from the bottom up. Of two cranes that are in each other's way, the one whose
+    Any order of stints works each hatch in its own order. Of two cranes that are in each other's way, the one whose
     stint is listed first goes first.
     """
 
     stints: Ints  # Has room for a stint for each box, and one more while a move is made.
     length: Ints  # One number: the stints in use.
-    ways: Ints  # [hatches]: which of its two orders each is loaded in.
+    ways: Ints  # [hatches]: which of its two orders each is worked in.
 
 
 def copy_of(split: Split) -> Split:
