@@ -86,6 +86,10 @@ class UntidyCall:
             (folder / f"{key}.edi").write_text(text)
         return {key: str(folder / f"{key}.edi") for key in texts} | {"whole_call": form.endswith("whole call")}
 
+    def load_sizes(self):
+        """{number: size in feet} of the boxes that come from this port's yard."""
+        return {box.number: 20 if bay % 2 else 40 for (bay, _, _), box in self.departure.items() if box.origin == PORT}
+
     def _box(self, origin, goal):
         return Box(f"QQTU{next(self.serial):07}", origin, goal)
 

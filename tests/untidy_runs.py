@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from layouts import InputError
+from layouts.cargo.boxes import read_listed
 from layouts.cargo.moves import Move
 from sim.audit import audit
 from sim.engine.pipeline import run_problem
@@ -15,6 +16,7 @@ from tests.made_up_calls import PORT
 from tests.saving import saved_and_opened
 from tests.schedules import poor_schedule
 from tests.untidy_calls import FORMS, UntidyCall
+from tests.untidy_lists import SPELLINGS, UntidyInventory
 
 
 class Outcome(NamedTuple):
@@ -36,7 +38,11 @@ def play_untidy(seed, folder):
     numbered = rng.random() < 0.7
     keys = tuple(f"quay_cranes.{key}={rng.choice(['true', 'true', 'false'])}" for key in ("dual_cycle", "twin_lift"))
     files = call.write(form, folder, numbered)
-    dispatch = {"dispatch": "live"} if rng.random() < 0.2 else {}
+    dispatch = {"dispatch": "live", "variability": rng.choice([0, 0.2])} if rng.random() < 0.2 else {}
+    inventory = None
+    if "stowage" in files and rng.random() < 0.4:
+        inventory = UntidyInventory(rng, call.load_sizes(), 150, rng.choice(list(SPELLINGS)), rng.randint(0, 4))
+        files |= inventory.write(folder / "yard.csv")
     try:
         problem = prepare(Settings("fitted", **files, **dispatch, set=keys, seed=seed, iterations=20))
     except InputError as error:
@@ -48,7 +54,16 @@ def play_untidy(seed, folder):
         run_problem(problem, threads=1) if is_solved else problem.play(poor_schedule(problem.instance, "random", seed))
     )
     problems = audit(run) + ([] if is_spoilt else list(_misreadings(call, form, run, numbered)))
+    if inventory:
+        problems += inventory.misreadings(read_listed(problem.layout.scenario, problem.layout.terminal))
+        problems += _wrong_blocks(inventory, run) if numbered else []
     return Outcome(problems, moves=len(run.boxes), notices=" ".join(run.notices))
+
+
+def _wrong_blocks(inventory, run):
+    for name, block in zip(run.containers, run.boxes["block"], strict=True):
+        if name in inventory.places and inventory.places[name][0] != run.terminal.blocks[block].name:
+            yield f"{name} is not fetched from block {inventory.places[name][0]}"
 
 
 def _misreadings(call, form, run, numbered):

@@ -47,7 +47,7 @@ def row_of_a(rows: Sequence[tuple[str, str]]) -> int:
 
 def as_typed(text: str) -> str:
     """A whole number without the format that a spreadsheet gave it, as in "41.0" or "4.1E+01". Other text is kept."""
-    if text.isdecimal():
+    if text.isdecimal() and not text.isascii():
         return folded(text)  # An input method types full-width digits.
     if _FORMATTED.fullmatch(text) and (number := Decimal(text.replace(",", "."))) % 1 == 0:
         return str(int(number)) if "+" in text else re.split("[.,]", text)[0]

@@ -17,7 +17,7 @@ _LETTERED_BAY = re.compile(rf"(.{{1,40}}?){_GAP}+([A-Na-n][0-9]){_GAP}+{_ROW}{_G
 _PARTIAL = re.compile(rf"(.{{1,40}}?){_GAP}([0-9]{{1,3}})(?:{_GAP}{_ROW})?()")
 # Navis N4 puts the kind of place first: Y and the yard's name, or a vessel, a truck, a rail car or the community.
 _YARD_PREFIX = re.compile(r"Y-[A-Za-z][A-Za-z0-9]+-(?=.{5})")
-_ELSEWHERE = re.compile(r"[VTRC]-(?![0-9]{1,3}[-.]\w)\w{2}")
+_ELSEWHERE = re.compile(r"[VTRC]-(?![0-9]{1,3}[-.]\w|[A-N][0-9][-.]\w\w?[-.][0-9]{1,2}$)\w{2}")
 # With no terminal, a name such as "01-Sep" is more likely the start of a date.
 _BLOCK_NAME = re.compile(r"(?![0-9]+[-./ ][0-9A-Za-z]{2}|0+$).+")
 # And "A1011" is more likely a name than a position in block A.

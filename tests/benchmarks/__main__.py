@@ -13,6 +13,7 @@ NAMES = (
     "dispatch_soak",
     "environment",
     "soak",
+    "untidy_ship",
     "untidy_soak",
     "large_run",
     "solvers_feeder",

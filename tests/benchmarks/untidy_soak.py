@@ -15,6 +15,7 @@ TRAITS = {
     "an empty cell beneath": "Nothing fills the cell",
     "unlisted boxes": "the picture fills",
     "short port codes": "lack their country",
+    "an inventory": "which are not for",
 }
 
 
@@ -30,7 +31,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs=2, metavar=("FIRST", "LAST"), default=(0, 999))
     first, last = parser.parse_args().seeds
-    counts, reasons, problems = defaultdict(Counter), Counter(), []
+    counts, reasons = defaultdict(Counter), Counter()
     for seed in range(first, last + 1):
         outcome = soak(seed)
         found = {"calls": 1, "refused": bool(outcome.refusal), "failed": bool(outcome.problems), "moves": outcome.moves}
@@ -39,13 +40,13 @@ def main():
             counts[name].update({key: int(count) for key, count in found.items()})
         if outcome.refusal:
             reasons[re.sub(r'"\w+"|\d{7}', "…", outcome.refusal.rpartition(".edi: ")[2])] += 1
-        problems += [f"seed {seed}: {problem[:300]}" for problem in outcome.problems]
+        for problem in outcome.problems:
+            print(f"seed {seed}: {problem[:300]}", file=sys.stderr)
     columns = ("calls", "refused", "failed", "moves", *TRAITS)
     names = sorted(counts, key=lambda name: name == "all")
     print_table(("given as", *columns), [(name, *(f"{counts[name][key]:,}" for key in columns)) for name in names])
     print_table(("refused since", "calls"), reasons.most_common())
-    if problems:
-        sys.exit("\n".join(problems))
+    sys.exit(bool(counts["all"]["failed"]))
 
 
 if __name__ == "__main__":

@@ -122,13 +122,13 @@ FIELDS = {
     ),
     "ship": _headers(
         "ob_actual_visit ob_visit ob_carrier ob_vessel ob_vsl outbound_visit outbound_carrier outbound_vessel "
-        "out_vessel load_vessel loading_vessel export_vessel 出口船名 装船船名 二程船",
+        "out_vessel vessel_out vessel_name_out load_vessel loading_vessel export_vessel 出口船名 装船船名 二程船",
         "ship vessel vsl vessel_visit 船名 船舶 中文船名 英文船名 선명 모선 모선명 本船 本船名 судно "
         "schiff buque navio navire nave",
         "visit outbound ob",
     ),
     "voyage": _headers(
-        "ob_voyage outbound_voyage out_voyage export_voyage 出口航次",
+        "ob_voyage outbound_voyage out_voyage voyage_out export_voyage 出口航次",
         "voyage voy 航次 항차 航海 рейс reise viaje viagem",
     ),
 }

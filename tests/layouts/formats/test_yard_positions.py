@@ -11,6 +11,7 @@ from layouts.formats.load_list import read_load_list
 from layouts.scenario.reading import load_scenario
 from layouts.terminal.building import build_terminal
 from tests.folders import CASES
+from tests.untidy_lists import SPELLINGS, UntidyInventory
 
 BOXES = [f"QQTU{1000000 + number}" for number in range(2000)]
 
@@ -117,9 +118,9 @@ def test_inventory_with_two_impossible_places_loads_six_and_keeps_the_other_ship
 
 
 def test_blocks_that_differ_by_a_mark_or_are_named_like_a_carrier_stay_apart(saved):
-    cells = ["1A-02-01-1,HERON", "*1A-02-01-1,HERON", "C-02-01-1,HERON", "*C-02-01-1,EGRET"]
+    cells = ["1A-02-01-1,HERON", "*1A-02-01-1,HERON", "C-02-01-1,HERON", "*C-02-01-1,EGRET", "T-A2-A-1,EGRET"]
     listed = read(saved("Position,Vessel", *cells), ship="HERON")
-    assert [row.block for row in (*listed.rows, *listed.others)] == ["1A", "*1A", "C", "*C"]
+    assert [row.block for row in (*listed.rows, *listed.others)] == ["1A", "*1A", "C", "*C", "T"]
     assert "cannot be true" not in said(listed)
 
 
@@ -172,19 +173,6 @@ def test_named_position_column_needs_no_block_column_and_blocks_can_be_ignored(s
     assert read(saved("block", "Z9"), "feeder", columns={"block": ""}).blocks == []
 
 
-def in_two(bay):
-    return f"{bay:02}" if bay < 100 else f"{bay // 10:X}{bay % 10}"
-
-
-SPELLINGS = {
-    "six characters": (["41", "42", "5C"], lambda block, bay, row, tier: f"{block}{in_two(bay)}{row:X}{tier}"),
-    "lost zero": (["1", "2", "12"], lambda block, bay, row, tier: f"{block}{in_two(bay)}{row:X}{tier}"),
-    "starred": (["*0A", "*0B", "*1A"], lambda block, bay, row, tier: f"{block}{bay:03}{row:02}{tier:02}"),
-    "long names": (["A1", "A10", "A11"], lambda block, bay, row, tier: f"{block}{bay:03}{row:02}{tier}"),
-    "hyphens": (["A", "C", "T"], lambda block, bay, row, tier: f"{block}-{in_two(bay)}-{row:X}-{tier}"),
-}
-
-
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_large_untidy_inventory_gives_every_true_place(saved, spelling):
     (blocks, write), draw = SPELLINGS[spelling], Random(1)
@@ -195,6 +183,14 @@ def test_large_untidy_inventory_gives_every_true_place(saved, spelling):
     listed = read(saved("Mark,Location,Vessel", *rows), ship="HERON")
     assert places((*listed.rows, *listed.others[3:])) == true
     assert "cannot be true (3)" in said(listed)
+
+
+def test_a_few_wrong_places_do_not_refuse_a_yard_of_20_000_boxes(tmp_path):
+    loads, blocks = dict.fromkeys(BOXES[:500], 40), [str(number) for number in range(41, 61)]
+    inventory = UntidyInventory(Random(1), loads, 19_500, "six characters", faults=12, blocks=blocks)
+    listed = read_listed(load_scenario("feeder", **inventory.write(tmp_path / "yard.csv")))
+    assert (len(listed.rows), len(inventory.places), listed.blocks) == (500, 19_988, blocks)
+    assert inventory.impossible and inventory.unread and list(inventory.misreadings(listed)) == []
 
 
 def test_oddities_at_the_top_of_a_sorted_list_do_not_hide_its_positions(saved):
