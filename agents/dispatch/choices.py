@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.control.forecast import Forecast
 from agents.dispatch.board import Board
-from agents.dispatch.estimates import TRAFFIC_S, Estimates
 from agents.dispatch.fleet import FleetOutlook
 from agents.dispatch.offers import Offer
 from agents.dispatch.trouble import Trouble
@@ -25,11 +25,15 @@ _NAMES = FIGURES.names or ()
 
 class ChoiceTable:
     def __init__(
-        self, board: Board, trouble: Trouble, estimates: Estimates, fleet: FleetOutlook, planned_s: Sequence[float]
+        self, board: Board, trouble: Trouble, forecast: Forecast, fleet: FleetOutlook, planned_s: Sequence[float]
     ) -> None:
-        self._board, self._trouble, self._estimates, self._fleet = board, trouble, estimates, fleet
+        self._board, self._trouble, self._forecast, self._fleet = board, trouble, forecast, fleet
         self._planned_s = planned_s
         self._is_limited = board.instance.allowed_agvs is not None or board.instance.crane_agvs is not None
+        self._main_free_s = np.zeros(len(board.cranes))  # as of when each crane was last looked at
+
+    def look_at(self, crane: int) -> None:
+        self._main_free_s[crane] = self._forecast.main_free_s(crane)
 
     def figures(self, offers: Sequence[Offer], now_s: float) -> tuple[NDArray[Any], NDArray[np.intp]]:
         """A row of FIGURES for each pair, and the number of its offer."""
@@ -56,8 +60,9 @@ class ChoiceTable:
         to_fetch = ~table["is_on_agv"]
         table["agv"], table["is_planned_agv"], table["empty_s"] = agvs, agvs == planned_agv, empty_s
         table["free_in_s"], table["idle_s"] = free_in_s[agvs] * to_fetch, (~fleet.is_busy * (now_s - fleet.rid_s))[agvs]
-        there_in_s = table["free_in_s"] + empty_s + TRAFFIC_S * (empty_s > 0)
-        loaded_in_s = np.maximum(there_in_s, table["ready_in_s"]) + drop_s * to_fetch + table["haul_s"] + TRAFFIC_S
+        traffic_s = self._forecast.waits.traffic_s
+        there_in_s = table["free_in_s"] + empty_s + traffic_s * (empty_s > 0)
+        loaded_in_s = np.maximum(there_in_s, table["ready_in_s"]) + drop_s * to_fetch + table["haul_s"] + traffic_s
         table["arrival_in_s"] = np.where(table["is_discharge"], there_in_s, loaded_in_s)
         return table, numbers
 
@@ -82,17 +87,15 @@ class ChoiceTable:
         return agvs, empty_s
 
     def _of_offers(self, offers: Sequence[Offer], now_s: float) -> NDArray[Any]:
-        board, estimates, rows = self._board, self._estimates, []
-        left_s = (np.maximum(estimates.main_free_s - now_s, 0) + board.backlog_s).tolist()
-        place, last_crane = 0, -1
+        board, forecast, rows = self._board, self._forecast, []
+        left_s = (np.maximum(self._main_free_s - now_s, 0) + board.backlog_s).tolist()
+        place, last_crane, hauls_s = 0, -1, board.instance.haul_s
         for task, crane, work_s in offers:
             place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
-            is_discharge, haul_s = task.move is Move.DISCHARGE, estimates.haul_s(task, crane)
-            due_in_s = ready_in_s = estimates.due_s(task, crane) - now_s
+            is_discharge, haul_s = task.move is Move.DISCHARGE, hauls_s.item(task.lift, crane)
+            due_in_s = ready_in_s = forecast.due_s(task, crane) - now_s
             if not is_discharge:
-                ready_in_s = (
-                    0.0 if task.is_picked_up else estimates.armg_free_s(task.block) + task.usual.fetch_s - now_s
-                )
+                ready_in_s = 0.0 if task.is_picked_up else forecast.armg_free_s(task.block) + task.usual.fetch_s - now_s
             known = {
                 "container": task.lift,
                 "block": task.block,
@@ -104,7 +107,7 @@ class ChoiceTable:
                 "planned_s": self._planned_s[task.box],
                 "ready_in_s": ready_in_s,
                 "haul_s": haul_s,
-                "extra_haul_s": haul_s - estimates.haul_s(task, owner),
+                "extra_haul_s": haul_s - hauls_s.item(task.lift, owner),
                 "due_in_s": due_in_s,
                 "agvs_on_way": len(board.queues.of_portal[crane].pending),
                 "work_s": work_s,

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from agents.control.forecast import Forecast
+from agents.control.waits import Waits
 from agents.control.work_queues import WorkQueues
 from agents.dispatch.board import Board
 from agents.dispatch.choices import ChoiceTable
-from agents.dispatch.estimates import Estimates
 from agents.dispatch.fleet import FleetOutlook
 from agents.dispatch.intake import Intake
 from agents.dispatch.offers import Offer, Offers
@@ -59,10 +60,10 @@ class Dispatcher:
         self._trouble = Trouble(around, agvs, queues)
         self._recovery = Recovery(board, self._trouble, self._note_taken_back)
         self._offers = Offers(board, self._trouble, self._recovery)
-        self._estimates = Estimates(board)
-        self._fleet = FleetOutlook(board, self._trouble, self._estimates, agvs)
-        self._intake = Intake(board, self._trouble, self._estimates)
-        self._choices = ChoiceTable(board, self._trouble, self._estimates, self._fleet, planned_s)
+        self._forecast = Forecast(Waits(queues, around.layout, around.traffic.fleet.in_traffic))
+        self._fleet = FleetOutlook(board, self._trouble, self._forecast, agvs)
+        self._intake = Intake(board, self._trouble, self._forecast)
+        self._choices = ChoiceTable(board, self._trouble, self._forecast, self._fleet, planned_s)
         self._asking: dict[int, list[Offer]] = {}
         self._look_again_s = [0.0] * len(around.cranes)
         self._on_offer: tuple[View, list[Offer], Any] | None = None
@@ -123,8 +124,9 @@ class Dispatcher:
             self.board.send_elsewhere(task, crane)
         else:
             self._intake.before_giving(task, agv.unit)
-            self._estimates.note(task, float(chosen["empty_s"]))
+            task.given_s, task.empty_s = self._clock.now_s, float(chosen["empty_s"])
             self.board.give(task, agv, crane)
+        self._forecast.reconsider(task)
         self._note_given(task, view, number, view.figures[numbers == numbers[number]])
         self._recovery.retry()
         self._fleet.update(agv.unit)
@@ -165,7 +167,7 @@ class Dispatcher:
             self._recovery.rewrite()
             self._look_again_s = [now_s] * len(self._look_again_s)
         self._recovery.retry()
-        self._estimates.forget(now_s)
+        self._forecast.look(now_s)
         self._intake.fill_idle_time(now_s)
         self._fleet.forget()
         # A crane that was thought to have time to spare may have got through its lifts sooner.
@@ -180,7 +182,7 @@ class Dispatcher:
             self._asking.pop(crane, None)
             if len(self.board.queues.of_portal[crane].pending) >= MOST_ON_WAY:
                 continue
-            self._estimates.look_at(crane)
+            self._choices.look_at(crane)
             offers = self._offers.own(crane) + self._offers.from_others(crane)
             is_busy = self.board.queues.of_main[crane].pending and not self.board.instance.call
             if offers and is_busy and (spare_s := self._spare_s(offers[0])) > RESERVE_S:
@@ -191,11 +193,11 @@ class Dispatcher:
     def _spare_s(self, offer: Offer) -> float:
         """How much sooner than it is due a load could be under its crane, if its AGV came from about there."""
         task, crane, _ = offer
-        estimates, now_s = self._estimates, self._clock.now_s
-        haul_s, vehicle = estimates.haul_s(task, crane), self.board.layout.terminal.vehicle
+        forecast, now_s = self._forecast, self._clock.now_s
+        haul_s, vehicle = self.board.instance.haul_s.item(task.lift, crane), self.board.layout.terminal.vehicle
         there_s = now_s + haul_s * vehicle.loaded_m_s / vehicle.empty_m_s
-        ready_s = estimates.armg_free_s(task.block) + task.usual.fetch_s
-        return estimates.due_s(task, crane) - (max(there_s, ready_s) + task.usual.drop_s + haul_s)
+        ready_s = forecast.armg_free_s(task.block) + task.usual.fetch_s
+        return forecast.due_s(task, crane) - (max(there_s, ready_s) + task.usual.drop_s + haul_s)
 
     def _note_given(self, task: Task, view: View, number: int, rivals: Any) -> None:
         chosen, there_in_s = view.figures[number], rivals["free_in_s"] + rivals["empty_s"]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.control.forecast import Forecast
 from agents.dispatch.board import Board
-from agents.dispatch.estimates import Estimates
 from agents.dispatch.trouble import Trouble
 from agents.machines.agv import Agv
 from layouts.cargo.moves import Move
@@ -21,8 +21,8 @@ MOST_LIFTS = 3
 class FleetOutlook:
     """An AGV is on offer if it is in action, and has no lift or carries its only one."""
 
-    def __init__(self, board: Board, trouble: Trouble, estimates: Estimates, agvs: Sequence[Agv]) -> None:
-        self._board, self._trouble, self._estimates, self._agvs = board, trouble, estimates, agvs
+    def __init__(self, board: Board, trouble: Trouble, forecast: Forecast, agvs: Sequence[Agv]) -> None:
+        self._board, self._trouble, self._forecast, self._agvs = board, trouble, forecast, agvs
         self.is_on_offer, self.is_busy = np.zeros((2, len(agvs)), np.bool_)
         self.rid_s = np.zeros(len(agvs))
         """When each will be, or was, rid of its last lift."""
@@ -53,13 +53,13 @@ class FleetOutlook:
             if not lifts:
                 self.is_on_offer[agv], self._origins[agv] = agv not in out, self._agvs[agv].way.slot
                 if self.is_busy[agv]:
-                    self.is_busy[agv], self.rid_s[agv] = False, self._estimates.rid_s(queue.begun) if queue.begun else 0
+                    self.is_busy[agv], self.rid_s[agv] = False, self._forecast.rid_s(queue.begun) if queue.begun else 0
                 continue
             task, self.is_busy[agv] = lifts[-1], True
             has_room = len(lifts) < MOST_LIFTS if is_call else len(lifts) == 1 and task.at_block.done.fired
             self.is_on_offer[agv] = is_on_offer = has_room and agv not in out and task in at_quay
             if is_on_offer:
-                self.rid_s[agv] = self._estimates.rid_s(task)
+                self.rid_s[agv] = self._forecast.rid_s(task)
                 self._origins[agv] = self._first_block + (
                     self._number(task.stop) if task.move is Move.LOAD else task.block
                 )

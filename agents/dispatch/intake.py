@@ -4,8 +4,8 @@ A load that is late stops a crane, and a discharge that waits holds only its AGV
 ARMG's order, and may be passed by loads, until the ARMG has time for it, the plan puts it first, or its AGV is wanted.
 """
 
+from agents.control.forecast import Forecast
 from agents.dispatch.board import Board
-from agents.dispatch.estimates import Estimates
 from agents.dispatch.trouble import Trouble
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
@@ -18,8 +18,8 @@ GAP_S = 30.0
 
 
 class Intake:
-    def __init__(self, board: Board, trouble: Trouble, estimates: Estimates) -> None:
-        self._board, self._trouble, self._estimates = board, trouble, estimates
+    def __init__(self, board: Board, trouble: Trouble, forecast: Forecast) -> None:
+        self._board, self._trouble, self._forecast = board, trouble, forecast
 
     def _due(self) -> list[Task]:
         """The discharges that have an AGV and no turn at their block, in the plan's order."""
@@ -30,16 +30,17 @@ class Intake:
 
     def fill_idle_time(self, now_s: float) -> None:
         """Gives an ARMG a discharge that is on its way, if it would otherwise have nothing to do when that arrives."""
-        estimates = self._estimates
+        forecast = self._forecast
         for task in self._due() if self._board.instance.call else ():
             if not task.is_picked_up:
                 continue
-            there_s = max(now_s + CALLING_S, estimates.at_block_s(task))
-            if estimates.armg_free_s(task.block) <= there_s:
+            there_s = max(now_s + CALLING_S, forecast.at_block_s(task))
+            if forecast.armg_free_s(task.block) <= there_s:
                 self._board.place_in_yard(task, None)
+                forecast.reconsider(task)
             elif gap := self._gap_for(task, there_s):
                 self._board.place_in_yard(task, gap)
-                estimates.forget(now_s)
+                forecast.look(now_s)
 
     def _gap_for(self, task: Task, there_s: float) -> Task | None:
         """The first lift in the order that this discharge can go before, without making it later."""
@@ -47,7 +48,7 @@ class Intake:
         for other in self._board.queues.of_armg[task.block].pending:
             # A first load is being fetched already, and would have to be put back.
             is_first_load = other is self._board.queues.of_armg[task.block].next and other.move is Move.LOAD
-            needed_s = self._estimates.at_block_s(other) - other.usual.fetch_s * (other.move is Move.LOAD)
+            needed_s = self._forecast.at_block_s(other) - other.usual.fetch_s * (other.move is Move.LOAD)
             if not (other.at_block.granted.fired or is_first_load) and needed_s >= done_s - GAP_S:
                 return other
         return None
@@ -60,3 +61,4 @@ class Intake:
             goes_first = goes_first and board.planned_in_yard[other] < board.planned_in_yard[task]
             if other.agv.unit == agv or goes_first or other is board.restow_of.get(task):
                 board.place_in_yard(other, None)
+                self._forecast.reconsider(other)

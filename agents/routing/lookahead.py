@@ -9,14 +9,15 @@ from collections.abc import Callable
 import numpy as np
 
 from agents.clock import Clock
+from agents.control.forecast import work_left_s
+from agents.control.waits import ENTRY_S, Waits
 from agents.control.work_queues import WorkQueues
-from agents.routing.forecast import ENTRY_S, Forecast
 from agents.routing.lateness import STAKE
 from agents.routing.nearest import NearestRouter, Way
 from agents.routing.options import FREE, OPTION, Choosing, Trip
 from agents.routing.rollout import HINDRANCE, stage_for
+from agents.routing.turns import Turns
 from agents.routing.way_search import find_way, most_options
-from agents.routing.work_left import AT_BLOCK, AT_CRANE, work_left
 from agents.traffic.control import Traffic
 from agents.traffic.stations import Turn
 from layouts.base.kernels import compiled_for
@@ -31,8 +32,9 @@ class LookaheadRouter(NearestRouter):
     def __init__(self, layout: Layout, traffic: Traffic, clock: Clock, queues: WorkQueues) -> None:
         super().__init__(layout, in_traffic=True)
         terminal, self._traffic, self._clock = layout.terminal, traffic, clock
-        self._forecast = Forecast(len(terminal.blocks[0].handover_x_m))
-        self._work_left = work_left(queues, layout)
+        self._turns = Turns(queues, layout)
+        # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
+        self._work_left_s = work_left_s(Waits(queues, layout, in_traffic=True))
         agvs, slots_x_m = len(terminal.agvs), self.routes.slots_x_m
         self._choosing = Choosing(
             stage=stage_for(traffic.roads, traffic.fleet),
@@ -79,15 +81,15 @@ class LookaheadRouter(NearestRouter):
         """With no `origin`, the AGV is in its slot or on its way there. None if it may not yet drive on."""
         task, now_s, granted, stakes = turn.task, self._clock.now_s, _drives_second(origin, turn), self._choosing.stakes
         if isinstance(turn.place, Handover):
-            outlook, expected_s = self._forecast.at_block(task, now_s), self._forecast.at_block_s
-            left_s = self._work_left[task.box, AT_BLOCK]
+            outlook, expected_s = self._turns.at_block(task, now_s), self._turns.expected.at_block_s
+            left_s = self._work_left_s[task, "yard_start_s"]
         else:
-            outlook, expected_s = self._forecast.at_crane(task, now_s), self._forecast.at_crane_s
-            left_s = self._work_left[task.box, AT_CRANE]
+            outlook, expected_s = self._turns.at_crane(task, now_s), self._turns.expected.at_crane_s
+            left_s = self._work_left_s[task, "quay_start_s"]
         last = self.detours.reaching(turn.place, turn.loaded)
         leaving = last if origin is None else self.detours.leaving(origin, turn.loaded)
         if origin is None:
-            soonest_s = max(now_s + ENTRY_S, expected_s.get(task.box, 0.0))
+            soonest_s = max(now_s + ENTRY_S, expected_s.get(task, 0.0))
         else:
             soonest_s = now_s + float((leaving.best_s + last.best_s).min())
         finish_s = max(outlook.due_s, soonest_s) + left_s
@@ -115,7 +117,7 @@ class LookaheadRouter(NearestRouter):
         self._find_way = self._find_way or compiled_for(find_way, *arguments)
         if not self._find_way(*arguments):
             return None
-        slot, first, second, rival, pause_s, expected_s[task.box], *_ = self._choosing.options.item(0)
+        slot, first, second, rival, pause_s, expected_s[task], *_ = self._choosing.options.item(0)
         stakes["due_s"][agv] = outlook.due_s if granted else max(outlook.turn_s, outlook.due_s - last.best_s[slot])
         return Way(slot, first, second, now_s + pause_s if pause_s else 0.0, rival)
 

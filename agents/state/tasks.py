@@ -75,6 +75,8 @@ class Task:
     before_in_slot: "Task | None" = None
     gantry_move: GantryMove | None = None  # its crane's last move before it
     granted_after: Sequence["Task"] = ()  # lifts at other cranes, which must be granted their stops before it is
+    given_s: float = 0.0  # when it joined its AGV's queue
+    empty_s: float | None = None  # the AGV's nominal trip to it, where a dispatcher has worked that out
     platform_slot: int = 0
     handover_lane: int = 0
     at_block: Meeting = field(default_factory=Meeting)

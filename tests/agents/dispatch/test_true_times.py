@@ -1,4 +1,4 @@
-"""The dispatcher's estimates give way to what has happened, however far that was from the usual times."""
+"""The dispatcher's forecast gives way to what has happened, however far that was from the usual times."""
 
 import numpy as np
 import pytest
