@@ -22,6 +22,25 @@ from layouts.base.toml_text import parse_toml
 from layouts.scenario.built_in import BUILT_IN, FITTED
 from layouts.scenario.sections import CARGO_FILES, FORMAT, Scenario
 
+KEY_OF_FLAG = {
+    "agvs": "agvs.count",
+    "containers": "cargo.containers",
+    "cargo_seed": "cargo.seed",
+    "strategy": "routes.strategy",
+    "groups": "routes.groups",
+    "routing": "routes.routing",
+    "load_list": "cargo.load_list",
+    "column": "cargo.columns",
+    "stowage": "cargo.stowage",
+    "port": "cargo.port",
+    "ship": "cargo.ship",
+    "encoding": "cargo.encoding",
+    "whole_call": "cargo.whole_call",
+    "arrival": "cargo.arrival",
+    "discharges": "cargo.discharges",
+}
+"""The flags that set one key of a scenario. Each wins over `--set`."""
+
 
 def load_scenario(
     source: str | PathLike[str] = "feeder",
@@ -50,23 +69,25 @@ def load_scenario(
     source = str(source)
     strategy = "grouped" if strategy is None and groups is not None else strategy
     keys, notices = _read(source, encoding)
-    changes = [(key, value, "--set") for key, value in (overrides or {}).items()] + [
-        ("agvs.count", agvs, "--agvs"),
-        ("cargo.containers", containers, "--containers"),
-        ("cargo.seed", cargo_seed, "--cargo-seed"),
-        ("routes.strategy", strategy, "--strategy"),
-        ("routes.groups", groups, "--groups"),
-        ("routes.routing", routing, "--routing"),
-        ("cargo.load_list", None if load_list is None else str(load_list), "--load-list"),
-        ("cargo.columns", dict(columns) if columns else None, "--column"),
-        ("cargo.stowage", None if stowage is None else str(stowage), "--stowage"),
-        ("cargo.port", port, "--port"),
-        ("cargo.ship", ship, "--ship"),
-        ("cargo.encoding", encoding, "--encoding"),
-        ("cargo.whole_call", whole_call, "--whole-call"),
-        ("cargo.arrival", None if arrival is None else str(arrival), "--arrival"),
-        ("cargo.discharges", discharges, "--discharges"),
-    ]
+    flagged = {
+        "agvs": agvs,
+        "containers": containers,
+        "cargo_seed": cargo_seed,
+        "strategy": strategy,
+        "groups": groups,
+        "routing": routing,
+        "load_list": None if load_list is None else str(load_list),
+        "column": dict(columns) if columns else None,
+        "stowage": None if stowage is None else str(stowage),
+        "port": port,
+        "ship": ship,
+        "encoding": encoding,
+        "whole_call": whole_call,
+        "arrival": None if arrival is None else str(arrival),
+        "discharges": discharges,
+    }
+    changes = [(key, value, "--set") for key, value in (overrides or {}).items()]
+    changes += [(KEY_OF_FLAG[name], value, "--" + name.replace("_", "-")) for name, value in flagged.items()]
     scenario = _validated(keys, source, {})
     keys = scenario.model_dump(mode="json")
     _find_cargo_files_beside(_built_in_file(source) if source in BUILT_IN else Path(source), keys["cargo"])
@@ -78,8 +99,10 @@ def load_scenario(
     if source in BUILT_IN and (load_list or stowage or arrival):  # The user's files take the place of its own.
         keys["cargo"].update(dict.fromkeys(CARGO_FILES))
     flags = {key: flag for key, value, flag in changes if value is not None}
-    for key, value, _ in changes:
+    for key, value, flag in changes:
         if value is not None:
+            if flag == "--column":
+                notices += _columns_dropped(keys["cargo"], value)
             _assign(keys, key, value)
     if "agvs.count" in flags and "agvs.names" not in flags:
         _fit_names_to_fleet(keys["agvs"])
@@ -192,6 +215,14 @@ def _assign(keys: dict[str, Any], dotted: str, value: Any) -> None:
     raise InputError(
         f'--set: the scenario has no place "{dotted[:80]}". Write a key as in agvs.loaded_m_s or ships.1.length_m.'
     )
+
+
+def _columns_dropped(cargo: Any, columns: Mapping[str, str]) -> tuple[str, ...]:
+    before = cargo.get("columns") if isinstance(cargo, dict) else None
+    if not isinstance(before, dict) or before.keys() <= columns.keys():
+        return ()
+    dropped = [f'--column "{name}={header}"' for name, header in before.items() if name not in columns]
+    return (f"--column takes the place of all of cargo.columns. To keep the rest, add {' '.join(dropped)}.",)
 
 
 def _check_generated_counts(scenario: Scenario, flags: Mapping[str, str]) -> None:

@@ -1,12 +1,14 @@
 """Tells the user what was understood of the cargo files, before any time is spent on solving."""
 
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from layouts.base.errors import InputError
 from sim.cli.console import notify
+from sim.cli.idle_flags import notify_idle_flags
 from sim.settings import Settings
 
 if TYPE_CHECKING:
@@ -26,10 +28,11 @@ def notify_rest(cargo: "Cargo", *runs: "Run") -> None:
     notify(*dict.fromkeys(notice for run in runs for notice in run.notices if notice not in cargo.notices))
 
 
-def introduce_ahead(settings: Settings) -> "CargoSummary | None":
+def introduce_ahead(settings: Settings, strategies: Sequence[str] = ()) -> "CargoSummary | None":
     """Prints the summary for a command whose runs are made in other processes, which report any fault themselves."""
     with suppress(InputError):
         scenario = settings.load_scenario()
+        notify_idle_flags(settings, scenario, strategies=strategies)
         if not scenario.cargo.is_generated:
             from layouts.cargo.boxes import load_cargo
 

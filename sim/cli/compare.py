@@ -1,6 +1,5 @@
 """`quaysim compare`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +11,7 @@ from sim.cli.console import print_json, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file, make_folder
 from sim.cli.run import print_measures
-from sim.cli.sources import for_scenario, require_audit, simulate_each
+from sim.cli.sources import for_scenario, require_audit, simulate_every_strategy
 from sim.settings import Settings
 
 
@@ -33,13 +32,13 @@ def compare(
     from sim.audit import audit
     from sim.trace.files import save_run
 
-    variants = [replace(for_scenario(scenario, settings), strategy=name) for name in STRATEGIES]
+    settings = for_scenario(scenario, settings)
     paths = {name: output / f"{name}.qsrun" for name in STRATEGIES} if output else {}
     if output:
         make_folder(output)
     for path in paths.values():
         check_file(path, ".qsrun")
-    runs = dict(zip(STRATEGIES, simulate_each(variants), strict=True))
+    runs = dict(zip(STRATEGIES, simulate_every_strategy(settings), strict=True))
     for name, path in paths.items():
         save_run(runs[name], path)
     measures, faults = [measure(run) for run in runs.values()], [audit(run) for run in runs.values()]

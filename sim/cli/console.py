@@ -20,6 +20,16 @@ def notify(*notices: str) -> None:
         print(f"Note: {notice}", file=sys.stderr)
 
 
+def notify_idle(idle: Iterable[tuple[str, str]]) -> None:
+    """Each is a flag that has no effect, and the reason. Flags that have the same reason share a line."""
+    by_reason: dict[str, list[str]] = {}
+    for flag, reason in dict(idle).items():
+        by_reason.setdefault(reason, []).append(flag)
+    for reason, (*others, last) in by_reason.items():
+        flags = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+        notify(f"{flags} no effect: {reason}.")
+
+
 def wrote(*paths: object) -> None:
     print(f"Wrote {', '.join(map(str, paths))}", file=sys.stderr)
 

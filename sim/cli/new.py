@@ -11,7 +11,8 @@ import typer
 from layouts.base.errors import InputError
 from layouts.scenario.built_in import FITTED
 from sim.cli.cargo_files import introduce
-from sim.cli.console import wrote
+from sim.cli.console import notify_idle, wrote
+from sim.cli.idle_flags import overridden
 from sim.cli.options import SCENARIO_FLAGS, given_flags, with_settings
 from sim.cli.outputs import make_folder
 from sim.settings import Settings
@@ -53,6 +54,7 @@ def _fitted_scenario(settings: Settings, folder: Path) -> str:
 
     scenario = replace(settings, scenario=FITTED).load_scenario()
     introduce(load_cargo(scenario)[1])
+    notify_idle(overridden(settings))
     paths = {key: _seen_from(folder, path) for key in CARGO_FILES if (path := getattr(scenario.cargo, key))}
     return commented(scenario.model_copy(update={"cargo": scenario.cargo.model_copy(update=paths)}))
 

@@ -1,7 +1,7 @@
 """The flags that commands share. Each is a field of `Settings`, and means the same wherever it is given."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from enum import StrEnum
 from functools import wraps
@@ -37,6 +37,10 @@ def simulated_time(text: str) -> float:
         ) from None
 
 
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def _choice(*names: str) -> Any:
     return StrEnum("Choice", {name: name for name in names})
 
@@ -46,9 +50,7 @@ def _flags(panel: str, **flags: tuple[Any, str | None, str]) -> Flags:
     return {
         name: Annotated[
             kind,
-            typer.Option(
-                "--" + name.replace("_", "-"), metavar=value, help=text, rich_help_panel=panel, case_sensitive=False
-            ),
+            typer.Option(flag_of(name), metavar=value, help=text, rich_help_panel=panel, case_sensitive=False),
         ]
         for name, (kind, value, text) in flags.items()
     }
@@ -155,9 +157,9 @@ def _check_aga_flags(settings: Settings, runs_every_solver: bool) -> None:
         )
 
 
-def given_flags(settings: Settings, flags: Flags) -> list[str]:
+def given_flags(settings: Settings, flags: Iterable[str]) -> list[str]:
     """Those of `flags` that the user has set."""
-    return ["--" + name.replace("_", "-") for name in flags if getattr(settings, name) != getattr(Settings(), name)]
+    return [flag_of(name) for name in flags if getattr(settings, name) != getattr(Settings(), name)]
 
 
 def _plain(value: Any) -> Any:

@@ -11,10 +11,10 @@ from layouts.base.errors import InputError, did_you_mean
 from layouts.routing.strategies import STRATEGIES
 from layouts.scenario.built_in import FITTED
 from sim.cli.cargo_files import cargo_json
-from sim.cli.console import notify, print_json, progress_bar, wrote
+from sim.cli.console import notify, notify_idle, print_json, progress_bar, wrote
 from sim.cli.options import RUN_FLAGS, JsonFlag, simulated_time, with_settings
 from sim.cli.outputs import check_file
-from sim.cli.sources import for_scenario, obtain_run, simulate_each
+from sim.cli.sources import for_scenario, obtain_run, simulate_every_strategy
 from sim.settings import Settings
 
 if TYPE_CHECKING:
@@ -152,6 +152,11 @@ def record(
         side_alone=side_alone,
     )
     notify(*check_recording(output, options, len(STRATEGIES) if compare else len(sources)).notices)
+    if "title" in hidden:
+        given = {"--title": title, "--subtitle": subtitle}
+        notify_idle((flag, "--hide leaves out the title") for flag, words in given.items() if words)
+    if side is not None and "side" in _listed(hide or []):
+        notify_idle([("--hide side", "--side asks for a side view")])
     runs = _strategies(sources, settings) if compare else [obtain_run(source, settings) for source in sources]
     if "title" not in hidden:
         options = _titled(options, runs, title, subtitle)
@@ -206,7 +211,7 @@ def _is_tour(camera: str, region: str | None, follow: str | None) -> bool:
 def _strategies(sources: list[str], settings: Settings) -> list["Run"]:
     if len(sources) > 1 or settings.strategy:
         raise InputError("--compare runs one scenario under every strategy. Give one scenario, and no --strategy.")
-    return simulate_each([replace(for_scenario(sources[0], settings), strategy=name) for name in STRATEGIES])
+    return simulate_every_strategy(for_scenario(sources[0], settings))
 
 
 def _titled(options: "RecordOptions", runs: list["Run"], title: str | None, subtitle: str | None) -> "RecordOptions":

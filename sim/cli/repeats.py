@@ -6,7 +6,7 @@ from typing import Any
 from typer.core import TyperCommand
 
 from layouts.base.errors import InputError
-from sim.cli.console import notify
+from sim.cli.console import notify_idle
 
 
 class CommandMindingRepeats(TyperCommand):
@@ -24,8 +24,8 @@ class CommandMindingRepeats(TyperCommand):
                 raise InputError(
                     f"{name} is given {' and '.join(distinct)}, but it takes one file. Leave out the rest.{arrival}"
                 )
-            dropped = ", ".join(f"{name} {value}" for value in distinct if value != values[-1])
-            notify(f"{dropped} has no effect: {name} takes one value, and {values[-1]} is the last.")
+            reason = f"{name} takes one value, and {values[-1]} is the last"
+            notify_idle((f"{name} {value}", reason) for value in distinct if value != values[-1])
         return rest
 
 

@@ -8,6 +8,7 @@ import typer
 from layouts.base.errors import InputError
 from sim.cli.cargo_files import cargo_json, introduce
 from sim.cli.console import notify, print_json, print_table, progress_bar, wrote
+from sim.cli.idle_flags import notify_idle_flags
 from sim.cli.options import SCENARIO_FLAGS, SCENARIOS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import for_scenario, is_instance, refuse_flags
@@ -50,7 +51,7 @@ def solve(
             result, simulated_s = solve_instance(problem_instance, settings, progress), None
         else:
             problem = prepare(for_scenario(source, settings))
-            _introduce(problem.layout)
+            _introduce(problem.layout, settings)
             summary = problem.layout.cargo.summary
             problem_instance, (result, simulated_s) = problem.instance, solve_problem(problem, progress)
     if result.interrupted:
@@ -61,9 +62,10 @@ def solve(
     _print_result(result, simulated_s, summary, as_json)
 
 
-def _introduce(layout: "Layout") -> None:
+def _introduce(layout: "Layout", settings: Settings) -> None:
     introduce(layout.cargo)
     notify(*(notice for notice in layout.notices if notice not in layout.cargo.notices))
+    notify_idle_flags(settings, layout.scenario, simulates=settings.traffic_aware)
 
 
 def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSummary | None", as_json: bool) -> None:
@@ -109,6 +111,6 @@ def instance(
     from sim.engine.problem import prepare
 
     problem = prepare(for_scenario(scenario, settings))
-    _introduce(problem.layout)
+    _introduce(problem.layout, settings)
     write_instance(problem.instance, output)
     wrote(output)

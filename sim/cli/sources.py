@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from layouts.base.errors import InputError
+from layouts.routing.strategies import STRATEGIES
 from sim.cli.cargo_files import introduce, notify_rest
-from sim.cli.console import Failure, progress_bar, results_only
+from sim.cli.console import Failure, notify_idle, progress_bar, results_only
+from sim.cli.idle_flags import flags_of_keys, notify_idle_flags
 from sim.cli.options import RUN_FLAGS, SCENARIOS, Flags, given_flags
 from sim.settings import Settings
 
@@ -48,11 +50,17 @@ def obtain_run(source: str, settings: Settings) -> "Run":
 
 
 def simulate(settings: Settings) -> "Run":
-    return simulate_each([settings])[0]
+    return _simulate_each(settings, [settings])[0]
 
 
-def simulate_each(variants: Sequence[Settings]) -> list["Run"]:
-    """Runs of the same cargo under several strategies. A fleet too small for one is refused before any is solved."""
+def simulate_every_strategy(settings: Settings) -> list["Run"]:
+    """Runs of the same cargo. A fleet too small for one strategy is refused before any is solved."""
+    if "routes.strategy" in (given := flags_of_keys(replace(settings, groups=None))):
+        notify_idle([(given["routes.strategy"], "every strategy is run")])
+    return _simulate_each(settings, [replace(settings, strategy=name) for name in STRATEGIES])
+
+
+def _simulate_each(asked: Settings, variants: Sequence[Settings]) -> list["Run"]:
     with progress_bar() as progress, results_only():
         progress("Starting", 0)
         from sim.engine.pipeline import run_problem
@@ -61,6 +69,8 @@ def simulate_each(variants: Sequence[Settings]) -> list["Run"]:
         progress("Laying out routes", 0)
         problems = [prepare(settings) for settings in variants]
         introduce(cargo := problems[0].layout.cargo)
+        scenarios = [problem.layout.scenario for problem in problems]
+        notify_idle_flags(asked, scenarios[0], strategies=[one.routes.strategy for one in scenarios])
         runs = []
         for problem in problems:
             which = f"{problem.settings.strategy}: " if len(problems) > 1 else ""

@@ -11,8 +11,9 @@ import typer
 
 from layouts.base.errors import InputError
 from layouts.base.files import declare_outputs
+from layouts.routing.strategies import STRATEGIES
 from sim.cli.cargo_files import cargo_json, introduce_ahead
-from sim.cli.console import Failure, notify, print_json, progress_bar, wrote
+from sim.cli.console import Failure, notify, notify_idle, print_json, progress_bar, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.sources import for_scenario
 from sim.settings import Settings
@@ -65,6 +66,7 @@ def study(
     """Compare solvers, fleet sizes, AGV speeds and routes over many seeds, in tables and figures."""
     from sim.study import Design
     from sim.study.folder import StudyFolder
+    from sim.study.idle_flags import idle_flags
 
     declare_outputs(*StudyFolder(output).files)
     design = Design(
@@ -76,7 +78,8 @@ def study(
         boxes=_counts("--boxes", boxes),
         quick=quick,
     )
-    cargo = introduce_ahead(design.settings)
+    cargo = introduce_ahead(design.settings, list(STRATEGIES))
+    notify_idle(idle_flags(design))
     try:
         with progress_bar() as show:
             show("Planning the runs", 0)

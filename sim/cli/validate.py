@@ -6,7 +6,8 @@ import typer
 
 from layouts.base.errors import InputError
 from sim.cli.cargo_files import cargo_json, introduce, notify_rest
-from sim.cli.console import print_json, print_table, progress_bar, results_only
+from sim.cli.console import notify_idle, print_json, print_table, progress_bar, results_only
+from sim.cli.idle_flags import idle_with_a_schedule, notify_idle_flags, overridden
 from sim.cli.options import (
     HANDOVER_FLAG,
     SCENARIO_FLAGS,
@@ -43,6 +44,7 @@ def validate(source: ProblemArgument, as_json: JsonFlag = False, *, settings: Se
             with results_only():
                 problem = prepare(for_scenario(source, settings))
             introduce(problem.layout.cargo)
+            notify_idle_flags(settings, problem.layout.scenario)
             summary = problem.layout.cargo.summary
             run, result = _play_on_scenario(problem)
     except InvalidSchedule as error:
@@ -61,6 +63,7 @@ def _time_on_instance(source: str, schedule_file: str, settings: Settings) -> di
     flags = SCENARIO_FLAGS | SIMULATION_FLAGS
     layout_flags = {name: flag for name, flag in flags.items() if name not in ("column", "encoding")}
     refuse_flags(source, "an instance", settings, layout_flags)
+    notify_idle([*overridden(settings), *idle_with_a_schedule(settings)])
     instance = read_instance(source)
     times = evaluate(
         instance, read_schedule(schedule_file, instance, settings.columns, settings.encoding), settings.handover

@@ -35,7 +35,7 @@ def write_report(
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
     _check(runs, path, labels)
-    labels = labels or run_labels(runs)
+    own_label, labels = "".join(f"{label}: " for label in labels), labels or run_labels(runs)
     focuses = [choose_focus(run, box, cranes, from_s, to_s) for run in runs]
     parts = [
         RunSections(run, focus, *((label, f"run{number}-") if len(runs) > 1 else ("", "")))
@@ -50,7 +50,8 @@ def write_report(
                 if progress:
                     progress((done + step / RunSections.COUNT) / len(parts))
     names = list(dict.fromkeys(run.terminal.name for run in runs))
-    subtitle = parts[0].description if len(runs) == 1 else f"{counted(len(runs), 'run')}: {'; '.join(labels)}"
+    several = f"{counted(len(runs), 'run')}: {'; '.join(labels)}"
+    subtitle = own_label + parts[0].description if len(runs) == 1 else several
     work = "Ship call" if any(run.is_whole_call for run in runs) else "Ship loading"
     write_page(path, title or f"{work}: {', '.join(names)}", subtitle, sections)
 

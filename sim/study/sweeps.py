@@ -2,28 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any
 
 from layouts.base.errors import InputError
-from layouts.scenario.reading import parse_assignment, split_assignment
+from layouts.scenario.reading import KEY_OF_FLAG, parse_assignment, split_assignment
 from sim.settings import Settings
 
 _EXAMPLE = "agvs.loaded_m_s=3,4,5"
 _TOKEN = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|.""", re.DOTALL)
-# Such a flag wins over --set, so it would hide the swept value.
-_FLAG_OF_KEY = {
-    "agvs.count": "agvs",
-    "cargo.containers": "containers",
-    "cargo.seed": "cargo_seed",
-    "cargo.load_list": "load_list",
-    "cargo.stowage": "stowage",
-    "cargo.arrival": "arrival",
-    "cargo.discharges": "discharges",
-    "cargo.port": "port",
-    "routes.strategy": "strategy",
-    "routes.groups": "groups",
-    "routes.routing": "routing",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +19,8 @@ class Sweep:
     values: tuple[str, ...]  # as they were typed
 
     def applied(self, settings: Settings, value: str) -> Settings:
-        cleared: dict[str, Any] = {_FLAG_OF_KEY[self.key]: None} if self.key in _FLAG_OF_KEY else {}
+        # A flag wins over --set, so it would hide the swept value.
+        cleared = {name: getattr(Settings(), name) for name, key in KEY_OF_FLAG.items() if key == self.key}
         return replace(settings, set=(*settings.set, f"{self.key}={value}"), **cleared)
 
 

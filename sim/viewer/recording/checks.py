@@ -1,7 +1,7 @@
 """Refuses a recording that cannot be made. It needs no run, so a mistake is reported before a long solve."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from layouts.base.errors import InputError
@@ -9,6 +9,7 @@ from layouts.base.files import FilePath
 from layouts.base.limits import MAX_FRAME_PX
 from sim.viewer.camera import NARROWEST_M, WIDEST_M, Size
 from sim.viewer.options import check_overlays
+from sim.viewer.recording.idle_options import idle_options
 from sim.viewer.recording.shots import RecordOptions, check_region
 from sim.viewer.theme import load_theme
 
@@ -41,6 +42,7 @@ def check_recording(path: FilePath, options: RecordOptions, runs: int = 1) -> Fo
     """Checks the options, and returns the format to write.
 
     A size or a frame rate that this kind of file cannot have is replaced by the nearest that it can, with a notice.
+    An option that can have no effect gets one too.
     """
     usual = next((form for form in _FORMATS if form.suffix == Path(path).suffix.lower()), None)
     if usual is None:
@@ -53,7 +55,9 @@ def check_recording(path: FilePath, options: RecordOptions, runs: int = 1) -> Fo
     _check_agreement(options, still=usual.suffix == ".png")
     load_theme(options.picture.theme)
     check_overlays(options.picture.overlays, "--overlay")
-    return _mended(usual, _check_size(options.size or usual.size), options.fps or usual.fps)
+    form = _mended(usual, _check_size(options.size or usual.size), options.fps or usual.fps)
+    idle = (f"{flag} has no effect: {reason}." for flag, reason in idle_options(options, usual.suffix == ".png", runs))
+    return replace(form, notices=(*form.notices, *idle))
 
 
 def _check_size(size: Size) -> Size:

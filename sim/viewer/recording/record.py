@@ -89,7 +89,7 @@ def make_film(runs: Sequence[Run], options: RecordOptions, form: Format) -> Film
     if form.suffix == ".png":
         shots: Sequence[Shot] = [_still(options, end_s)]
     elif options.tour or options.storyboard:
-        shots = options.storyboard or tour(runs[0], end_s)
+        shots = options.storyboard or tour(runs[0], end_s, picture.caption)
         shots = [replace(one, select=one.select or shot.select) for one in shots]
     else:
         shots = [shot]

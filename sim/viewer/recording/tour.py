@@ -21,8 +21,11 @@ _OUTBOUND = [Holder.ARMG, Holder.AGV, Holder.PORTAL, Holder.MAIN, Holder.SHIP]
 _INBOUND = [Holder.MAIN, Holder.PORTAL, Holder.AGV, Holder.ARMG, Holder.STACK]
 
 
-def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
-    """The shots of a tour of a run. `end_s` is the end of the longest run, if others stand beside this one."""
+def tour(run: Run, end_s: float, own_caption: str = "") -> tuple[Shot, ...]:
+    """The shots of a tour of a run. `end_s` is the end of the longest run, if others stand beside this one.
+
+    The user's `own_caption` opens the tour, and stands in every shot that has nothing to explain.
+    """
     terminal, worst = run.terminal, next(iter(blockings(run)), None)
     by_s, kinds = worst.start_s - _LEAD_S if worst else run.makespan_s, move_kinds(run)
     journey = list(_journey(run, kinds.discharged, 0, by_s))
@@ -34,12 +37,13 @@ def tour(run: Run, end_s: float) -> tuple[Shot, ...]:
     cranes, boxes = counted(len(terminal.quay_cranes), "quay crane"), counted(box_count(run), "box", "boxes")
     verbs = " and ".join(verb for verb, rows in (("discharge", kinds.discharged), ("load", kinds.loaded)) if rows.any())
     caption = f"{fleet} and {cranes} {verbs or 'restow'} {boxes if verbs else 'boxes'}"
-    opening = Shot(0, journey[0].from_s if journey else 0, duration_s=5, caption=caption)
+    opening = Shot(0, journey[0].from_s if journey else 0, duration_s=5, caption=own_caption or caption)
     shots = [opening, *journey]
     if worst:
         shots += _jam(run, worst, shots[-1].to_s or 0)
     shots += _skip(shots[-1].to_s or 0, end_s, 5)
-    return (*shots, Shot(end_s, end_s, duration_s=4, results=True, caption=""))
+    shots.append(Shot(end_s, end_s, duration_s=4, results=True, caption=""))
+    return tuple(replace(shot, caption=shot.caption or own_caption) for shot in shots)
 
 
 def _jam(run: Run, worst: Blocking, now_s: float) -> list[Shot]:
