@@ -1,5 +1,7 @@
 """Times, and what a unit is doing, in the words that the window, the video and the report all use."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from agents.records import NOBODY, Activity, State
@@ -94,6 +96,20 @@ def duration(span_s: float) -> str:
     if span_s < 3599.5:
         return "{} min {:02} s".format(*divmod(round(span_s), 60))
     return "{} h {:02} min".format(*divmod(round(span_s / 60), 60))
+
+
+def listed(items: Iterable[object]) -> str:
+    """Gives "3", "3 and 4", "4, 6 and 8", or "3 to 10" for a long run of whole numbers."""
+    *first, last = words = list(map(str, items))
+    if len(words) > 3 and last.isdecimal() and words == [str(int(last) - back) for back in range(len(first), -1, -1)]:
+        return f"{first[0]} to {last}"
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def told_apart(names: Iterable[str]) -> list[str]:
+    """The names, with its number after each that is not the only one of its kind."""
+    names = list(names)
+    return [f"{name} ({number})" if names.count(name) > 1 else name for number, name in enumerate(names, 1)]
 
 
 def state_words(run: Run, row: np.void) -> str:

@@ -6,6 +6,7 @@ from sim.analysis.causes import late_chain
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.measures import measure
 from sim.analysis.verdict import verdict
+from sim.file_names import files_of, without_folders
 from sim.report.crane_chart import crane_figure
 from sim.report.page import Chart
 from sim.report.style import figure_style
@@ -22,5 +23,5 @@ def run_html(run: Run) -> str:
         paragraph(" ".join(verdict(run, late_chain(run)).sentences)),
         picture(chart.svg, chart.title),
         f"<details><summary>Measures</summary>{measures}</details>",
-        *map(paragraph, run.notices),
+        *map(paragraph, map(without_folders(files_of([run])), run.notices)),
     )

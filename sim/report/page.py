@@ -7,18 +7,19 @@ write_page("index.html", "Study", "feeder", [PageSection("Fleet size", [Text("â€
 """
 
 from base64 import b64encode
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from importlib.metadata import version
 from io import BytesIO
 from math import isnan
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from layouts.base.files import FilePath, written_whole
 from layouts.formats.tables.writing import table_text
+from sim.file_names import without_folders
 
 Cell = str | int | float | None
 
@@ -133,8 +134,11 @@ class PageSection:
     part: str = ""  # neighbouring sections of one part stand together under its name
 
 
-def write_page(path: FilePath, title: str, subtitle: str, sections: Sequence[PageSection]) -> None:
-    """Writes the page whole or not at all. All text is escaped."""
+def write_page(
+    path: FilePath, title: str, subtitle: str, sections: Sequence[PageSection], files: Iterable[str] = ()
+) -> None:
+    """Writes the page whole or not at all. All text is escaped, and names `files` without their folders."""
+    sections = _reworded(sections, without_folders(files))
     templates = Environment(
         loader=PackageLoader("assets"),
         autoescape=True,
@@ -146,3 +150,14 @@ def write_page(path: FilePath, title: str, subtitle: str, sections: Sequence[Pag
     html = page.render(title=title, subtitle=subtitle, sections=sections, version=version("quaysim"))
     with written_whole(path) as draft:
         draft.write_bytes(html.encode(errors="replace"))
+
+
+def _reworded(part: Any, reword: Callable[[str], str]) -> Any:
+    """With every text changed, bar those that are drawn in a chart."""
+    if isinstance(part, str):
+        return reword(part)
+    if isinstance(part, list | tuple):
+        return [_reworded(one, reword) for one in part]
+    if isinstance(part, Piece | PageSection):
+        return replace(part, **{one.name: _reworded(getattr(part, one.name), reword) for one in fields(part)})
+    return part

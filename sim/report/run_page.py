@@ -7,13 +7,14 @@ from pathlib import Path
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
 from sim.analysis.measures import side_by_side
+from sim.file_names import files_of, without_folders
 from sim.report.bars import comparison_figure
 from sim.report.focus import choose_focus
 from sim.report.page import Chart, PageSection, PageTable, Text, write_page
 from sim.report.run_sections import RunSections
 from sim.report.style import figure_style
 from sim.trace.run import Run
-from sim.words import counted
+from sim.words import counted, told_apart
 
 
 def write_report(
@@ -53,7 +54,7 @@ def write_report(
     several = f"{counted(len(runs), 'run')}: {'; '.join(labels)}"
     subtitle = own_label + parts[0].description if len(runs) == 1 else several
     work = "Ship call" if any(run.is_whole_call for run in runs) else "Ship loading"
-    write_page(path, title or f"{work}: {', '.join(names)}", subtitle, sections)
+    write_page(path, title or f"{work}: {', '.join(names)}", subtitle, sections, files_of(runs))
 
 
 def run_labels(runs: Sequence[Run]) -> list[str]:
@@ -69,7 +70,7 @@ def run_labels(runs: Sequence[Run]) -> list[str]:
             fact[name] = _setting_words(name, getattr(run.settings, name))
     differing = [name for name in facts[0] if len({fact[name] for fact in facts}) > 1]
     labels = [", ".join(filter(None, (fact[name] for name in differing))) or "baseline" for fact in facts]
-    return [f"{label} ({number})" if labels.count(label) > 1 else label for number, label in enumerate(labels, 1)]
+    return told_apart(map(without_folders(files_of(runs)), labels))
 
 
 def _setting_words(name: str, value: object) -> str:

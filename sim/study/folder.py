@@ -15,8 +15,7 @@ from sim.analysis.measures import Measures
 from sim.shell import command_line
 from sim.study.outline import Entry, Outline
 from sim.study.run_requests import Outcome
-from sim.study.wording import listed
-from sim.words import counted
+from sim.words import counted, listed
 
 FORMAT = 1
 Row = dict[str, Any]

@@ -3,7 +3,7 @@
 A field that is added here needs a default, so that stored studies can still be read.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sim.words import counted
@@ -39,6 +39,7 @@ class Outline:
     basis: dict[str, Any]
     """Everything that the results depend on, by a name that the user knows. A study resumes only on the same."""
     entries: list[Entry]
+    files: list[str] = field(default_factory=list)  # as its commands and notices spell them
 
     @property
     def runs(self) -> int:

@@ -1,6 +1,7 @@
 """The study's page, and its figures as files."""
 
 from layouts.base.files import written_whole
+from sim.file_names import FILE_KEYS, without_folders
 from sim.report.page import Chart, Command, PageSection, PageTable, Piece, Text, write_page
 from sim.report.style import figure_style
 from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing
@@ -14,7 +15,7 @@ from sim.study.experiments.solvers import answer_solvers
 from sim.study.experiments.strategies import answer_strategies
 from sim.study.folder import Row, StudyFolder
 from sim.study.outline import Outline
-from sim.words import counted
+from sim.words import counted, told_apart
 
 _ANSWERS = {
     "solvers": answer_solvers,
@@ -32,6 +33,9 @@ _MOST_ROWS_SHOWN = 5000
 
 def answers_of(outline: Outline, rows: list[Row]) -> list[Answer]:
     """An answer for each experiment and sweep, from its sound runs."""
+    swept = list(dict.fromkeys(row["value"] for row in rows if row["setting"] in FILE_KEYS))
+    names = dict(zip(swept, told_apart(map(without_folders(outline.files), swept)), strict=True))
+    rows = [row | {"value": names[row["value"]]} if row["setting"] in FILE_KEYS else row for row in rows]
     sound = Rows([row | {"solve_time_ms": 1000 * row["solve_time_s"]} for row in rows if not row["problem"]])
     return [
         _ANSWERS[experiment](outline, of_setting)
@@ -57,7 +61,7 @@ def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> 
         experiments = [section for answer in answers for section in _sections(folder, answer)]
     sections = [_overview(outline, answers, rows), *experiments, _every_run(rows)]
     subtitle = f"{counted(outline.runs, 'run')} on {counted(outline.seeds, 'seed')}"
-    write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections)
+    write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections, outline.files)
     return answers
 
 
@@ -102,6 +106,7 @@ def _every_run(rows: list[Row]) -> PageSection:
         Text("A run's command opens it in the window, with the same cargo, schedule and traffic. For example:"),
         Command(rows[0]["command"]),
         Text("The file runs.csv beside this page has every measure of every run, and figures/ has each figure."),
+        Text("This page names files without their folders. The commands in runs.csv have them."),
     ]
     for experiment, own in Rows(rows).by("experiment").items():
         body = [[row.get(name) for name in columns] for row in own]

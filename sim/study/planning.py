@@ -18,6 +18,7 @@ from layouts.scenario.sections import CARGO_FILES, Scenario
 from optimiser.solvers.catalogue import comparable_solvers, find_solver, takes_whole_calls
 from sim.engine.policies import policy_of
 from sim.engine.problem import prepare
+from sim.file_names import files_named
 from sim.settings import Settings
 from sim.study.breakdowns import VARIABILITY, crane_work_s, drawn_breakdowns, machines_of
 from sim.study.design import STRATEGY_SOLVERS, WAYS_OF_WORKING, Design
@@ -25,7 +26,7 @@ from sim.study.identity import policy_by_content, run_flags, run_key, scenario_k
 from sim.study.outline import Entry, Outline
 from sim.study.run_requests import RunRequest
 from sim.study.sweeps import Sweep, parse_sweeps
-from sim.study.wording import listed
+from sim.words import listed
 
 SPEED_FACTOR, WAY_OF_WORKING = "speed factor", "way of working"
 _SPEED_KEYS = ("empty_m_s", "loaded_m_s", "curve_m_s")
@@ -91,6 +92,9 @@ class _Planner:
                 raise InputError(f"--solver {solver} plans only loads, and this is a whole call. Use {able}.")
         runs = [self.run(case, number) for case in cases for number in range(design.seed_count)]
         requests = {request.key: request for _, request in runs}
+        files = files_named(design.settings, {}).union(
+            *(files_named(case.settings, dict(self.site(case.settings).scenario.cargo)) for case in cases)
+        )
         outline = Outline(
             scenario=self.own.scenario.name,
             command=design.command(),
@@ -102,6 +106,7 @@ class _Planner:
             notices=self.notices,
             basis=self.basis(),
             entries=[entry for entry, _ in runs],
+            files=sorted(files),
         )
         return outline, _in_order_of_work(requests)
 

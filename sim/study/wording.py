@@ -1,20 +1,11 @@
 """The phrases that findings share."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from sim.words import counted
 
 if TYPE_CHECKING:
     from sim.study.experiments.estimates import Estimate
-
-
-def listed(items: Iterable[object]) -> str:
-    """Gives "3", "3 and 4", "4, 6 and 8", or "3 to 10" for a long run of whole numbers."""
-    *first, last = words = list(map(str, items))
-    if len(words) > 3 and last.isdecimal() and words == [str(int(last) - back) for back in range(len(first), -1, -1)]:
-        return f"{first[0]} to {last}"
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def boxes(count: int) -> str:

@@ -11,8 +11,8 @@ from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, cel
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_series, panels, with_legend
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared, listed
-from sim.words import counted
+from sim.study.wording import boxes, compared
+from sim.words import counted, listed
 
 _SHIP_TIME = "ship_time_s"
 _COLUMNS = (_SHIP_TIME, SIMULATED, "gap_percent", "dual_cycles", "twin_lifts", "agv_empty_km")

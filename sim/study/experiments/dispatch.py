@@ -12,8 +12,8 @@ from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, cel
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_line, looks, name_places, panels
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared, listed
-from sim.words import counted
+from sim.study.wording import boxes, compared
+from sim.words import counted, listed
 
 _EMPTY = "agv_empty_km"
 _COLUMNS = ("main_wait_s", _EMPTY, "blocking_count")

@@ -11,8 +11,8 @@ from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Dra
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_series, name_places, panels, with_legend
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared, listed
-from sim.words import counted
+from sim.study.wording import boxes, compared
+from sim.words import counted, listed
 
 _COLUMNS = (PLANNED, SIMULATED, "blocking_count")
 

@@ -16,8 +16,8 @@ from sim.study.experiments.estimates import Rows, change_percent, estimate_of
 from sim.study.experiments.figures import draw_line, draw_series, looks, panels, solver_order, with_legend
 from sim.study.folder import Row
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared, listed
-from sim.words import counted
+from sim.study.wording import boxes, compared
+from sim.words import counted, listed
 
 _TIE_S = 1e-3
 _CONVERGENCE_POINTS = 64

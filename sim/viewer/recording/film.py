@@ -7,6 +7,7 @@ from dataclasses import replace
 from pygame import Rect, Surface
 
 from sim.analysis.moves import box_count
+from sim.file_names import files_of, without_folders
 from sim.trace.run import Run
 from sim.viewer.camera import Camera, Size
 from sim.viewer.canvas import Canvas
@@ -127,7 +128,8 @@ def labels_for(runs: Sequence[Run]) -> list[str]:
         lambda run: f"seed {run.settings.seed}",
     )
     telling = [trait for trait in traits if len(set(map(trait, runs))) > 1]
-    labels = [", ".join(trait(run) for trait in telling) for run in runs]
+    shortened = without_folders(files_of(runs))
+    labels = [shortened(", ".join(trait(run) for trait in telling)) for run in runs]
     if len(set(labels)) == len(labels):
         return labels
     return [f"Run {number}" + (f": {label}" if label else "") for number, label in enumerate(labels, 1)]
