@@ -76,10 +76,18 @@ def check_berths(scenario: Scenario, ships: list[Ship]) -> None:
             )
 
 
+def room_for_cranes(ship: Ship, width_m: float) -> int:
+    """How many can stand at her bays at once."""
+    return (len(ship.bays_x_m) - 1) // _bays_apart(width_m) + 1
+
+
+def _bays_apart(width_m: float) -> int:
+    return int(np.ceil(width_m / SHIP_BAY_PITCH_M))
+
+
 def spread_cranes(scenario: Scenario, ships: tuple[Ship, ...], count: int) -> tuple[float, ...]:
     """Shares the cranes among the ships by length, and stands each at a bay, as far apart as the ship allows."""
-    step = int(np.ceil(scenario.quay_cranes.width_m / SHIP_BAY_PITCH_M))
-    room = [(len(ship.bays_x_m) - 1) // step + 1 for ship in ships]
+    room = [room_for_cranes(ship, scenario.quay_cranes.width_m) for ship in ships]
     if count > sum(room):
         over = f'the bays of "{ships[0].name}" ({ships[0].length_m:g} m)' if len(ships) == 1 else "the ships' bays"
         longer = "" if scenario.cargo.stowage else ", or lengthen a ship"
@@ -94,7 +102,7 @@ def spread_cranes(scenario: Scenario, ships: tuple[Ship, ...], count: int) -> tu
     positions: list[float] = []
     for ship, share in zip(ships, shares, strict=True):
         bays = len(ship.bays_x_m)
-        apart = max(step, bays // max(share, 1))
+        apart = max(_bays_apart(scenario.quay_cranes.width_m), bays // max(share, 1))
         first = (bays - (share - 1) * apart) // 2
         positions += [ship.bays_x_m[first + crane * apart] for crane in range(share)]
     return tuple(sorted(positions))

@@ -11,8 +11,16 @@ from numpy.typing import NDArray
 from agents.records import NOBODY, Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import blocking_rows
+from sim.analysis.crane_rates import CraneRate, crane_rates
 from sim.analysis.heat import lane_occupancy
-from sim.analysis.moves import crane_moves_per_hour, dual_cycles, move_kinds, ship_time_s
+from sim.analysis.moves import (
+    agv_trips_per_hour,
+    crane_moves_per_hour,
+    dual_cycles,
+    move_kinds,
+    ship_moves_per_hour,
+    ship_time_s,
+)
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import FIRST_TWIN, Run, Table
 
@@ -54,6 +62,7 @@ class Measures:
     """Whether breakdowns, variability or a dispatcher have a part in the traffic cost."""
     unit_times_s: Floats
     """`[unit, State]`: the time that each of `run.units` spent in each state. Each row adds up to the makespan."""
+    quay_cranes: tuple[CraneRate, ...]
     makespan_s: float = _shown("Makespan, simulated", "s")
     ship_time_s: float = _shown("Ship's time", "s", whole_call=True)
     planned_makespan_s: float = _shown("Makespan, planned", "s")
@@ -67,7 +76,9 @@ class Measures:
     hatch_cover_moves: int = _shown("Hatch cover moves", whole_call=True)
     dual_cycles: int = _shown("Dual cycles", whole_call=True)
     containers_per_hour: float = _shown("Throughput", "boxes/h")
+    ship_moves_per_hour: float = _shown("Ship's rate", "moves/h")
     crane_moves_per_hour: float = _shown("Crane rate", "moves/h", whole_call=True)
+    agv_trips_per_hour: float = _shown("Trips per AGV and hour")
     blocking_count: int = _shown("Blockings")
     blocked_s: float = _shown("Blocked time", "s")
     longest_blocking_s: float = _shown("Longest blocking", "s")
@@ -86,9 +97,9 @@ class Measures:
     solve_time_s: float = _shown("Solver time", "s")
 
     def as_json(self) -> dict[str, float | int | str]:
-        """Every measure but `unit_times_s`, flat, as `--json` prints them."""
+        """Every measure but `unit_times_s` and `quay_cranes`, flat, as `--json` prints them."""
         shown_first = sorted(fields(self), key=lambda one: not one.metadata)
-        left_out = ("unit_times_s", "is_whole_call", "is_disturbed")
+        left_out = ("unit_times_s", "quay_cranes", "is_whole_call", "is_disturbed")
         values = {one.name: getattr(self, one.name) for one in shown_first if one.name not in left_out}
         # To a microsecond, so that a run on plan is not 1e-13 s ahead of it.
         return {name: round(value, 6) + 0.0 if isinstance(value, float) else value for name, value in values.items()}
@@ -139,7 +150,10 @@ def measure(run: Run) -> Measures:
         dual_cycles=len(dual_cycles(run)),
         ship_time_s=ship_time_s(run),
         containers_per_hour=float(3600 * (loaded + discharged) / run.makespan_s) if run.makespan_s else 0.0,
+        ship_moves_per_hour=ship_moves_per_hour(run),
         crane_moves_per_hour=crane_moves_per_hour(run),
+        agv_trips_per_hour=agv_trips_per_hour(run),
+        quay_cranes=crane_rates(run),
         blocking_count=len(first),
         longest_blocking_s=float((states["end_s"][last] - states["start_s"][first]).max(initial=0)),
         **{name: float(spans_s[rows].sum()) for name, rows in _timed_rows(run).items()},

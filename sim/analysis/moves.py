@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.replay import Floats, Indices
-from sim.trace.run import Run, Table
+from sim.trace.run import SECOND_TWIN, Run, Table
 
 Marks = NDArray[np.bool_]
 
@@ -63,10 +63,25 @@ def dual_cycles(run: Run) -> Indices:
     return np.asarray(after[was_in == is_in])
 
 
+def ship_moves_per_hour(run: Run) -> float:
+    """Moves of boxes for each hour of a ship's time. Each of several ships counts her own hours."""
+    return _moves_per_hour(run, run.boxes["ship"])
+
+
+def agv_trips_per_hour(run: Run) -> float:
+    """Lifts that were hauled to their end, for each AGV and each hour of the makespan."""
+    hauled = np.isfinite(run.actual["done_s"]) & (run.boxes["move"] != Move.HATCH) & (run.boxes["twin"] != SECOND_TWIN)
+    return float(3600 * hauled.sum() / len(run.terminal.agvs) / run.makespan_s) if run.makespan_s else 0.0
+
+
 def crane_moves_per_hour(run: Run) -> float:
     """Moves of boxes for each hour of a crane's time, which runs from the start until its own last work."""
+    return _moves_per_hour(run, run.boxes["quay_crane"])
+
+
+def _moves_per_hour(run: Run, owners: Indices) -> float:
     done_s = main_done_s(run)
-    ends_s = np.zeros(len(run.terminal.quay_cranes))
-    np.maximum.at(ends_s, run.boxes["quay_crane"], np.nan_to_num(done_s, nan=run.makespan_s))
+    ends_s = np.zeros(owners.max(initial=0) + 1)
+    np.maximum.at(ends_s, owners, np.nan_to_num(done_s, nan=run.makespan_s))
     moves = (np.isfinite(done_s) & (run.boxes["move"] != Move.HATCH)).sum()
     return float(3600 * moves / ends_s.sum()) if ends_s.any() else 0.0

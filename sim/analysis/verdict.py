@@ -1,7 +1,8 @@
 """A run in a few sentences: when the ship sails, what limited it, and the evidence.
 
 The time on the critical chain is shared among the three kinds of machine, and the kind with the most is the limit.
-Traffic or a breakdown takes its place if it made the ship's time a tenth longer than planned.
+Traffic or a breakdown takes its place if it made the ship's time a tenth longer than planned. Neighbouring bays take
+the quay cranes' place if their work, which only one crane at a time can do, fills the ship's time.
 """
 
 from collections import defaultdict
@@ -13,14 +14,15 @@ from agents.records import State
 from layouts.cargo.moves import Move
 from sim.analysis.bay_moves import bay_moves
 from sim.analysis.causes import LateChain, why_waiting
+from sim.analysis.crane_limit import DOES_NOT_HELP, HELPS, CraneLimit, crane_limit
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.measures import unit_times_s
 from sim.analysis.moves import ship_time_s
 from sim.trace.replay import Replay
 from sim.trace.run import Run
-from sim.words import clock, duration
+from sim.words import clock, counted, duration, listed
 
-CRANES, AGVS, ARMGS, TRAFFIC, BREAKDOWN = "quay cranes", "AGVs", "ARMGs", "traffic", "breakdown"
+CRANES, BAYS, AGVS, ARMGS, TRAFFIC, BREAKDOWN = "quay cranes", "bays", "AGVs", "ARMGs", "traffic", "breakdown"
 LARGE_DELAY = 0.1  # of the ship's planned time
 NOTABLE = 0.01  # of the run; a smaller loss is not mentioned
 _KIND_OF = {"agv": AGVS, "armg": ARMGS, "portal": CRANES, "main": CRANES, "gantry": CRANES}
@@ -29,7 +31,7 @@ _LOOKS_AT_A_BLOCKING = 8
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    limit: str | None  # one of the five names above, or None if the run stalled or took no time
+    limit: str | None  # one of the six names above, or None if the run stalled or took no time
     sentences: tuple[str, ...]
 
 
@@ -52,16 +54,19 @@ def verdict(run: Run, chain: LateChain) -> Verdict:
     delays_s = _delays_s(run, times)
     worst = max(delays_s, key=delays_s.__getitem__)
     is_disturbed = delays_s[worst] >= LARGE_DELAY * _planned_ship_time_s(run)
-    kind = next(iter(times.working_s))
+    limit, cranes = worst if is_disturbed else next(iter(times.working_s)), crane_limit(run)
+    if limit == CRANES and cranes.bays_are_the_limit:
+        limit = BAYS
     said = [
         sailing_words(run),
         *([_disturbance(run, worst, times)] if is_disturbed else []),
-        _machines(run, times, is_disturbed),
+        _bays(cranes) if limit == BAYS else _machines(run, times, is_disturbed),
+        *([_another_crane(run, cranes)] if limit in (CRANES, BAYS) else _idle_cranes(cranes)),
         _use_of_machines(run),
         *_interference(run),
         *([] if is_disturbed else [_against_plan(run, delays_s)]),
     ]
-    return Verdict(worst if is_disturbed else kind, tuple(said))
+    return Verdict(limit, tuple(said))
 
 
 def _chain_times(run: Run, chain: LateChain) -> _ChainTimes:
@@ -148,6 +153,49 @@ def _machines(run: Run, times: _ChainTimes, is_disturbed: bool) -> str:
     if most_s < chain_s / 2:
         return f"No one kind of machine was the limit, but the {kind} counted most: {evidence}."
     return f"The {kind} were the limit: {evidence}."
+
+
+def _bay_names(cranes: CraneLimit) -> str:
+    bays = cranes.stretch.bays
+    return f"bay{'s' * (len(bays) > 1)} {listed(f'{bay:02}' for bay in bays)}"
+
+
+def _bays(cranes: CraneLimit) -> str:
+    stretch = cranes.stretch
+    return (
+        f"{_bay_names(cranes).capitalize()} {'were' if len(stretch.bays) > 1 else 'was'} the limit: only one crane at "
+        f"a time can reach {counted(stretch.lifts, 'lift')} there, whose work is {duration(stretch.work_s)}, or "
+        f"{stretch.work_s / cranes.sails_s:.0%} of the ship's time."
+    )
+
+
+def _another_crane(run: Run, cranes: CraneLimit) -> str:
+    if cranes.idle:
+        return f"Another crane would not help: {listed(cranes.idle)} did nothing as it is."
+    if not cranes.has_room:
+        return "The ship has no room for another crane."
+    in_the_way = {"the busiest ARMG": cranes.armg_s, "the average AGV": cranes.agv_s}
+    if cranes.stretch.bays:
+        in_the_way[f"{_bay_names(cranes)}, with one crane at a time,"] = cranes.stretch.work_s
+    what = max(in_the_way, key=in_the_way.__getitem__)
+    is_next_limit = in_the_way[what] >= cranes.cranes_s / (cranes.cranes + 1) and not cranes.bays_are_the_limit
+    still = f" The work of {what} would still take {duration(in_the_way[what])}." * is_next_limit
+    if cranes.another_crane == DOES_NOT_HELP:
+        return f"Another crane would save little or nothing.{still}"
+    files = run.cargo_summary.files if run.cargo_summary else ()
+    given = ", if the list gives it a share of the boxes" * any("quay_crane" in file.columns for file in files)
+    if cranes.another_crane == HELPS:
+        sooner = f"the ship could sail about {_roughly(cranes.likely_saving_s)} sooner"
+        return f"Another crane would help{given}: {sooner}.{still}"
+    return f"Another crane may help{given}, but by no more than about {_roughly(cranes.most_saving_s)}.{still}"
+
+
+def _roughly(span_s: float) -> str:
+    return duration(span_s) if span_s < 90 or span_s >= 3570 else f"{round(span_s / 60)} min"
+
+
+def _idle_cranes(cranes: CraneLimit) -> list[str]:
+    return [f"{listed(cranes.idle)} did nothing."] if cranes.idle else []
 
 
 def _use_of_machines(run: Run) -> str:

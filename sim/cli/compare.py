@@ -10,7 +10,7 @@ from sim.cli.cargo_files import cargo_json
 from sim.cli.console import print_json, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file, make_folder
-from sim.cli.run import print_measures
+from sim.cli.run import measures_json, print_measures
 from sim.cli.sources import for_scenario, require_audit, simulate_every_strategy
 from sim.settings import Settings
 
@@ -45,7 +45,7 @@ def compare(
     if as_json:
         results = zip(STRATEGIES, measures, faults, strict=True)
         cargo = cargo_json(next(iter(runs.values())).cargo_summary)
-        print_json({name: one.as_json() | {"audit_passed": not found} | cargo for name, one, found in results})
+        print_json({name: measures_json(one) | {"audit_passed": not found} | cargo for name, one, found in results})
     else:
         terminal = next(iter(runs.values())).terminal
         print_measures(f"{terminal.name}, {len(terminal.agvs)} AGVs", list(runs), measures)

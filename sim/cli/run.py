@@ -1,8 +1,9 @@
 """`quaysim run`."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -39,7 +40,7 @@ def run(
         save_run(played, output)
     problems, measures = audit(played), measure(played)
     if as_json:
-        print_json(measures.as_json() | {"audit_passed": not problems} | cargo_json(played.cargo_summary))
+        print_json(measures_json(measures) | {"audit_passed": not problems} | cargo_json(played.cargo_summary))
     else:
         print_measures(played.label, [""], [measures])
         if played.stall is None:
@@ -49,7 +50,12 @@ def run(
     require_audit(played, problems)
 
 
+def measures_json(measures: "Measures") -> dict[str, Any]:
+    return measures.as_json() | {"quay_cranes": [asdict(crane) for crane in measures.quay_cranes]}
+
+
 def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measures"]) -> None:
+    from sim.analysis.crane_rates import crane_table
     from sim.analysis.measures import side_by_side
 
     rows = [
@@ -57,3 +63,11 @@ def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measu
         for row in side_by_side(measures)
     ]
     print_table([title, *columns], rows)
+    for column, one in zip(columns, measures, strict=True):
+        header, cranes = crane_table(one.quay_cranes)
+        print()
+        print_table([column or header[0], *header[1:]], ([*map(_cell, crane)] for crane in cranes))
+
+
+def _cell(value: str | float | None) -> str:
+    return "-" if value is None else value if isinstance(value, str) else f"{value:,.{int(type(value) is float)}f}"

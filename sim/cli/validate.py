@@ -17,7 +17,7 @@ from sim.cli.options import (
     JsonFlag,
     with_settings,
 )
-from sim.cli.run import print_measures
+from sim.cli.run import measures_json, print_measures
 from sim.cli.solve import ProblemArgument
 from sim.cli.sources import for_scenario, is_instance, refuse_flags, refuse_stall
 from sim.settings import Settings
@@ -84,7 +84,7 @@ def _play_on_scenario(problem: "Problem") -> tuple["Run", dict[str, Any]]:
         run = run_problem(problem, progress)
     notify_rest(problem.layout.cargo, run)
     refuse_stall(run)
-    return run, {"problems": audit(run)} | measure(run).as_json()
+    return run, {"problems": audit(run)} | measures_json(measure(run))
 
 
 def _print_verdict(schedule_file: str, result: dict[str, Any], run: "Run | None") -> None:

@@ -12,11 +12,13 @@ from sim.analysis.bay_moves import bay_moves
 from sim.analysis.blockings import Blocking, blockings, worst_places
 from sim.analysis.causes import late_chain, why_waiting
 from sim.analysis.crane_paths import crane_paths
+from sim.analysis.crane_rates import crane_table
 from sim.analysis.export import BOX_COLUMNS, box_rows
 from sim.analysis.heat import blocked_heat, occupancy_heat
 from sim.analysis.measures import cost_label, measure
 from sim.analysis.verdict import verdict
 from sim.audit import audit
+from sim.file_names import files_of, without_folders
 from sim.report.bars import chain_figure
 from sim.report.crane_chart import crane_figure
 from sim.report.focus import Focus
@@ -127,6 +129,10 @@ class RunSections:
 
     def _cranes_and_bays(self) -> Iterator[Piece]:
         run, paths, ships = self.run, crane_paths(self.run), bay_moves(self.run)
+        caption = "The gross rate is the boxes that a crane moved, over the hours from its first work to its last."
+        if run.is_whole_call:
+            caption += " Twins are one lift and two boxes. Hatch covers are a lift and no box."
+        yield self._table("quay-cranes", "Each crane's work", *crane_table(self.measures.quay_cranes), caption)
         caption = "A line is a crane, and the bars on it are its main trolley's lifts."
         if run.is_whole_call:
             caption += " Loads stand above the line and discharges hang below it. Twins are taller."
@@ -206,7 +212,9 @@ class RunSections:
 
     def _settings(self) -> Iterator[Piece]:
         run = self.run
-        yield Command(run.settings.command())
+        yield Command(command := run.settings.command())
+        if without_folders(files_of([run]))(command) != command:
+            yield Text("Files are named without their folders.")
         if run.settings.time_limit is not None:
             yield Text("The search had a time limit, so it may find another schedule when it is repeated.", True)
         solver = [("solver", run.plan.solver), ("evaluations", f"{run.plan.evaluations:,}")]

@@ -65,6 +65,16 @@ def odd_names(tmp_path_factory):
     return run, Page(folder / "report.html")
 
 
+def test_the_report_gives_each_cranes_work_and_the_rates(odd_names):
+    run, page = odd_names
+    header, *rows = page.rows("quay-cranes")
+    assert header == ["Quay crane", "Lifts", "Gross rate (moves/h)", "First work (s)", "Last work (s)"]
+    assert [int(row[1]) for row in rows] == [(run.boxes["quay_crane"] == crane).sum() for crane in range(4)]
+    rates = {row[0]: float(row[1]) for row in page.rows("measures")[1:]}
+    assert rates["Ship's rate"] == pytest.approx(6 * 3600 / run.makespan_s, abs=0.05)
+    assert rates["Trips per AGV and hour"] == pytest.approx(6 / 8 * 3600 / run.makespan_s, abs=0.05)
+
+
 def test_the_report_has_every_part_and_needs_no_network(odd_names):
     run, page = odd_names
     charts = {"gantt-all-machines", "space-time-box", "space-time-span", "heat-blocked", "heat-occupancy", "time-use"}
@@ -73,7 +83,7 @@ def test_the_report_has_every_part_and_needs_no_network(odd_names):
     assert {"measures", "blockings", "worst-places", "time-use", "settings"} < set(page.tables)
     assert all(ElementTree.fromstring(svg).tag.endswith("svg") for svg in page.charts.values())
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
-    assert run.settings.command() in page.text
+    assert replace(run.settings, load_list="boxes.csv").command() in page.text
     assert "The audit passed" in page.text
     assert page.rows("measures")[1] == ["Makespan, simulated", str(round(run.makespan_s, 3)), "s"]
     assert all(f"{row[0]} is blocked by" in row[-1] for row in page.rows("blockings")[1:])
