@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import runpy
 import shlex
 import sys
@@ -76,7 +77,8 @@ def test_page_has_every_finding_and_command_and_keeps_text_as_text(study):
         "Sweep of routes.strategy",
     ]
     assert all(finding in text for findings in summary["findings"].values() for finding in findings)
-    assert all(row["command"] in text for row in read_rows(folder))
+    assert "my port" not in text
+    assert all(row["command"].replace(f"{folder.parent / 'my port'}{os.sep}", "") in text for row in read_rows(folder))
 
 
 def test_finding_agrees_with_the_table(study):
