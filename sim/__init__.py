@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from layouts.base.displays import DISPLAYS
 from layouts.base.lazy_names import on_first_use
 
 if TYPE_CHECKING:
@@ -43,3 +44,18 @@ __getattr__ = on_first_use(
         "simulate": "sim.api",
     },
 )
+
+
+def _run_html(run: "Run") -> str:
+    from sim.report.notebook import run_html
+
+    return run_html(run)
+
+
+def _run_frame(run: "Run", table: str) -> object:
+    from sim.trace.frames import frame_of
+
+    return frame_of(run, table)
+
+
+DISPLAYS.update({"run html": _run_html, "run frame": _run_frame})

@@ -93,12 +93,15 @@ class Forecast:
         last = self._queues.of_main[crane].last
         return self.after_s([(last, main_step(last), 0.0)], self.now_s)
 
-    def due_s(self, task: Task, crane: int) -> float:
-        """When the AGV of a lift that has none must be under this crane, if neither trolley is to wait for it."""
+    def due_s(self, task: Task, crane: int, main_free_s: float) -> float:
+        """When the AGV of a lift that has none must be under this crane, if neither trolley is to wait for it.
+
+        `main_free_s` is the crane's, which a caller finds once for many lifts.
+        """
         usual = task.usual
         if task in self._queues.rows:
             return self.time_s(task, main_step(task)) + usual.portal_carry_s
-        last, ready_s = self._queues.of_main[crane].last, self.main_free_s(crane)
+        last, ready_s = self._queues.of_main[crane].last, main_free_s
         if last and last.move is task.move:
             ready_s += usual.main_return_s
         if task.move is Move.DISCHARGE:

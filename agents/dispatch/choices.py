@@ -1,6 +1,8 @@
 """Pairs the lifts on offer with the AGVs that could take them, and works out the figures of each pair."""
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -90,12 +92,13 @@ class ChoiceTable:
         board, forecast, rows = self._board, self._forecast, []
         left_s = (np.maximum(self._main_free_s - now_s, 0) + board.backlog_s).tolist()
         place, last_crane, hauls_s = 0, -1, board.instance.haul_s
+        armg_free_s = cache(forecast.armg_free_s)
         for task, crane, work_s in offers:
             place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
             is_discharge, haul_s = task.move is Move.DISCHARGE, hauls_s.item(task.lift, crane)
-            due_in_s = ready_in_s = forecast.due_s(task, crane) - now_s
+            due_in_s = ready_in_s = forecast.due_s(task, crane, self._main_free_s.item(crane)) - now_s
             if not is_discharge:
-                ready_in_s = 0.0 if task.is_picked_up else forecast.armg_free_s(task.block) + task.usual.fetch_s - now_s
+                ready_in_s = 0.0 if task.is_picked_up else armg_free_s(task.block) + task.usual.fetch_s - now_s
             known = {
                 "container": task.lift,
                 "block": task.block,
@@ -114,5 +117,5 @@ class ChoiceTable:
                 "crane_left_s": left_s[crane],
                 "owner_left_s": left_s[owner],
             }
-            rows.append(tuple([known.get(name, 0) for name in _NAMES]))
+            rows.append(tuple(map(known.get, _NAMES, repeat(0))))
         return np.array(rows, FIGURES)

@@ -12,11 +12,11 @@ from layouts.cargo.generating import generate_lifts
 from layouts.cargo.handling import handling_times
 from layouts.cargo.listed_work import listed_work
 from layouts.cargo.ship_cells import cargo_aboard, ship_under
-from layouts.cargo.summary import CargoSummary
 from layouts.cargo.work import Order, Work, column, order_without_cells
 from layouts.cargo.yard.filling import sizes_for
 from layouts.cargo.yard.impossible_places import without_impossible_places
 from layouts.cargo.yard.places import place_in_yard, with_room_for
+from layouts.formats.cargo_summary import CargoSummary
 from layouts.scenario.built_in import FITTED
 from layouts.scenario.sections import BlocksSection, Scenario
 from layouts.terminal.building import build_terminal

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT, Move
-from layouts.cargo.summary import CargoSummary
+from layouts.formats.cargo_summary import CargoSummary
 from layouts.terminal.parts import Terminal
 
 if TYPE_CHECKING:

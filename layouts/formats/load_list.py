@@ -8,8 +8,8 @@ from layouts.base.errors import InputError
 from layouts.base.files import FilePath
 from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded, natural_order
-from layouts.cargo.summary import CargoFile, CargoSummary
 from layouts.formats.box_sizes import size_ft
+from layouts.formats.cargo_summary import CargoFile, CargoSummary
 from layouts.formats.list_columns import ListJudges
 from layouts.formats.list_places import POSITION
 from layouts.formats.list_rows import sort_rows

@@ -10,9 +10,9 @@ from layouts.formats.box_sizes import size_ft
 from layouts.formats.list_columns import ANY_CRANE_WORDS
 from layouts.formats.list_places import POSITION, ListPlaces, Place, Unread
 from layouts.formats.move_kinds import DISCHARGE, LOAD
+from layouts.formats.stowed_boxes import odd_bays_of
 from layouts.formats.tables.columns import quoted
 from layouts.formats.tables.reading import Table
-from layouts.formats.yard_bays import covered_slots
 
 # Wrong blocks or numbers are strays, and refuse nothing, up to these shares of the list and of its loads.
 _STRAYS_IN_LIST, _STRAYS_IN_LOADS = 0.02, 0.2
@@ -37,7 +37,7 @@ class LoadRow:
     @property
     def slots(self) -> tuple[int, ...]:
         """The places along the block that the box takes up, which no other in its row and tier may share."""
-        return covered_slots(self.twenty_foot_bay) if self.twenty_foot_bay else (self.bay or 0,)
+        return odd_bays_of(self.twenty_foot_bay) if self.twenty_foot_bay else (self.bay or 0,)
 
 
 class RowReader:

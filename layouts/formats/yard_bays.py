@@ -5,12 +5,9 @@ quaysim counts them 1, 2, 3… from the apron, one for each 40 ft. Many yards gi
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from layouts.formats.row_reader import LoadRow
 from layouts.scenario.sections import MOST_BAYS
-
-if TYPE_CHECKING:
-    from layouts.formats.load_list import LoadRow
 
 # A block of more 40 ft bays than this would be near 500 m long, which is assumed to be rare.
 _LONGEST_USUAL_BLOCK = 36
@@ -21,12 +18,7 @@ def forty_foot_bay(bay: int) -> int:
     return (bay + 3) // 4
 
 
-def covered_slots(bay: int) -> tuple[int, ...]:
-    """The odd bays that a box covers, in 20 ft numbering."""
-    return (bay,) if bay % 2 else (bay - 1, bay + 1)
-
-
-def counts_twenty_feet(rows: Sequence["LoadRow"], block_bays: int) -> tuple[bool, str | None]:
+def counts_twenty_feet(rows: Sequence[LoadRow], block_bays: int) -> tuple[bool, str | None]:
     """Whether the bays are numbered in 20 ft steps, and what the user should know of that."""
     rows = [row for row in rows if row.bay and row.bay <= 4 * MOST_BAYS]  # A bay that no yard has is no evidence.
     bays = {row.bay for row in rows if row.bay}
@@ -45,7 +37,7 @@ def counts_twenty_feet(rows: Sequence["LoadRow"], block_bays: int) -> tuple[bool
     )
 
 
-def _rules_out_twenty_feet(rows: Sequence["LoadRow"]) -> bool:
+def _rules_out_twenty_feet(rows: Sequence[LoadRow]) -> bool:
     """In 20 ft steps, boxes in neighbouring bays would overlap, and only 20 ft boxes would be in odd bays."""
     if sum((row.bay or 0) > MOST_BAYS for row in rows) > len(rows) / 50:
         return False
@@ -55,7 +47,7 @@ def _rules_out_twenty_feet(rows: Sequence["LoadRow"]) -> bool:
     return overlaps > len(cells) / 50 or sized.count(False) > len(sized) / 5
 
 
-def _reason_for_twenty_feet(rows: Sequence["LoadRow"], bays: set[int], block_bays: int) -> str | None:
+def _reason_for_twenty_feet(rows: Sequence[LoadRow], bays: set[int], block_bays: int) -> str | None:
     sized = {(row.bay, row.size_ft == 20) for row in rows if row.bay and row.size_ft}
     if len(sized) >= 6 and len({is_short for _, is_short in sized}) == 2:
         return "20 ft boxes are in odd bays and longer ones in even bays"

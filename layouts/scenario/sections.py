@@ -7,6 +7,7 @@ from pydantic_core import PydanticCustomError
 
 from layouts.base.code_pages import LANGUAGES
 from layouts.base.decoding import is_encoding
+from layouts.base.displays import DISPLAYS
 from layouts.base.errors import one_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.base.names import folded
@@ -205,6 +206,4 @@ class Scenario(Section):
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
-        from layouts.notebook import scenario_html
-
-        return scenario_html(self)
+        return str(DISPLAYS["scenario html"](self))

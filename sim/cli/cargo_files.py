@@ -13,7 +13,7 @@ from sim.settings import Settings
 
 if TYPE_CHECKING:
     from layouts.cargo.boxes import Cargo
-    from layouts.cargo.summary import CargoSummary
+    from layouts.formats.cargo_summary import CargoSummary
     from sim.trace.run import Run
 
 

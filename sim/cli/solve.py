@@ -15,7 +15,7 @@ from sim.cli.sources import for_scenario, is_instance, refuse_flags
 from sim.settings import Settings
 
 if TYPE_CHECKING:
-    from layouts.cargo.summary import CargoSummary
+    from layouts.formats.cargo_summary import CargoSummary
     from layouts.layout import Layout
     from optimiser.result import Result
 

@@ -6,7 +6,7 @@ the flag that ignores the column.
 
 from pathlib import Path
 
-from layouts.cargo.summary import CargoSummary
+from layouts.formats.cargo_summary import CargoSummary
 from layouts.formats.tables.columns import column_flag, quoted
 from optimiser.formats.schedule_files import read_schedule
 from optimiser.model.schedule import InvalidSchedule, Schedule

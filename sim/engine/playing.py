@@ -17,7 +17,7 @@ from optimiser.model.schedule import Schedule
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
 from sim.engine.box_rows import box_rows
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
-from sim.engine.problem import Problem
+from sim.engine.inputs import Inputs
 from sim.engine.simulation import Simulation
 from sim.engine.tracing import custody_table, describe_stall, keyframe_table, locate_states, state_table, time_table
 from sim.trace.run import TIMES, Loop, PlanSummary, Run, Table
@@ -38,7 +38,7 @@ def _no_collections() -> Iterator[None]:
             gc.enable()
 
 
-def play(problem: Problem, schedule: Schedule, plan: PlanSummary | None, progress: Callable[[float], None]) -> Run:
+def play(problem: Inputs, schedule: Schedule, plan: PlanSummary | None, progress: Callable[[float], None]) -> Run:
     model, policy = mesa.Model(rng=problem.settings.seed), problem.policy
     # A user's own policy may make garbage of its own.
     with nullcontext() if policy and policy.is_users else _no_collections():

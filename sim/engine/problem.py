@@ -1,19 +1,16 @@
 """A scenario made ready: laid out, checked and turned into an instance, on which any schedule can be played."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from layouts.base.errors import InputError
 from layouts.layout import Layout
 from layouts.scenario.sections import Scenario
-from optimiser.model.bound import lower_bound
 from optimiser.model.from_layout import instance_of
-from optimiser.model.instance import Instance
 from optimiser.model.schedule import Schedule
-from optimiser.model.timing import Times
 from sim.engine.disturbances import check_variability, parse_breakdowns
-from sim.engine.policies import NamedPolicy, policy_of
+from sim.engine.inputs import Inputs
+from sim.engine.policies import policy_of
 from sim.settings import Settings
 from sim.trace.run import PlanSummary, Run
 
@@ -25,14 +22,8 @@ def no_progress(stage: str, fraction: float) -> None:
     pass
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """One loading in both of its forms: the layout that the agents play on, and the instance that solvers plan with."""
-
-    settings: Settings
-    layout: Layout
-    instance: Instance
-    policy: NamedPolicy | None = None  # None keeps to the schedule.
+class Problem(Inputs):
+    """Inputs that `prepare` has checked."""
 
     def play(self, schedule: Schedule, plan: PlanSummary | None = None, progress: Progress = no_progress) -> Run:
         """Simulates a schedule. Without a `plan` it counts as one from a file."""
@@ -40,9 +31,6 @@ class Problem:
         from sim.engine.playing import play  # It brings in Mesa, which solving alone does not need.
 
         return play(self, schedule, plan, lambda done: progress("Simulating", done))
-
-    def summary_of_file(self, planned: Times) -> PlanSummary:
-        return PlanSummary("file", planned.makespan_s, lower_bound(self.instance, self.settings.handover), 0.0, 0)
 
 
 def prepare(

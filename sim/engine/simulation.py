@@ -13,7 +13,7 @@ from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
 from sim.engine.box_rows import box_rows
 from sim.engine.disturbances import parse_breakdowns, vary
-from sim.engine.problem import Problem
+from sim.engine.inputs import Inputs
 from sim.engine.terminal_agents import TerminalAgents
 from sim.trace.run import PlanSummary
 
@@ -25,7 +25,7 @@ class Simulation:
     """
 
     def __init__(
-        self, model: mesa.Model, problem: Problem, schedule: Schedule, plan: PlanSummary | None, dispatches: bool
+        self, model: mesa.Model, problem: Inputs, schedule: Schedule, plan: PlanSummary | None, dispatches: bool
     ) -> None:
         layout, settings = problem.layout, problem.settings
         self.problem, self.schedule = problem, schedule

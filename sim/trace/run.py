@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 
 from agents.records import CLAIM, CUSTODY, DECISION, KEYFRAME, MOTION, STATE, Unit
 from layouts.base.columns import columns, table_of
+from layouts.base.displays import DISPLAYS
 from layouts.cargo.handling import HANDLING
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.cargo.ship_cells import CELL
-from layouts.cargo.summary import CargoSummary
+from layouts.formats.cargo_summary import CargoSummary
 from layouts.terminal.parts import Group, Point, Terminal
 from optimiser.model.schedule import NO_AGV, ORDERS, Schedule
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES, SAME_TIME
@@ -179,18 +180,15 @@ class Run:
 
     def frame(self, table: str = "boxes") -> "pd.DataFrame":
         """One of its tables as a pandas frame, with names in place of codes."""
-        from sim.trace.frames import frame_of
-
-        return frame_of(self, table)
+        frame: pd.DataFrame = DISPLAYS["run frame"](self, table)
+        return frame
 
     def __repr__(self) -> str:
         return f"<Run of {self.label}: {self.makespan_s:,.1f} s>"
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
-        from sim.report.notebook import run_html
-
-        return run_html(self)
+        return str(DISPLAYS["run html"](self))
 
 
 TABLES: dict[str, np.dtype[Any]] = {

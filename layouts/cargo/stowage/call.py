@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from layouts.base.errors import InputError
 from layouts.cargo.stowage.matching import Changes, boxes_under_orders, compare_plans, follow_orders
-from layouts.cargo.stowage.order import StowedBox, stacks_of
 from layouts.cargo.stowage.restows import clear_the_way, put_back
-from layouts.cargo.summary import CargoSummary
+from layouts.formats.cargo_summary import CargoSummary
 from layouts.formats.edifact.port_codes import full_codes
 from layouts.formats.edifact.stowage_plan import PlanUse, StowagePlan, read_stowage
+from layouts.formats.stowed_boxes import StowedBox, stacks_of
 from layouts.scenario.sections import CargoSection
 
 

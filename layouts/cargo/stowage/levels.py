@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from layouts.base.counts import counted
 from layouts.cargo.stowage.call import ShipCall
-from layouts.cargo.stowage.order import ShipStack, StowedBox, hold_rows, odd_bays_of
+from layouts.formats.stowed_boxes import ShipStack, StowedBox, hold_rows, odd_bays_of
 
 USUAL_DECK_TIERS = (72, 82)
 """Where the deck starts on ships with very high stacks, and on others."""

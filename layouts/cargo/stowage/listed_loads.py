@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from layouts.base.counts import counted
 from layouts.cargo.stowage.call import ShipCall
-from layouts.cargo.stowage.order import StowedBox, bare_number
+from layouts.formats.stowed_boxes import StowedBox, bare_number
 
 if TYPE_CHECKING:
     from layouts.formats.load_list import LoadList, LoadRow

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from layouts.base.counts import counted
-from layouts.cargo.stowage.order import StowedBox
 from layouts.formats.edifact.stowage_plan import CellOrder, StowagePlan
+from layouts.formats.stowed_boxes import StowedBox
 
 
 @dataclass(slots=True)

@@ -7,7 +7,7 @@ from itertools import count
 
 from layouts.base.counts import counted
 from layouts.cargo.stowage.matching import Changes
-from layouts.cargo.stowage.order import ShipStack, StowedBox, forty_foot_bays, hold_rows
+from layouts.formats.stowed_boxes import ShipStack, StowedBox, forty_foot_bays, hold_rows
 
 
 def clear_the_way(changes: Changes, on_departure: Collection[StowedBox], notices: list[str]) -> None:

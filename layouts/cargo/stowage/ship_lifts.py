@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 from layouts.cargo.moves import NO_LIFT, Move
-from layouts.cargo.stowage.order import ShipStack, StowedBox
 from layouts.cargo.stowage.stowed_ship import StowedShip
 from layouts.cargo.work import Order
+from layouts.formats.stowed_boxes import ShipStack, StowedBox
 
 Boxes = tuple[StowedBox, ...]
 """One box, or two that could be a twin lift, with the lower bay first."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from layouts.cargo.ship_cells import CELL
 from layouts.cargo.stowage.call import ShipCall
 from layouts.cargo.stowage.levels import Level, Place, Stowing, stow
-from layouts.cargo.stowage.order import StowedBox, forty_foot_bays
+from layouts.formats.stowed_boxes import StowedBox, forty_foot_bays
 from layouts.terminal.berths import BOW_M, FENDER_M, SIDE_M, STERN_M, usual_beam_m
 from layouts.terminal.parts import BOX_LENGTH_M, SHIP_BAY_PITCH_M, SHIP_ROW_PITCH_M, Ship
 

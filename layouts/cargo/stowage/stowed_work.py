@@ -13,11 +13,11 @@ from layouts.cargo.ship_cells import CELL
 from layouts.cargo.stowage.berthing import berth
 from layouts.cargo.stowage.expected_cranes import expect_cranes
 from layouts.cargo.stowage.listed_loads import listed_rows
-from layouts.cargo.stowage.order import StowedBox, cell_number, loads_after
 from layouts.cargo.stowage.ship_lifts import Boxes, ShipLift, in_pairs, order_in_bays, ship_lifts, worked_holds
 from layouts.cargo.stowage.stowed_ship import StowedShip
 from layouts.cargo.work import Lift, ShipSide, Work, restow_name
 from layouts.cargo.yard.drawn_blocks import deal_by_cell, draw_by_cell, draw_by_crane
+from layouts.formats.stowed_boxes import StowedBox, cell_number, loads_after
 from layouts.scenario.sections import Scenario
 from layouts.terminal.parts import SHIP_ROW_PITCH_M, Ship, Terminal
 

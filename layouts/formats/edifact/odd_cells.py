@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
 from layouts.base.counts import counted
-from layouts.cargo.stowage.order import cell_number, odd_bays_of
 from layouts.formats.edifact.cargo_units import CargoUnit
+from layouts.formats.stowed_boxes import cell_number, odd_bays_of
 
 _REAL_NUMBER = re.compile(r"[A-Z]{3}[UJZ](?!0{6}|9{6})[0-9]{7}")
 

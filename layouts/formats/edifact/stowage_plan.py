@@ -8,14 +8,14 @@ from enum import Enum, auto
 from layouts.base.counts import counted
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath, read_bytes
-from layouts.cargo.stowage.order import StowedBox, buried_loads, cell_name, cell_number
-from layouts.cargo.summary import CargoFile, CargoSummary
+from layouts.formats.cargo_summary import CargoFile, CargoSummary
 from layouts.formats.edifact.cargo_units import CargoUnit, cell_notices, units_of
 from layouts.formats.edifact.character_sets import decode_message
 from layouts.formats.edifact.odd_cells import is_real_number, settle
 from layouts.formats.edifact.port_codes import port_code
 from layouts.formats.edifact.segments import only_message
 from layouts.formats.edifact.voyage import CellEntry, Voyage, complete_ports, voyage_of
+from layouts.formats.stowed_boxes import StowedBox, buried_loads, cell_name, cell_number
 from layouts.formats.tables.columns import quoted
 
 __all__ = ["CellOrder", "PlanUse", "StowagePlan", "StowedBox", "read_stowage"]

@@ -10,8 +10,8 @@ from sim.study.design import NEITHER, WAYS_OF_WORKING
 from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_series, panels, with_legend
+from sim.study.experiments.wording import boxes, compared
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import counted, listed
 
 _SHIP_TIME = "ship_time_s"

@@ -11,8 +11,8 @@ from sim.study.breakdowns import LATEST_START, LEAST_LENGTH, MOST_LENGTH, VARIAB
 from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_line, looks, name_places, panels
+from sim.study.experiments.wording import boxes, compared
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import counted, listed
 
 _EMPTY = "agv_empty_km"

@@ -9,8 +9,8 @@ from sim.report.page import PageTable
 from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, mean_cells, mean_headers
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_series, panels, strategy_order, with_legend
+from sim.study.experiments.wording import boxes, compared
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import counted, listed
 
 # Paired runs can show a gain that is real and yet too small to buy a vehicle for.

@@ -11,8 +11,8 @@ from sim.report.style import FAINT, short
 from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import BOUND, Points, draw_series, name_places, panels, with_legend
+from sim.study.experiments.wording import boxes, compared
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import counted, listed
 
 _OWN_SPEED = "1"

@@ -14,9 +14,9 @@ from sim.report.page import Cell, PageTable
 from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, mean_cells, mean_headers
 from sim.study.experiments.estimates import Rows, change_percent, estimate_of
 from sim.study.experiments.figures import draw_line, draw_series, looks, panels, solver_order, with_legend
+from sim.study.experiments.wording import boxes, compared
 from sim.study.folder import Row
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import counted, listed
 
 _TIE_S = 1e-3

@@ -10,8 +10,8 @@ from sim.report.style import FAINT
 from sim.study.experiments.answer import PLANNED, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
 from sim.study.experiments.estimates import Estimate, Rows, change_percent, difference, paired
 from sim.study.experiments.figures import Points, draw_series, panels, strategy_order, with_legend
+from sim.study.experiments.wording import boxes, compared
 from sim.study.outline import Outline
-from sim.study.wording import boxes, compared
 from sim.words import listed
 
 _GAINS = {

@@ -6,11 +6,12 @@ from itertools import cycle
 from pygame import Rect, Surface
 
 from sim.viewer.theme import load_theme
-from sim.viewer.window.parts import bars, sidebar
+from sim.viewer.window.parts import bars
 from sim.viewer.window.parts.cards import draw_cards, draw_tip
 from sim.viewer.window.parts.charts import draw_chart
 from sim.viewer.window.parts.maps import Maps
 from sim.viewer.window.parts.modals import draw_dialog, draw_help
+from sim.viewer.window.tabs import sidebar
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
 

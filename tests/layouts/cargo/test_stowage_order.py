@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from layouts.base.errors import InputError
-from layouts.cargo.stowage.order import StowedBox, loads_after
 from layouts.formats.edifact.stowage_plan import read_stowage
+from layouts.formats.stowed_boxes import StowedBox, loads_after
 from tests.folders import CASES
 
 

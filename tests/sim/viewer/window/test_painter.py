@@ -11,7 +11,7 @@ import pytest
 from pygame import Surface
 
 from agents.records import State
-from layouts.cargo.summary import CargoFile, CargoSummary
+from layouts.formats.cargo_summary import CargoFile, CargoSummary
 from sim.settings import Settings
 from sim.trace.files import save_run
 from sim.trace.replay import Replay

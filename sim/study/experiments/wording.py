@@ -1,11 +1,7 @@
 """The phrases that findings share."""
 
-from typing import TYPE_CHECKING
-
+from sim.study.experiments.estimates import Estimate
 from sim.words import counted
-
-if TYPE_CHECKING:
-    from sim.study.experiments.estimates import Estimate
 
 
 def boxes(count: int) -> str:
@@ -13,7 +9,7 @@ def boxes(count: int) -> str:
 
 
 def compared(
-    change: "Estimate | None", less: str = "shorter", more: str = "longer", unit: str = "%", than: str = ""
+    change: Estimate | None, less: str = "shorter", more: str = "longer", unit: str = "%", than: str = ""
 ) -> str:
     """Words that follow "is": "2.1% longer (±0.4)" or "2.1% longer than aga's (±0.4)". They say if that is noise."""
     if change is None:
