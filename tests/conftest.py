@@ -1,4 +1,5 @@
 import gc
+import signal
 
 import pytest
 
@@ -6,6 +7,13 @@ from sim.settings import Settings
 
 # Compiling and simulating make millions of small objects, and Python would look for garbage after every 700.
 gc.set_threshold(50_000, 20, 20)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored. Python keeps that, and hands it on to its children."""
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
