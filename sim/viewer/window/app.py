@@ -58,14 +58,14 @@ class Window:
         self.screen.window.set_icon(icon("crane", 64, load_theme("dark").accent))
         self._mouse, self._keyboard = Mouse(workspace, self.painter.pen), Keyboard(workspace, self.painter.pen)
         self._stepped_s = self._touched_s = time.monotonic()
-        self._tip_is_due = self._stale = self._was_in_motion = False
+        self._tip_is_due = self._stale = self._was_in_motion = self._text_follows = False
         self._title = ""
         self.draw()
         workspace.runs.begin()
 
     def step(self) -> None:
         """One frame. Nothing is drawn if nothing has changed."""
-        events = self._keyboard.sift(pygame.event.get())
+        events, self._text_follows = self._keyboard.sift(pygame.event.get()), self.screen.takes_text
         for event in events:
             if self._stale and event.type in (*_DEEDS, pygame.MOUSEBUTTONDOWN):
                 self.draw()  # This one may be meant for a control that the one before has just brought up.
@@ -92,6 +92,7 @@ class Window:
         self.painter.draw(surface, scale_for(surface.size, self.screen.density), with_tip, in_motion, pointing)
         self.screen.show(surface)
         self.screen.point_with(control.cursor if control else "arrow")
+        self.screen.take_text(self._keyboard.wants_text)
         self._stale, self._was_in_motion = False, in_motion
         if (title := f"{title_of(self.workspace)} - quaysim") != self._title:
             self.screen.window.title = self._title = title
@@ -108,7 +109,7 @@ class Window:
             case pygame.QUIT | pygame.WINDOWCLOSE:
                 self.workspace.closing = True
             case pygame.KEYDOWN:
-                self._keyboard.press(event)
+                self._keyboard.press(event, self._text_follows)
             case pygame.KEYUP:
                 self._keyboard.release(event)
             case pygame.TEXTINPUT:

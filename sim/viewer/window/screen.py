@@ -59,6 +59,8 @@ class Screen:
             ) from None
         self.window.minimum_size = LEAST_SIZE
         pygame.key.set_repeat(350, 45)
+        pygame.key.stop_text_input()
+        self.takes_text = False
         self._spare = Surface((1, 1), 0, 32)
         self._cursor = "arrow"
 
@@ -88,6 +90,12 @@ class Screen:
         if cursor != self._cursor and pygame.display.get_driver() not in _UNSEEN_DRIVERS:
             self._cursor = cursor
             pygame.mouse.set_cursor(_CURSORS[cursor])
+
+    def take_text(self, wanted: bool) -> None:
+        """While text input is on, an input method such as Pinyin keeps the letter keys to itself."""
+        if wanted != self.takes_text:
+            self.takes_text = wanted
+            (pygame.key.start_text_input if wanted else pygame.key.stop_text_input)()
 
     def close(self) -> None:
         self.window.destroy()

@@ -3,23 +3,10 @@
 import pygame
 
 from sim.viewer.window.input.actions import BY_KEY
+from sim.viewer.window.input.key_names import key_name, typed_by
 from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
-
-_NAMES = {"return": "Enter", "enter": "Enter", "escape": "Esc", "page up": "PageUp", "page down": "PageDown"}
-
-
-def key_name(event: pygame.Event) -> str:
-    """As `actions` writes it: "Shift+B", "Ctrl+S", "?". The Command key counts as Ctrl."""
-    name, typed = pygame.key.name(event.key), event.unicode
-    name = _NAMES.get(name, name.capitalize())
-    # Windows reports AltGr, with which some keyboards type @ and brackets, as Ctrl and Alt.
-    if event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI) and not event.mod & pygame.KMOD_ALT:
-        return f"Ctrl+{name}"
-    if typed.strip() and typed.isprintable() and not typed.isalpha():
-        return str(typed)  # Keyboards differ in which of these signs need Shift.
-    return f"Shift+{name}" if event.mod & pygame.KMOD_SHIFT else name
 
 
 class Keyboard:
@@ -48,7 +35,13 @@ class Keyboard:
             kept.append(event)
         return kept
 
-    def press(self, event: pygame.Event) -> None:
+    @property
+    def wants_text(self) -> bool:
+        focus = self._desk.focus
+        return isinstance(focus, TextField) and any(one.field is focus for one in self._pen.controls)
+
+    def press(self, event: pygame.Event, text_follows: bool) -> None:
+        """No text follows a key that was pressed before the window had seen its field open."""
         workspace, key, repeated = self._desk, key_name(event), event.scancode in self._down
         self._down.add(event.scancode)
         focused = self._focused()
@@ -61,7 +54,8 @@ class Keyboard:
         elif key in ("Tab", "Shift+Tab"):
             self._move_focus(1 if key == "Tab" else -1)
         elif focused and self._edit(focused, key):
-            return
+            if not text_follows and (text := typed_by(event)):
+                self.type(text)
         elif not workspace.dialog or key == "Ctrl+Q":
             action = BY_KEY.get(key)
             if action and action.offered(workspace) and (action.repeats or not repeated):

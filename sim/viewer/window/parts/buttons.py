@@ -6,6 +6,7 @@ from pygame import Rect
 
 from sim.viewer.theme import Colour
 from sim.viewer.window.input.actions import ACTIONS
+from sim.viewer.window.input.key_names import key_label
 from sim.viewer.window.widgets.icons import has_icon
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
@@ -16,7 +17,7 @@ SIDE = 32
 def control_of(workspace: Workspace, name: str, area: Rect) -> Control:
     action = ACTIONS[name]
     click = partial(action.do, workspace) if action.offered(workspace) else None
-    return Control(name, area, click, tip=action.label, key=action.keys.split()[0])
+    return Control(name, area, click, tip=action.label, key=key_label(action.keys.split()[0]))
 
 
 def button(

@@ -7,6 +7,7 @@ from pygame import BLEND_RGB_MULT, Rect
 
 from agents.records import State
 from sim.viewer.window.input.actions import GROUPS
+from sim.viewer.window.input.key_names import key_label
 from sim.viewer.window.parts.buttons import button
 from sim.viewer.window.state.file_dialog import FileDialog
 from sim.viewer.window.widgets.column import Column, scrolling
@@ -39,7 +40,7 @@ def draw_help(pen: Pen, workspace: Workspace, window: Rect) -> None:
         for group in groups:
             column.heading("Mouse and forms" if group == "Mouse" else group)
             actions = GROUPS.get(group, {}).values()
-            for label, key in ({one.label: one.keys.split()[0] for one in actions} or _MOUSE).items():
+            for label, key in ({one.label: key_label(one.keys.split()[0]) for one in actions} or _MOUSE).items():
                 line, width = column.take(24), max(24, pen.width(key, SMALL) + 14)
                 cap = Rect(line.right - width, line.top + 1, width, 22)
                 pen.plate(cap, pen.tone(0.08), pen.theme.panel_edge, 5)
