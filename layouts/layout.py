@@ -10,7 +10,7 @@ from layouts.cargo.moves import NO_BLOCK, Move
 from layouts.routing.groups import group_terminal
 from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop, Handover, Place, Route, Routes, is_same_place
-from layouts.routing.strategies import STRATEGIES
+from layouts.routing.strategies import STRATEGIES, Strategy
 from layouts.scenario.sections import Scenario
 from layouts.terminal.berths import crane_reach_m
 from layouts.terminal.outlines import check_clearances
@@ -27,7 +27,7 @@ class Layout:
     """A scenario made concrete: where everything stands, which group it belongs to, and the routes between."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.strategy = scenario, STRATEGIES[scenario.routes.strategy]
+        self.scenario = scenario
         try:
             self._arrange(opposite_cranes=False)
         except _CutOff:
@@ -47,6 +47,11 @@ class Layout:
         self.group_of_crane = [index for index, group in enumerate(groups) for _ in group.quay_cranes]
         self.group_of_agv = [index for index, group in enumerate(groups) for _ in group.agvs]
         self.start_slots = [slot for group in range(len(groups)) for slot in self._start_slots(group)]
+
+    @property
+    def strategy(self) -> Strategy:
+        """It is not kept, since its function may be one that cannot be pickled."""
+        return STRATEGIES[self.scenario.routes.strategy]
 
     @property
     def notices(self) -> tuple[str, ...]:

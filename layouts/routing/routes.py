@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -79,6 +79,9 @@ class Routes:
         self._closed = _triangles(terminal)
         self._legs: dict[Key, Legs] = {}
         self._found = RouteCache(terminal)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_fill_leg"}  # It is compiled code.
 
     def leaving(self, place: Place, loaded: bool = False) -> Legs:
         return self._legs_of(place, True, loaded)

@@ -204,6 +204,9 @@ class Scenario(Section):
     notices: tuple[str, ...] = Field(default=(), exclude=True)
     """What was in doubt when the file was read. Nor is this."""
 
+    # Pydantic would go through its fields, and a sweep such as Mesa's batch_run would take each for a scenario.
+    __iter__ = None  # type: ignore[assignment]
+
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
         return str(DISPLAYS["scenario html"](self))

@@ -71,6 +71,9 @@ class WatchedCall:
         finally:
             sys.setprofile(None)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_frame": None}  # A frame cannot be copied.
+
     def line_of_return(self) -> str | None:
         frame = self._frame
         return _line(frame.f_code.co_filename, frame.f_lineno) if frame else None

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from agents.dispatch.catalogue import PLAN
 from agents.dispatch.view import Choice, View
-from agents.mesa_import import mesa
 from layouts.base.errors import InputError
 from optimiser.stop import Stop
 from sim.api import Stalled
@@ -18,9 +17,9 @@ from sim.engine.pipeline import starting_plan
 from sim.engine.playing import trace_of
 from sim.engine.policies import number_of
 from sim.engine.problem import prepare
-from sim.engine.simulation import Simulation
 from sim.frameworks.keywords import settings_of
 from sim.frameworks.observations import Observation, ObservationLayout
+from sim.frameworks.repeatable import RepeatableSimulation
 from sim.trace.run import Run
 
 PLAN_ITERATIONS = 2000
@@ -38,7 +37,7 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
     """An episode is one run, a step is one decision, and a reward is minus the simulated seconds until the next.
 
     It takes the fields of `Settings`, but for `dispatch`. Each episode has cargo of its own, unless `cargo_seed` or
-    `schedule` is given.
+    `schedule` is given. It can be pickled and deep-copied at any step.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -52,12 +51,11 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
         self._settings = replace(settings, iterations=PLAN_ITERATIONS) if settings.stop == Stop() else settings
         self.render_mode = render_mode
         self._first_seed = None if keywords.get("seed") is None else settings.seed
-        self._model = mesa.Model(rng=0)  # One for all episodes, since Mesa 3.3 never frees a model.
         self._problem = problem = prepare(self._settings)
         sets_cargo_seed = any(change.startswith("cargo.seed=") for change in problem.layout.scenario.changes)
         self._keeps_cargo = sets_cargo_seed or settings.schedule is not None
         self._plan = starting_plan(problem, threads=1)
-        self._simulation = Simulation(self._model, problem, *self._plan, dispatches=True)
+        self._simulation = RepeatableSimulation(problem, *self._plan, dispatches=True)
         assert self._simulation.dispatcher
         terminal = problem.layout.terminal
         places = self._simulation.dispatcher.most_offers // len(terminal.quay_cranes)
@@ -77,8 +75,7 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
             self._problem = prepare(replace(self._settings, seed=seed, cargo_seed=seed))
             self._plan = starting_plan(self._problem, threads=1)
         settings = replace(self._problem.settings, seed=seed, dispatch=DISPATCH_NAME)
-        self._model.remove_all_agents()
-        self._simulation = Simulation(self._model, replace(self._problem, settings=settings), *self._plan, True)
+        self._simulation = RepeatableSimulation(replace(self._problem, settings=settings), *self._plan, True)
         self._rewarded_s = 0.0
         return self._run_to_decision(), {"time_s": self._simulation.time_s}
 
@@ -115,9 +112,6 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
         from sim.viewer.recording.last_frame import last_frame
 
         return last_frame(self.run, FRAME_SIZE)
-
-    def close(self) -> None:
-        self._model.remove_all_agents()
 
     def _checked(self, action: Any) -> int:
         try:

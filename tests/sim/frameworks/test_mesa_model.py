@@ -1,16 +1,18 @@
 import inspect
+import subprocess
+import sys
 
-import mesa
 import numpy as np
 import pytest
 
 import quaysim
+from agents.mesa_import import mesa
 from agents.records import State
 from sim import TerminalModel
 from sim.analysis.measures import LiveMeasures
 from sim.engine.pipeline import make_run
 from sim.trace.replay import Replay
-from tests.folders import CASES
+from tests.folders import CASES, ROOT
 
 SMALL = {"containers": 8, "iterations": 100}
 CALL = {"arrival": CASES / "calls" / "arrival.edi", "stowage": CASES / "calls" / "departure.edi"}
@@ -88,6 +90,96 @@ def test_batch_run_gives_every_step_once():
     rows = mesa.batch_run(TerminalModel, SMALL, data_collection_period=1, display_progress=False)
     times_s = [row["time_s"] for row in rows if row["name"] == "AGV1"]
     assert times_s == [*range(0, int(rows[-1]["makespan_s"]), 60), rows[-1]["makespan_s"]]
+
+
+@pytest.mark.parametrize("period", [4, 5, 1000])
+def test_batch_run_with_a_period_ends_with_the_results(period):
+    rows = mesa.batch_run(TerminalModel, SMALL, data_collection_period=period, display_progress=False)
+    makespan_s = make_run(quaysim.Settings(**SMALL)).makespan_s
+    assert [row["time_s"] for row in rows if row["name"] == "AGV1"] == [
+        *range(0, int(makespan_s), 60 * period),
+        makespan_s,
+    ]
+    assert rows[-1]["makespan_s"] == makespan_s
+
+
+def test_batch_run_takes_a_loaded_scenario_as_one_value():
+    scenario = quaysim.load_scenario("feeder", agvs=3)
+    rows = mesa.batch_run(TerminalModel, {"scenario": scenario, **SMALL}, display_progress=False)
+    assert [row["name"] for row in rows if row["kind"] == "agv"] == ["AGV1", "AGV2", "AGV3"]
+
+
+@pytest.mark.parametrize("method", [None, "forkserver"])
+def test_the_programs_way_of_starting_processes_is_left_alone(method):
+    program = (
+        f"import multiprocessing as m, sys, quaysim; m.set_start_method({method!r}, force=True); quaysim.TerminalModel;"
+        f"assert 'mesa' in sys.modules and m.get_start_method(allow_none=True) == {method!r}"
+    )
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+
+
+class Saboteur(mesa.Agent):
+    def __init__(self, model):
+        super().__init__(model)
+        self.seen_s = []
+
+    def step(self):
+        self.seen_s.append(self.model.time_s)
+        if len(self.seen_s) == 3:
+            self.model.break_down("QC1", 400)
+
+
+@pytest.mark.parametrize("dispatch", ["plan", "live"])
+def test_ones_own_agent_is_stepped_and_its_breakdown_is_as_if_it_had_been_set(dispatch):
+    model = TerminalModel(step_s=50.5, dispatch=dispatch, **SMALL)
+    agent, undisturbed = Saboteur(model), make_run(model.settings)
+    model.run_model()
+    assert agent.seen_s == model.datacollector.get_model_vars_dataframe()["time_s"].tolist()[:-1]
+    assert agent.unique_id in model.datacollector.get_agent_vars_dataframe().index.get_level_values("AgentID")
+    assert model.settings.breakdown == model.run.settings.breakdown == ("QC1@101+400",)
+    assert (model.run.states == make_run(model.settings).states).all() and quaysim.audit_run(model.run) == []
+    assert model.run.makespan_s > undisturbed.makespan_s
+    with pytest.raises(quaysim.InputError, match="the run ended"):
+        model.break_down("QC1", 1)
+    model.remove_all_agents()
+    assert not model.agents
+
+
+def test_an_agent_that_another_has_removed_is_not_stepped():
+    model = TerminalModel(**SMALL)
+    first, second = Saboteur(model), Saboteur(model)
+    first.step = second.remove
+    model.step()
+    assert second.seen_s == []
+
+
+@pytest.mark.parametrize(
+    ("deed", "words"),
+    [
+        (lambda model, agv: agv.remove(), "AGV1 cannot be removed"),
+        (lambda model, agv: model.remove_all_agents(), "AGV1 cannot be removed"),
+        (lambda model, agv: setattr(agv, "pos", (0, 0)), "The pos of AGV1"),
+        (lambda model, agv: setattr(agv, "state", "broken"), "The state of AGV1"),
+        (lambda model, agv: model.break_down("AGV99", 10), 'no machine "AGV99"'),
+        (lambda model, agv: model.break_down(3, 10), "machine is 3"),
+        (lambda model, agv: model.break_down(agv, 0), "for_s is 0"),
+        (lambda model, agv: model.break_down(agv, np.nan), "for_s is nan"),
+    ],
+)
+def test_what_cannot_work_is_refused_and_changes_nothing(deed, words):
+    model = TerminalModel(**SMALL)
+    agv = next(iter(model.agents))
+    with pytest.raises(quaysim.InputError, match=words):
+        deed(model, agv)
+    assert agv in model.agents and agv.state != "broken" and not model.settings.breakdown
+    model.break_down(agv, 1e-5)
+    assert agv.state == "broken" and model.settings.breakdown == ("AGV1@0+0.00001",)
+
+
+def test_a_policy_cannot_break_a_machine_down_in_mid_decision():
+    model = TerminalModel(dispatch=lambda view: model.break_down("AGV1", 10), **SMALL)
+    with pytest.raises(quaysim.InputError, match="during a decision"):
+        model.step()
 
 
 def test_mesas_rng_is_the_seed():
