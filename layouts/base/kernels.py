@@ -72,7 +72,7 @@ class _MendingCache(FunctionCache):
     """numba's cache of one kernel, in which a file that cannot be read or written costs only the time to compile."""
 
     def __init__(self, function: Callable[..., Any], build: str) -> None:
-        self._impl_class = partial(_CheckedCode, build=build)
+        self._impl_class = partial(_CheckedCode, build=build)  # type: ignore[assignment]
         super().__init__(function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -23,7 +23,7 @@ class MachineAgent(mesa.Agent):
     name: str
 
     def show(self, reading: MachineReading) -> None:
-        vars(self).update(reading._asdict())
+        self.__dict__.update(reading._asdict())
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in MachineReading._fields and "name" in vars(self):  # Mesa sets `pos` before the first reading.

@@ -18,7 +18,7 @@ _US_KEYS = {
 }
 """What a US keyboard has at each place."""
 
-_PLACES = pygame.key.ScancodeWrapper(range(512))
+_PLACES = pygame.key.ScancodeWrapper(range(512))  # type: ignore[arg-type]
 """Indexed by a symbol, it gives the place of its key in the present layout, or 0."""
 
 

@@ -66,7 +66,7 @@ class User:
         self.xdotool("key", "--delay", 10, *map(x_key, keys))
 
     def type(self, text):
-        self.xdotool("type", "--delay", 1, "--", text)
+        self.xdotool("type", "--delay", 10, "--", text)
 
     def area(self, name):
         """Of a control that is on the screen, in the screen's pixels."""
