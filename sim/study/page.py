@@ -59,7 +59,7 @@ def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> 
     answers = answers_of(outline, rows)
     with figure_style():
         experiments = [section for answer in answers for section in _sections(folder, answer)]
-    sections = [_overview(outline, answers, rows), *experiments, _every_run(rows)]
+    sections = [_overview(outline, answers, rows), *experiments, _every_run(outline, rows)]
     subtitle = f"{counted(outline.runs, 'run')} on {counted(outline.seeds, 'seed')}"
     write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections, outline.files)
     return answers
@@ -98,7 +98,7 @@ def _saved(folder: StudyFolder, drawing: Drawing) -> Chart:
     return chart
 
 
-def _every_run(rows: list[Row]) -> PageSection:
+def _every_run(outline: Outline, rows: list[Row]) -> PageSection:
     columns = {"solver": "Solver", "strategy": "Strategy", "containers": "Boxes", "agvs": "AGVs", "seed": "Seed"}
     columns |= {PLANNED: "Planned (s)", SIMULATED: "In traffic (s)", "blocking_count": LABELS["blocking_count"]}
     columns |= {"command": "Command"}
@@ -106,8 +106,9 @@ def _every_run(rows: list[Row]) -> PageSection:
         Text("A run's command opens it in the window, with the same cargo, schedule and traffic. For example:"),
         Command(rows[0]["command"]),
         Text("The file runs.csv beside this page has every measure of every run, and figures/ has each figure."),
-        Text("This page names files without their folders. The commands in runs.csv have them."),
     ]
+    if without_folders(outline.files)(rows[0]["command"]) != rows[0]["command"]:
+        pieces.append(Text("This page names files without their folders. The commands in runs.csv have them."))
     for experiment, own in Rows(rows).by("experiment").items():
         body = [[row.get(name) for name in columns] for row in own]
         title = f"Runs: {experiment}"
