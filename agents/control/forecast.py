@@ -62,17 +62,18 @@ class Forecast:
 
     def after_s(self, waits: Iterable[Wait], soonest_s: float = 0.0) -> float:
         """When all of these waits are over."""
+        known = self._times_s
         for task, step, time_s in waits:
             if task:
-                if (step_s := task.times.get(step)) is None:
-                    if (times_s := self._times_s.get(task)) is None:
-                        times_s = self._times_s[task] = {}
-                    if (step_s := times_s.get(step)) is None:
-                        step_s = times_s[step] = self.now_s
-                        if self._steps_left:
-                            self._steps_left -= 1
-                            step_s = times_s[step] = self.after_s(self.waits.of[task.move][step](task), step_s)
-                time_s += step_s
+                if task not in known:
+                    known[task] = task.times.copy()
+                times_s = known[task]
+                if step not in times_s:
+                    times_s[step] = self.now_s
+                    if self._steps_left:
+                        self._steps_left -= 1
+                        times_s[step] = self.after_s(self.waits.of[task.move][step](task), self.now_s)
+                time_s += times_s[step]
             if time_s > soonest_s:
                 soonest_s = time_s
         return soonest_s

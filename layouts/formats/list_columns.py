@@ -8,7 +8,7 @@ from layouts.base.names import NameMatcher, folded, is_box_number
 from layouts.formats.box_sizes import judge_sizes
 from layouts.formats.move_kinds import judge_moves
 from layouts.formats.place_numbers import is_date
-from layouts.formats.tables.choosing import Judge, SurveyedColumn
+from layouts.formats.tables.choosing import Scorer, SurveyedColumn
 from layouts.formats.tables.headers import Claim, field_of, header_claim, header_key, header_words
 from layouts.formats.yard_positions import PositionReader
 
@@ -63,7 +63,7 @@ def _are_like_serial_numbers(column: SurveyedColumn, reader: PositionReader) -> 
 
 
 @dataclass(frozen=True, slots=True)
-class ListJudges:
+class ListScorers:
     """The names are the terminal's, where there is one, and `ship` is the user's choice."""
 
     blocks: Sequence[str] | None
@@ -71,7 +71,7 @@ class ListJudges:
     ship: str | None
     whole_call: bool
 
-    def by_field(self) -> dict[str, Judge]:
+    def by_field(self) -> dict[str, Scorer]:
         return {
             "container": _container,
             "block": self._block,

@@ -10,7 +10,7 @@ from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded, natural_order
 from layouts.formats.box_sizes import size_ft
 from layouts.formats.cargo_summary import CargoFile, CargoSummary
-from layouts.formats.list_columns import ListJudges
+from layouts.formats.list_columns import ListScorers
 from layouts.formats.list_places import POSITION
 from layouts.formats.list_rows import sort_rows
 from layouts.formats.move_kinds import DISCHARGE, LOAD, known_move
@@ -70,7 +70,7 @@ def read_load_list(
 
     `columns`, `ship`, `encoding` and `yard_bays` are the scenario's keys, and `block_bays` is a block's length.
     """
-    table = _read_columns(path, ListJudges(blocks, quay_cranes, ship, whole_call), columns, encoding)
+    table = _read_columns(path, ListScorers(blocks, quay_cranes, ship, whole_call), columns, encoding)
     chosen = sort_rows(table, ship, has_stowage=has_stowage, whole_call=whole_call)
     loads = [index for index, move in chosen.moves.items() if move == LOAD]
     discharges = [index for index, move in chosen.moves.items() if move == DISCHARGE and whole_call]
@@ -105,9 +105,11 @@ def read_load_list(
     return LoadList(tuple(rows), (*table.notices, *chosen.notices, *notices), summary, tuple(off), tuple(others))
 
 
-def _read_columns(path: FilePath, judges: ListJudges, columns: Mapping[str, str] | None, encoding: str | None) -> Table:
-    names = {folded(name) for name in (*(judges.blocks or ()), *(judges.quay_cranes or ()), judges.ship or "")}
-    by_field = judges.by_field()
+def _read_columns(
+    path: FilePath, scorers: ListScorers, columns: Mapping[str, str] | None, encoding: str | None
+) -> Table:
+    names = {folded(name) for name in (*(scorers.blocks or ()), *(scorers.quay_cranes or ()), scorers.ship or "")}
+    by_field = scorers.by_field()
 
     def read(*required: str) -> Table:
         return read_table(

@@ -32,7 +32,7 @@ def read_schedule(
         _FIELDS,
         ORDERS,
         columns=columns,
-        judges={field: partial(_judge, matcher) for field, matcher in zip(_FIELDS, matchers, strict=True)},
+        scorers={field: partial(_score, matcher) for field, matcher in zip(_FIELDS, matchers, strict=True)},
         encoding=encoding,
         is_known=lambda word: any(matcher.match(word) for matcher in matchers),
     )
@@ -96,7 +96,7 @@ def _boxes(cells: Sequence[str], instance: Instance) -> tuple[str, ...]:
     return tuple(box_of.get(name, name) for name in _respelt(cells, list(box_of)))
 
 
-def _judge(names: NameMatcher, column: SurveyedColumn, claim: Claim) -> Claim:
+def _score(names: NameMatcher, column: SurveyedColumn, claim: Claim) -> Claim:
     """A column with an unknown header serves if it holds the instance's names. Bare numbers could count anything."""
     if claim >= Claim.LIKELY:
         return claim

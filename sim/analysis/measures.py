@@ -239,7 +239,7 @@ def _distances_m(run: Run) -> tuple[float, float]:
 
 
 class Live(NamedTuple):
-    """The measures up to a time, and how many AGVs are in each state at that time."""
+    """The measures up to a time."""
 
     containers_loaded: int
     containers_per_hour: float
@@ -250,7 +250,6 @@ class Live(NamedTuple):
     main_wait_s: float
     agv_dwell_s: float
     agv_waiting_s: float
-    agvs_by_state: tuple[int, ...]  # indexed by `State`
     containers_discharged: int = 0
     dual_cycles: int = 0
 
@@ -268,14 +267,10 @@ class LiveMeasures:
         self._blockings_s = sorted(states["start_s"][blocking_rows(run)[0]].tolist())
         timed = _timed_rows(run)
         self._totals = [_SortedIntervals(states[timed[name]]) for name in Live._fields if name in timed]
-        agvs = states[states["unit"] < len(run.terminal.agvs)]
-        self._agv_states = [_SortedIntervals(agvs[agvs["state"] == state]) for state in State]
 
     def at(self, time_s: float) -> Live:
         time_s = min(max(time_s, 0.0), self._makespan_s)
         loaded, discharged = bisect_right(self._loaded_s, time_s), bisect_right(self._discharged_s, time_s)
-        # Every row ends at the makespan, so the last instant shows the states that led up to it.
-        now_s = min(time_s, self._makespan_s - 1e-6)
         blocked_s, armg_s, portal_s, main_s, dwell_s, waiting_s = (spans.total_s(time_s) for spans in self._totals)
         return Live(
             loaded,
@@ -287,22 +282,18 @@ class LiveMeasures:
             main_s,
             dwell_s,
             waiting_s,
-            tuple(spans.open_at(now_s) for spans in self._agv_states),
             discharged,
             bisect_right(self._dual_cycles_s, time_s),
         )
 
 
 class _SortedIntervals:
-    """Intervals of time, which may overlap. Tells quickly how many are open at a time, and their total up to it."""
+    """Intervals of time, which may overlap. Tells quickly their total up to a time."""
 
     def __init__(self, rows: Table) -> None:
         starts, ends = np.sort(rows["start_s"]), np.sort(rows["end_s"])
         self._starts_s, self._ends_s = starts.tolist(), ends.tolist()
         self._start_sums_s, self._end_sums_s = (np.r_[0, np.cumsum(times)].tolist() for times in (starts, ends))
-
-    def open_at(self, time_s: float) -> int:
-        return bisect_right(self._starts_s, time_s) - bisect_right(self._ends_s, time_s)
 
     def total_s(self, time_s: float) -> float:
         begun, ended = bisect_right(self._starts_s, time_s), bisect_right(self._ends_s, time_s)

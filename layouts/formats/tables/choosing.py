@@ -10,7 +10,7 @@ from layouts.formats.tables.cells import cell_text
 from layouts.formats.tables.columns import HeaderRow, chosen_columns, column_flag, quoted
 from layouts.formats.tables.headers import Claim, field_of, header_claim
 
-# A column with more different values than this, unlike one of cranes, moves or ships, is judged by as many rows.
+# A column with more different values than this, unlike one of cranes, moves or ships, is scored by as many rows.
 _VALUES_KEPT = 300
 _ROWS_AT_ONCE = 100
 _MOST_COLUMNS = 1000
@@ -28,7 +28,7 @@ class SurveyedColumn:
         return sum(count for text, count in self.values.items() if fits(text)) / (self.values.total() or 1)
 
 
-Judge = Callable[[SurveyedColumn, Claim], Claim]
+Scorer = Callable[[SurveyedColumn, Claim], Claim]
 """Gives a column's claim to one field, from its values and the claim of its header."""
 
 
@@ -76,17 +76,17 @@ def survey(headers: Sequence[str], rows: Iterator[Sequence[object]]) -> list[Sur
 
 
 def choose_columns(
-    header: HeaderRow, columns: Sequence[SurveyedColumn], judges: Mapping[str, Judge], choices: Mapping[str, str]
+    header: HeaderRow, columns: Sequence[SurveyedColumn], scorers: Mapping[str, Scorer], choices: Mapping[str, str]
 ) -> ColumnChoice:
-    """Gives each field, in the order of `judges`, the column with the best claim that no other field has."""
-    chosen = {field: found for field in judges if (found := chosen_columns(header.headers, choices.get(field, "")))}
+    """Gives each field, in the order of `scorers`, the column with the best claim that no other field has."""
+    chosen = {field: found for field in scorers if (found := chosen_columns(header.headers, choices.get(field, "")))}
     guessed, notices, doubts = [], [], {}
-    for field, judge in judges.items():
+    for field, scorer in scorers.items():
         if field in chosen or choices.get(field) == "":
             continue
         taken = {index for indices in chosen.values() for index in indices}
-        free = [column for column in columns if column.index not in taken and _may_hold(column, field, judges)]
-        claim, best = _best_claim(free, field, judge)
+        free = [column for column in columns if column.index not in taken and _may_hold(column, field, scorers)]
+        claim, best = _best_claim(free, field, scorer)
         if claim >= Claim.LAST_RESORT:
             chosen[field] = [column.index for column in best]
             if header_claim(best[0].header, field) == Claim.NONE and field != "size":
@@ -99,17 +99,17 @@ def choose_columns(
     return ColumnChoice(chosen, guessed, notices)
 
 
-def _may_hold(column: SurveyedColumn, field: str, fields: Mapping[str, Judge]) -> bool:
+def _may_hold(column: SurveyedColumn, field: str, fields: Mapping[str, Scorer]) -> bool:
     named = field_of(column.header)
     return not (named and named[0] != field and named[0] in fields and named[1] == Claim.SURE)
 
 
-def _best_claim(columns: Sequence[SurveyedColumn], field: str, judge: Judge) -> tuple[Claim, list[SurveyedColumn]]:
+def _best_claim(columns: Sequence[SurveyedColumn], field: str, scorer: Scorer) -> tuple[Claim, list[SurveyedColumn]]:
     """Where the values leave two columns level, the headers decide."""
     ranks = []
     for column in columns:
         of_header = header_claim(column.header, field)
-        claim = judge(column, of_header) if column.values or of_header >= Claim.LIKELY else Claim.NONE
+        claim = scorer(column, of_header) if column.values or of_header >= Claim.LIKELY else Claim.NONE
         ranks.append((claim if column.header else min(claim, Claim.DOUBTFUL), of_header))
     claim, of_header = max(ranks, default=(Claim.NONE, Claim.NONE))
     best = [column for column, rank in zip(columns, ranks, strict=True) if rank == (claim, of_header)]

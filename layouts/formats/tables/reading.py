@@ -11,7 +11,7 @@ from layouts.base.files import FilePath, read_bytes
 from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded, is_box_number
 from layouts.formats.tables.cells import cell_text
-from layouts.formats.tables.choosing import ColumnChoice, Judge, by_header, choose_columns, survey
+from layouts.formats.tables.choosing import ColumnChoice, Scorer, by_header, choose_columns, survey
 from layouts.formats.tables.columns import (
     SHEET,
     HeaderRow,
@@ -28,7 +28,7 @@ from layouts.formats.tables.workbooks import is_workbook, workbook_sheets
 
 # A job list holds other moves beside its loads.
 _MAX_ROWS = 3 * MAX_CONTAINERS
-_HEADERS_JUDGED = 6
+_HEADERS_SCORED = 6
 # Several columns may tell these, each in its own words, as a ship's name and its code do.
 _ANY_ONE_SERVES = ("size", "ship", "voyage")
 _REMARK = re.compile(
@@ -76,26 +76,26 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
-    judges: Mapping[str, Judge] | None = None,
+    scorers: Mapping[str, Scorer] | None = None,
     *,
     encoding: str | None = None,
     is_known: WordTest = lambda word: False,
 ) -> Table:
     """Reads the given fields. `columns` holds the user's --column choices.
 
-    A field with no judge goes by its header alone. `is_known` tells the values to be expected, which helps to find
+    A field with no scorer goes by its header alone. `is_known` tells the values to be expected, which helps to find
     the encoding.
     """
     # One set of choices serves a load list and its schedule, and only the list can do without its cranes.
     choices = {field: header for field, header in checked_choices(columns).items() if header or field not in required}
-    judges = {field: (judges or {}).get(field, by_header) for field in (*required, *optional)}
+    scorers = {field: (scorers or {}).get(field, by_header) for field in (*required, *optional)}
     sheets, decoded = _sheets(path, choices.get(SHEET), encoding, is_known)
     try:
-        found, choice = _find_table(str(path), sheets, judges, required, choices)
+        found, choice = _find_table(str(path), sheets, scorers, required, choices)
     except InputError as fault:
         raise type(fault)(f"{fault} {decoded.doubt}") if decoded.doubt else fault from None
     place, header = found.sheet.place, found.header
-    notices = [*filter(None, [decoded.doubt]), *found.sheet.notices, *_check_choices(found, choice, judges, choices)]
+    notices = [*filter(None, [decoded.doubt]), *found.sheet.notices, *_check_choices(found, choice, scorers, choices)]
     if found.sheet.name and len(sheets) > 1:
         notices.append(f"{path}: read the sheet {quoted(found.sheet.name)}, and no other.")
     notices += [f"{place}: {notice}" for notice in (*_guesses(header, choice, required), *choice.notices)]
@@ -103,7 +103,7 @@ def read_table(
     if left_out:
         notices.append(f"{place}: left out {_row_list(left_out)}, with a total, a remark or a header but no box.")
     cells, headers = {}, {}
-    for field in filter(choice.columns.__contains__, judges):
+    for field in filter(choice.columns.__contains__, scorers):
         column = _only_column(found, field, choice.columns[field], by_column)
         cells[field], headers[field] = by_column[column], header.headers[column]
     return Table(place, numbers, cells, headers, tuple(notices), decoded.encoding)
@@ -131,13 +131,13 @@ def _is_foreign_header(word: str) -> bool:
 
 
 def _find_table(
-    path: str, sheets: list[Sheet], judges: Mapping[str, Judge], required: Sequence[str], choices: Mapping[str, str]
+    path: str, sheets: list[Sheet], scorers: Mapping[str, Scorer], required: Sequence[str], choices: Mapping[str, str]
 ) -> tuple[_Found, ColumnChoice]:
     tried: list[_Found] = []
     faults: list[InputError] = []
     for sheet in sheets:
         try:
-            tried += [_Found(sheet, header) for header in find_headers(sheet.rows(), [*judges], required, choices)]
+            tried += [_Found(sheet, header) for header in find_headers(sheet.rows(), [*scorers], required, choices)]
         except InputError as fault:  # With the wrong separator, sound quotation marks can look broken.
             if sheet.name:
                 raise
@@ -150,18 +150,18 @@ def _find_table(
     if not tried:
         raise InputError(f"{path} is empty. It needs the headers {', '.join(required)}, then a row for each box.")
     # Where no row names every required field, the values may still show the rest.
-    judged = [(found, _choose(found, judges, choices)) for found in sorted(tried, key=_rank)[:_HEADERS_JUDGED]]
+    scored = [(found, _choose(found, scorers, choices)) for found in sorted(tried, key=_rank)[:_HEADERS_SCORED]]
     usable = {
         found.sheet.name: (found, choice)
-        for found, choice in reversed(judged)
-        if set(required) <= set(choice.columns) and (complete or not _is_a_box(found.header, judges))
+        for found, choice in reversed(scored)
+        if set(required) <= set(choice.columns) and (complete or not _is_a_box(found.header, scorers))
     }
     if not usable:
-        raise _missing_columns(*judged[0], judges, required, choices)
+        raise _missing_columns(*scored[0], scorers, required, choices)
     return usable[_only_sheet(path, [found for found, _ in usable.values()]).sheet.name]
 
 
-def _choose(found: _Found, judges: Mapping[str, Judge], choices: Mapping[str, str]) -> ColumnChoice:
+def _choose(found: _Found, scorers: Mapping[str, Scorer], choices: Mapping[str, str]) -> ColumnChoice:
     headers = found.header.headers
 
     def is_listed(cells: Sequence[object]) -> bool:
@@ -169,13 +169,13 @@ def _choose(found: _Found, judges: Mapping[str, Judge], choices: Mapping[str, st
         return first not in headers and not _REMARK.match(first)
 
     columns = survey(headers, (cells for _, cells in found.body() if is_listed(cells)))
-    return choose_columns(found.header, columns, judges, choices)
+    return choose_columns(found.header, columns, scorers, choices)
 
 
-def _is_a_box(header: HeaderRow, judges: Mapping[str, Judge]) -> bool:
+def _is_a_box(header: HeaderRow, scorers: Mapping[str, Scorer]) -> bool:
     """Whether the row that was taken for the header is the first box of a list that has none."""
     cells = survey(header.headers, iter([header.headers]))
-    return any(judges["container"](cell, Claim.NONE) > Claim.DOUBTFUL for cell in cells if cell.values)
+    return any(scorers["container"](cell, Claim.NONE) > Claim.DOUBTFUL for cell in cells if cell.values)
 
 
 def _rank(found: _Found) -> tuple[int, ...]:
@@ -196,11 +196,11 @@ def _only_sheet(path: str, complete: list[_Found]) -> _Found:
 def _missing_columns(
     found: _Found,
     choice: ColumnChoice,
-    judges: Mapping[str, Judge],
+    scorers: Mapping[str, Scorer],
     required: Sequence[str],
     choices: Mapping[str, str],
 ) -> InputError:
-    header, is_a_box = found.header, _is_a_box(found.header, judges)
+    header, is_a_box = found.header, _is_a_box(found.header, scorers)
     lacking = [field for field in required if field not in choice.columns] or header.lacks(required)
     if choices.get(lacking[0]):
         return _missing_choice(found.sheet.place, header, lacking[0], choices[lacking[0]])
@@ -223,10 +223,10 @@ def _missing_choice(place: str, header: HeaderRow, field: str, choice: str) -> I
 
 
 def _check_choices(
-    found: _Found, choice: ColumnChoice, judges: Mapping[str, Judge], choices: Mapping[str, str]
+    found: _Found, choice: ColumnChoice, scorers: Mapping[str, Scorer], choices: Mapping[str, str]
 ) -> list[str]:
     place, header, notices = found.sheet.place, found.header, []
-    for field in judges:
+    for field in scorers:
         if choices.get(field) and not chosen_columns(header.headers, choices[field]):
             if field not in choice.columns:
                 raise _missing_choice(place, header, field, choices[field])

@@ -59,12 +59,10 @@ def test_each_units_times_add_up_to_the_makespan(rush_run):
 def test_live_measures_count_the_part_of_a_wait_that_has_passed(staged):
     live = LiveMeasures(staged).at(46)
     assert (live.blocking_count, live.blocked_s, live.agv_dwell_s) == (2, 9, 18)
-    assert (live.agvs_by_state[State.BLOCKED], live.agvs_by_state[State.IDLE]) == (1, 7)
 
 
 def test_live_measures_end_at_the_final_ones(rush_run):
     live, final = LiveMeasures(rush_run).at(1e9)._asdict(), measure(rush_run).as_json()
-    assert sum(live.pop("agvs_by_state")) == len(rush_run.terminal.agvs)
     assert live == pytest.approx({name: final[name] for name in live})
 
 

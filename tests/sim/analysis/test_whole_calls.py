@@ -44,7 +44,6 @@ def test_the_known_call_has_its_counts(call_run):
     counts = {"containers_discharged": 6, "containers_loaded": 5, "restows": 1, "twin_lifts": 2, "hatch_cover_moves": 2}
     assert (counts | {"containers": 11}).items() <= found.items()
     live = LiveMeasures(call_run).at(1e9)._asdict()
-    del live["agvs_by_state"]
     assert live == pytest.approx({name: found[name] for name in live})
 
 

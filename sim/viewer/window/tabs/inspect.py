@@ -1,4 +1,4 @@
-"""The selected machine or box: its state, why it waits, its job and its times. With none, who is held up now."""
+"""The selected machine or box: its state, why it waits, its task and its times. With none, who is held up now."""
 
 from functools import partial
 
@@ -65,11 +65,11 @@ def write_inspection(column: Column, workspace: Workspace) -> None:
         column.paragraph(_WHERE[holder], gap=0)
     if unit is not None:
         _write_chain(column, workspace, unit)
-    job = box if subject.kind == "box" else _job(workspace, subject.index)
-    write_decisions(column, workspace, subject, job)
-    if job is not None:
-        _write_job(column, workspace, job, subject)
-        _write_times(column, workspace, job)
+    task = box if subject.kind == "box" else _task(workspace, subject.index)
+    write_decisions(column, workspace, subject, task)
+    if task is not None:
+        _write_task(column, workspace, task, subject)
+        _write_times(column, workspace, task)
     if subject.kind == "unit":
         _write_time_use(column, workspace, subject.index)
 
@@ -134,7 +134,7 @@ def _write_chain(column: Column, workspace: Workspace, unit: int) -> None:
         _write_unit(column, workspace, why.rows[index], line, f"cause {index + 1}")
 
 
-def _job(workspace: Workspace, unit: int) -> int | None:
+def _task(workspace: Workspace, unit: int) -> int | None:
     """The box that a unit is at work on, or else its next."""
     states = workspace.pane.analysis.states_of(unit)
     boxes = states["box"][np.searchsorted(states["end_s"], workspace.playback.time_s, side="right") :]
@@ -142,12 +142,12 @@ def _job(workspace: Workspace, unit: int) -> int | None:
     return int(boxes[0]) if len(boxes) else None
 
 
-def _write_job(column: Column, workspace: Workspace, box: int, subject: Subject) -> None:
+def _write_task(column: Column, workspace: Workspace, box: int, subject: Subject) -> None:
     pane, time_s = workspace.pane, workspace.playback.time_s
     run, row = pane.run, pane.run.boxes[box]
     terminal = run.terminal
-    column.heading("Job")
-    column.link("job", Rect(column.left, column.y, column.width, 23), partial(workspace.inspect, Subject("box", box)))
+    column.heading("Task")
+    column.link("task", Rect(column.left, column.y, column.width, 23), partial(workspace.inspect, Subject("box", box)))
     crane = terminal.quay_cranes[row["quay_crane"]].name
     if row["move"] == Move.HATCH:
         way = "Lift off" if row["follows"] == NO_LIFT else "Put back"
