@@ -75,7 +75,7 @@ class UntidyCall:
             orders = {
                 "DIS": [one for one in off if one[1].goal == PORT],
                 rng.choice(["RES", "SHI"]): [one for one in off if one[1].goal != PORT],
-                "LOA": [one for one in on if one[1].origin == PORT or rng.random() < 0.8],
+                "LOA": [one for one in sorted(on) if one[1].origin == PORT or rng.random() < 0.8],
             }
             texts["stowage"] = self._message("MOVINS", orders, (PORT, LATER_PORTS[0]), numbered)
         elif form != "arrival alone":
@@ -121,7 +121,9 @@ class UntidyCall:
         return "'\n".join(["UNB+UNOA:2+S+R+260101:1200+1", *segments, f"UNT+{len(segments) + 1}+1", "UNZ+1+1", ""])
 
     def spoil(self):
-        """Puts a load where a box stays, as a plan that is out of date does."""
+        """Puts a load where a box stays, as a plan that is out of date does. Gives its cell, if there is one."""
         if staying := sorted(self.arrival.items() & self.departure.items()):
             (bay, row, tier), _ = self.rng.choice(staying)
             self.departure[bay + 1, row, tier] = self._box(PORT, LATER_PORTS[0])
+            return f"{bay + 1:03}{row:02}{tier:02}"
+        return None

@@ -1,7 +1,6 @@
 """Takes a made-up untidy call from its files to an audited run, and compares that with the call that was made up."""
 
 import random
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,11 +29,10 @@ def form_of(seed):
     return FORMS[seed % len(FORMS)]
 
 
-def play_untidy(seed, folder):
-    """One call in twenty is spoilt. Only such a one may be refused, and the message must name a cell."""
+def play_untidy(seed, folder, spoilt_share=0.05):
+    """Only a spoilt call may be refused, and the message must name its cell."""
     call, rng, form = UntidyCall(seed), random.Random(f"settings {seed}"), form_of(seed)
-    if is_spoilt := rng.random() < 0.05:
-        call.spoil()
+    spoilt_cell = call.spoil() if rng.random() < spoilt_share else None
     numbered = rng.random() < 0.7
     keys = tuple(f"quay_cranes.{key}={rng.choice(['true', 'true', 'false'])}" for key in ("dual_cycle", "twin_lift"))
     files = call.write(form, folder, numbered)
@@ -46,14 +44,14 @@ def play_untidy(seed, folder):
     try:
         problem = prepare(Settings("fitted", **files, **dispatch, set=keys, seed=seed, iterations=20))
     except InputError as error:
-        is_right = is_spoilt and re.search(r"cell \d{7}", str(error))
+        is_right = spoilt_cell and f"cell {spoilt_cell}" in str(error)
         return Outcome([] if is_right else [f"refused: {error}"], refusal=str(error))
     # A random order finds the rules that are missing, where a solver might keep them by chance.
     is_solved = rng.random() < 0.5
     run = saved_and_opened(
         run_problem(problem, threads=1) if is_solved else problem.play(poor_schedule(problem.instance, "random", seed))
     )
-    problems = audit(run) + ([] if is_spoilt else list(_misreadings(call, form, run, numbered)))
+    problems = audit(run) + ([] if spoilt_cell else list(_misreadings(call, form, run, numbered)))
     if inventory:
         problems += inventory.misreadings(read_listed(problem.layout.scenario, problem.layout.terminal))
         problems += _wrong_blocks(inventory, run) if numbered else []

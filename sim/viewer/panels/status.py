@@ -160,5 +160,5 @@ def _heading(measures: Measures, stalled: bool) -> str:
     if stalled:
         return f"{loaded + discharged:,} of {measures.containers:,} boxes, stalled at"
     if loaded and discharged:
-        return f"{counted(discharged, 'box', 'boxes')} discharged and {loaded:,} loaded in"
+        return f"{discharged:,} discharged and {loaded:,} loaded in"
     return f"{counted(measures.containers, 'box', 'boxes')} {'discharged' if discharged else 'loaded'} in"

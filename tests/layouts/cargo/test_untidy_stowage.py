@@ -45,6 +45,12 @@ def test_any_untidy_call_is_worked_as_its_files_say_and_passes_the_audit(seed, t
     assert play_untidy(seed, tmp_path).problems == []
 
 
+@pytest.mark.parametrize("seed", [0, 10, 20])
+def test_two_whole_plans_that_put_a_load_where_a_box_stays_are_refused_with_its_cell(seed, tmp_path):
+    outcome = play_untidy(seed, tmp_path, spoilt_share=1)
+    assert outcome.problems == [] and "take the same place" in outcome.refusal
+
+
 def test_a_void_under_one_end_of_a_load_stays_empty(void_run):
     (void,), (beneath,) = void_run.voids, void_run.boxes[void_run.boxes["cell"] == 30102]
     assert (void_run.cargo_summary.loaded, len(void_run.aboard), audit(void_run)) == (4, 0, [])
