@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import BOX, CRANE, FRONT, Plan, TimeTables
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.states import copy_state
 from optimiser.model.timing_kernel import load_boxes
@@ -76,7 +77,7 @@ def _find_last_returns(tables: TimeTables, plan: Plan, last_return_s: Floats) ->
                 break
 
 
-@lean_kernel
+@inlined_kernel
 def _cost(
     tables: TimeTables, chain: Chain, marks: Checkpoints, objective: Objective, first: int, limit: float
 ) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, ANY_AGV, BOX, CRANE, Plan, TimeTables
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Instance
 from optimiser.model.timing_kernel import may_carry, origin_after
 from optimiser.solvers.frame.chain import Rules, draw_agv, shift_line, swap_lines
@@ -162,7 +163,7 @@ def _draw_places(stream: Stream, boxes: int, reach: int) -> Stretch:
     return one, min(other + (other >= one), boxes - 1)
 
 
-@lean_kernel
+@inlined_kernel
 def apply_operator(tables: TimeTables, rules: Rules, stream: Stream, plan: Plan, odds: Floats, reach: int) -> Stretch:
     """Draws an operator by `odds`, as `odds_for` gives them."""
     boxes, drawn, operator = len(plan), uniform(stream), 0
