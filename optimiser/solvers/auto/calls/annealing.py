@@ -190,17 +190,16 @@ def _vary_split(tables: TimeTables, rules: Rules, state: SplitState) -> None:
     for _draw in range(_MOST_DRAWS):
         copy_split(own.split, own.trial)
         change_split(own.workload.hatches, own.trial, own.ends_s, own.stream)
-        alone_s, moved_s = cranes_alone_s(tables, own, np.inf), 0.0
+        chain.alone_s[1], moved_s = cranes_alone_s(tables, own, np.inf), 0.0
         for crane in range(len(own.ends_s)):
             moved_s += abs(own.ends_s[crane] - own.machines.cranes[crane].done_s)
-        if moved_s > _SAME_S and alone_s <= chain.poor_split * chain.alone_s[0]:
+        if moved_s > _SAME_S and chain.alone_s[1] <= chain.poor_split * chain.alone_s[0]:
             break
 
 
 @hook
 def _split_cost_s(tables: TimeTables, rules: Rules, state: SplitState, limit_s: float) -> float:
     own, (chain, weights) = state
-    chain.alone_s[1] = cranes_alone_s(tables, own, np.inf)
     if chain.alone_s[1] == np.inf:
         return np.inf
     fill_rows(own, chain.trial.rows)
@@ -227,5 +226,6 @@ def anneal_dispatched_split(
     weights: DispatchWeights,
     heat_s: float,
 ) -> None:
+    chain.alone_s[1] = cranes_alone_s(tables, own, np.inf)  # No operator times the first trial.
     state = own, (chain, weights)
     anneal(_vary_split, _split_cost_s, _conclude_split, tables, rules, state, own.stream, trials, heat_s, 0.0)

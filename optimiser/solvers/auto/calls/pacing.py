@@ -11,6 +11,7 @@ import numpy as np
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import Records, TimeTables
 from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Ints
 from optimiser.solvers.auto.parameters import Parameters
 from optimiser.solvers.auto.split.hatches import EASTWARD, Workload, hatches_in
@@ -121,7 +122,7 @@ def _is_after_a_mark(rules: Rules, marks: Ints, lift: int) -> bool:
     return entry < rules.after_from[lift + 1]
 
 
-@lean_kernel
+@inlined_kernel
 def _drag(rules: Rules, pacing: Pacing, low: int, high: int, later: bool) -> None:
     """The lift at one end of a stretch of the trial goes to the other end, with all that `after` ties to it."""
     order, trial, marks = pacing.order, pacing.trial, pacing.marks
@@ -145,7 +146,7 @@ def _drag(rules: Rules, pacing: Pacing, low: int, high: int, later: bool) -> Non
             marks[rules.after[entry]] = 0
 
 
-@lean_kernel
+@inlined_kernel
 def _keep_rhythm(boxes: Records, rules: Rules, pacing: Pacing, low: int, high: int) -> bool:
     """Each place of the stretch gets back the kind of lift that it had. False if that breaks an `after`."""
     trial, spare, marks = pacing.trial, pacing.spare, pacing.marks

@@ -42,12 +42,8 @@ class WeightSearch:
             return np.where(trips_s < np.inf, np.minimum(params.longer_in_traffic * trips_s, MAX_TIME_S), np.inf)
 
         instance = search.instance
-        self.search, self.params, self.timeline, self.lists = (
-            search,
-            params,
-            timeline_for(instance),
-            lists_for(instance),
-        )
+        self.search, self.params = search, params
+        self.timeline, self.lists = timeline_for(instance), lists_for(instance)
         self.in_traffic = tables_of(padded(instance, longer_s, longer_s), "direct")
         self.haul_s = float(instance.haul_s.min(axis=1).mean())
         self.first_weights = DispatchWeights(slack_s=1.5 * self.haul_s, precedence_s=1.5 * self.haul_s)

@@ -8,6 +8,7 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import BOX, CRANE, Plan, TimeTables
 from optimiser.model.calls.timeline import LOAD, NONE
 from optimiser.model.gantry import move_crane, stands_at
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Ints
 from optimiser.model.states import MachineStates, copy_state
 from optimiser.solvers.auto.split.hatches import Workload
@@ -47,7 +48,7 @@ class SplitChain(NamedTuple):
 SplitState = tuple[SplitChain, Any]  # The second entry is for the objective.
 
 
-@lean_kernel
+@inlined_kernel
 def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> float:
     """The trial's cost, timed layer by layer. Infinite if a crane may not take a lift, or ends after the limit."""
     work, machines, places, split = chain.workload, chain.machines, chain.places, chain.trial
