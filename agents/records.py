@@ -46,6 +46,7 @@ class Activity(IntEnum):
     RECOVER = 5  # hoist the empty spreader back up
     PARK = 6  # an AGV with no work left gets out of the way
     SHIFT = 7  # a gantry move, by the name that users' tables have for it
+    DIG = 8  # an ARMG reshuffles a box, for the load beneath it
 
 
 class Holder(IntEnum):
@@ -58,6 +59,13 @@ class Holder(IntEnum):
     SHIP = 6
     QUAY = 7  # hatch covers that have been lifted off
     OTHER_MOVE = 8  # a box that is moved twice has two rows, and is shown by one of them at a time
+    RACK = 9
+
+
+class YardMoveKind(IntEnum):
+    LOAD = 0
+    DISCHARGE = 1
+    RESHUFFLE = 2  # also a load that goes back into a stack, since it has lost its AGV
 
 
 # `cause` is the unit waited for, the blocker, or the broken unit itself. A new cause starts a new row, so one
@@ -97,9 +105,27 @@ CLAIM = columns(("agv", "i2"), ("start_s", "f8"), ("odometer_m", "f4"))
 # underside of the box that it holds or would hold. A trolley's x is 0: it rides on its crane's gantry.
 KEYFRAME = columns(("unit", "i4"), ("start_s", "f8"), ("x_m", "f4"), ("y_m", "f4"), ("z_m", "f4"))
 
-# Each holder writes its own row, when it takes a box and when it lets go. `index` is the block, AGV or crane.
-# The row of a box that is still held at the end has end_s = inf.
+# Each holder writes its own row, when it takes a box and when it lets go. `index` is the block, AGV or crane,
+# and for a rack `block * handover lanes + rack`. A load is with its STACK until it is fetched, even while it is
+# reshuffled. The row of a box that is still held at the end has end_s = inf.
 CUSTODY = columns(("box", "i4"), ("holder", "i1"), ("index", "i4"), ("start_s", "f8"), ("end_s", "f8"))
+
+# An ARMG's move of the box that is `stock` in the run's stock. `box` is its row among the run's boxes or, for a
+# reshuffle, that of the load that it is dug for. Places are those of `YardPlace`, and 0 on an AGV or a rack. A move
+# that is under way at the end has set_s = inf.
+YARD_MOVE = columns(
+    ("stock", "i4"),
+    ("box", "i4"),
+    ("kind", "i1"),
+    ("block", "i2"),
+    *(
+        (f"{end}_{part}", kind)
+        for end in ("from", "to")
+        for part, kind in (("bay", "i2"), ("row", "i1"), ("tier", "i1"))
+    ),
+    ("lifted_s", "f8"),
+    ("set_s", "f8"),
+)
 
 GIVEN, TAKEN_BACK = range(2)
 

@@ -103,7 +103,9 @@ class Layout:
         return self.trip(stop, Handover(block), loaded=False)
 
     def empty_between(self, origin: Place, goal: Place) -> Route:
-        return _STAYING if is_same_place(origin, goal) else self.trip(origin, goal, loaded=False)
+        """The next lift of a block with racks is at another of them, which the AGV reaches by way of a slot."""
+        stays = is_same_place(origin, goal) and not (isinstance(goal, Handover) and self.scenario.blocks.racks)
+        return _STAYING if stays else self.trip(origin, goal, loaded=False)
 
     def trip(self, origin: Place, goal: Place, loaded: bool) -> Route:
         """The nominal route. It keeps to the slots of its crane's group; one between two blocks has no crane."""

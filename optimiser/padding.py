@@ -15,12 +15,12 @@ def padded(instance: Instance, haul: Padding, empty: Padding) -> Instance:
     gantry = instance.gantry and replace(instance.gantry, empty_s=empty(instance.gantry.empty_s))
     call = instance.call and replace(
         instance.call,
-        stop_to_stop_s=_but_for_staying(empty(instance.call.stop_to_stop_s)),
+        stop_to_stop_s=_but_for_staying(instance.call.stop_to_stop_s, empty),
         block_to_stop_s=empty(instance.call.block_to_stop_s),
-        block_to_block_s=_but_for_staying(empty(instance.call.block_to_block_s)),
+        block_to_block_s=_but_for_staying(instance.call.block_to_block_s, empty),
     )
     return replace(instance, haul_s=haul(instance.haul_s), empty_s=empty(instance.empty_s), gantry=gantry, call=call)
 
 
-def _but_for_staying(trips_s: Floats) -> Floats:
-    return np.where(np.eye(len(trips_s), dtype=np.bool_), 0, trips_s)
+def _but_for_staying(trips_s: Floats, empty: Padding) -> Floats:
+    return np.where(np.eye(len(trips_s), dtype=np.bool_) & (trips_s == 0), 0, empty(trips_s))

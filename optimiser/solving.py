@@ -74,6 +74,7 @@ def solve(
 
 def _call(function: SolverFunction, name: str, instance: Instance, handover: str, initial: Schedule | None) -> Result:
     from optimiser.model.bound import lower_bound
+    from optimiser.model.reshuffling import with_reshuffles
     from optimiser.model.timing import evaluate
 
     began_s = time.perf_counter()
@@ -83,7 +84,8 @@ def _call(function: SolverFunction, name: str, instance: Instance, handover: str
         raise InputError(f'the solver "{name}" gave {type(schedule).__name__}. Make it return a Schedule.')
     if problems := find_problems(instance, schedule):
         raise InvalidSchedule([f'the schedule of "{name}", {problem}' for problem in problems])
-    timed = [(evaluate(instance, one, handover).makespan_s, one) for one in (schedule, initial) if one is not None]
+    schedules = [with_reshuffles(instance, one, handover) for one in (schedule, initial) if one is not None]
+    timed = [(evaluate(instance, one, handover).makespan_s, one) for one in schedules]
     makespan_s, schedule = min(timed, key=lambda pair: pair[0])
     return Result(
         schedule=schedule,

@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from agents.control.waits import Wait, Waits, armg_step, main_step, portal_step, rid_place, rid_step, slot_step
+from agents.control.waits import Wait, Waits, main_step, portal_step, rid_place, rid_step, slot_step
 from agents.control.work_queues import WorkQueue
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
@@ -88,7 +88,7 @@ class Forecast:
     def armg_free_s(self, block: int) -> float:
         """When it will have done all that is in its queue."""
         last = self._queues.of_armg[block].last
-        return self.after_s([(last, armg_step(last), 0.0)], self.now_s)
+        return self.after_s([(last, self.waits.armg_step(last), 0.0)], self.now_s)
 
     def main_free_s(self, crane: int) -> float:
         last = self._queues.of_main[crane].last
@@ -133,7 +133,7 @@ class Forecast:
             else:
                 ready.agvs.append(Free(self.now_s, slot, last))
         for block, last in enumerate(map(last_of, queues.of_armg)):
-            ready.armgs.append(free(last, armg_step(last), Handover(block)))
+            ready.armgs.append(free(last, self.waits.armg_step(last), Handover(block)))
         boxes = {task.box for task in queues.rows if task in kept}
         for crane, gantry in enumerate(queues.of_gantry):
             move = next((move for move in reversed(gantry.pending) if move.box in boxes), gantry.begun)

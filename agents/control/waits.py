@@ -10,6 +10,7 @@ from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
 from layouts.routing.routes import Handover, Place
+from layouts.yard.armg_times import ArmgTimes
 
 TRAFFIC_S = 8.0
 """About how much longer a trip takes than on an empty road."""
@@ -38,9 +39,9 @@ def rid_place(task: Task) -> Place:
     return task.stop if task.move is LOAD else Handover(task.block)
 
 
-def armg_step(task: Task | None) -> str:
-    """The last step that takes its ARMG."""
-    return "yard_end_s" if task and task.move is LOAD else "done_s"
+def rack_step(task: Task | None) -> str:
+    """The step with which it leaves its rack."""
+    return "yard_end_s" if task and task.move is LOAD else "rack_s"
 
 
 def portal_step(task: Task | None) -> str:
@@ -66,10 +67,13 @@ class Waits:
         self.queues, self.layout = queues, layout
         self.traffic_s, self._entry_s = (TRAFFIC_S, ENTRY_S) if in_traffic else (0.0, 0.0)
         self._hauls_s: dict[tuple[Move, int, Place], float] = {}
+        self._armg_end = "rack_s" if queues.racks else "yard_end_s"  # of its part in a handover
+        self._reshuffle_s = ArmgTimes.of(layout.terminal.blocks[0], layout.scenario.armgs).usual_reshuffle_s
         either_way: dict[str, Callable[[Task], list[Wait]]] = {
             NOW: lambda task: [],
-            "yard_start_s": lambda task: [self.armg_ready(task), *self.at_block(task)],
-            "yard_end_s": lambda task: [(task, "yard_start_s", task.usual.drop_s)],
+            "yard_start_s": lambda task: [self.block_ready(task), *self.at_block(task)],
+            "yard_end_s": lambda task: [(task, "yard_start_s", self.handover_s(task))],
+            **({"rack_s": self._at_rack} if queues.racks else {}),
             "quay_start_s": lambda task: self.portal_ready(task) + self.at_crane(task),
             "quay_end_s": self._quay_end,
         }
@@ -86,7 +90,7 @@ class Waits:
                 **either_way,
                 "on_platform_s": self._off_ship,
                 "off_platform_s": lambda task: [_portal_free(task), (task, "on_platform_s", 0.0)],
-                "done_s": lambda task: [(task, "yard_end_s", task.usual.fetch_s)],
+                "done_s": lambda task: [(task, self._armg_end, task.usual.fetch_s)],
             },
             HATCH: {"done_s": self._off_ship},
         }
@@ -98,12 +102,36 @@ class Waits:
     def at_crane(self, task: Task) -> list[Wait]:
         return [(task, "yard_end_s", self._haul_s(task))] if task.move is LOAD else self._empty_trip(task)
 
-    def armg_ready(self, task: Task) -> Wait:
-        """For the handover with the AGV."""
-        if task.move is LOAD:
-            return task, "fetched_s", 0.0
-        before = self.before_at_armg(task)
-        return before, armg_step(before), 0.0
+    def armg_step(self, task: Task | None) -> str:
+        """The last step that takes its ARMG."""
+        return self._armg_end if task and task.move is LOAD else "done_s"
+
+    def handover_s(self, task: Task) -> float:
+        """How long its AGV is loaded or unloaded at the block."""
+        return self.layout.scenario.agvs.rack_lift_s if self.queues.racks else task.usual.drop_s
+
+    def to_offer_s(self, task: Task) -> float:
+        """From when its ARMG turns to a load until an AGV can begin to take it."""
+        if task.at_rack.is_begun:
+            return 0.0
+        return self._dig_s(task) + task.usual.fetch_s + (task.usual.drop_s if self.queues.racks else 0.0)
+
+    def block_ready(self, task: Task) -> Wait:
+        """For the handover with the AGV, which waits outside until its rack is ready."""
+        if self.queues.racks:
+            return (task, "rack_s", self._entry_s) if task.move is LOAD else self.rack_free(task, self._entry_s)
+        return (task, "fetched_s", 0.0) if task.move is LOAD else self._armg_free(task, 0.0)
+
+    def last_in_lane(self, task: Task) -> Task | None:
+        """The lift that had its rack, or a handover lane, before it."""
+        earlier = self.before_at_armg(task)
+        for _ in range(len(self.layout.terminal.blocks[task.block].handover_x_m) - 1):
+            earlier = earlier and earlier.before_at_armg
+        return earlier
+
+    def rack_free(self, task: Task, then_s: float) -> Wait:
+        earlier = self.last_in_lane(task)
+        return earlier, rack_step(earlier), then_s
 
     def before_at_armg(self, task: Task) -> Task | None:
         """A discharge that a dispatcher has yet to put into the ARMG's order would come last."""
@@ -121,8 +149,21 @@ class Waits:
         return [stop_free, _portal_free(task), (in_slot, slot_step(in_slot), 0.0), *self._gantry(task, 0.0)]
 
     def _fetched(self, task: Task) -> list[Wait]:
-        before, fetch_s = task.before_at_armg, task.usual.fetch_s
-        return [(before, armg_step(before), fetch_s), (None, "", task.given_s + fetch_s)]
+        fetch_s = task.usual.fetch_s
+        return [self._armg_free(task, fetch_s), (None, "", task.given_s + self._dig_s(task) + fetch_s)]
+
+    def _armg_free(self, task: Task, then_s: float) -> Wait:
+        before = self.before_at_armg(task)
+        return before, self.armg_step(before), self._dig_s(task) + then_s
+
+    def _dig_s(self, task: Task) -> float:
+        return task.reshuffles * self._reshuffle_s
+
+    def _at_rack(self, task: Task) -> list[Wait]:
+        drop_s = task.usual.drop_s
+        if task.move is LOAD:
+            return [(task, "fetched_s", drop_s), self.rack_free(task, drop_s)]
+        return [(task, "yard_end_s", drop_s), self._armg_free(task, drop_s)]
 
     def _quay_end(self, task: Task) -> list[Wait]:
         if task in self.queues.at_quay:
@@ -154,6 +195,8 @@ class Waits:
     def _empty_trip(self, task: Task) -> list[Wait]:
         agv, trip_s = task.agv.unit, task.empty_s
         queue = self.queues.of_agv[agv]
+        if task not in queue.pending:  # A load on a rack, which has lost its AGV.
+            return [(task, NOW, 0.0)]
         place = queue.pending.index(task)
         before = queue.pending[place - 1] if place else queue.begun
         if trip_s is None:

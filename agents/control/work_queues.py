@@ -22,6 +22,7 @@ class WorkQueue(Generic[Item]):
     def __init__(self) -> None:
         self.pending = deque[Item]()
         self.begun: Item | None = None  # the last one
+        self.history: list[Item] = []  # all that were begun
         self._changed: Signal | None = None  # None while the queue is fixed
 
     @property
@@ -38,6 +39,7 @@ class WorkQueue(Generic[Item]):
 
     def begin(self) -> Item:
         self.begun = self.pending.popleft()
+        self.history.append(self.begun)
         return self.begun
 
     def announce_change(self) -> None:
@@ -73,8 +75,8 @@ class WorkQueues:
     A fixed schedule is written here at the start. A dispatcher writes one as the run goes, and may take some back.
     """
 
-    def __init__(self, cranes: Sequence[CraneParts], blocks: int, agvs: int, in_traffic: bool) -> None:
-        self.platform_slots, self._in_traffic = len(cranes[0].crane.platform_y_m), in_traffic
+    def __init__(self, cranes: Sequence[CraneParts], blocks: int, racks: int, agvs: int, in_traffic: bool) -> None:
+        self.platform_slots, self.racks, self._in_traffic = len(cranes[0].crane.platform_y_m), racks, in_traffic
         self.rails = Rails(cranes)
         self.rows: dict[Task, None] = {}
         self.at_quay: dict[Task, None] = {}
@@ -109,14 +111,23 @@ class WorkQueues:
         task.before_at_armg = _append(self.of_armg[task.block], task)
         _append(self.of_lanes[task.block], task)
 
+    def name_racks(self) -> None:
+        """Under a plan, a block's lifts use its racks in turn."""
+        for queue in self.of_armg if self.racks else ():
+            for turn, task in enumerate(queue.pending):
+                task.at_rack.rack = turn % self.racks
+
+    def has_place_at_block(self, task: Task) -> bool:
+        return (task.at_rack.given if self.racks else task.at_block.granted).fired
+
     def reorder_yard(self, block: int, tasks: Sequence[Task]) -> None:
-        """Replaces all that an ARMG has yet to begin. Those whose AGVs have been granted a lane must come first."""
+        """Replaces all that an ARMG has yet to begin. Those that have their places at the block must come first."""
         armg, lanes = self.of_armg[block], self.of_lanes[block]
         for before, task in pairwise([armg.begun, *tasks]):
             assert task
             task.before_at_armg = before
         _replace(armg, tasks)
-        _replace(lanes, [task for task in tasks if not task.at_block.granted.fired])
+        _replace(lanes, [task for task in tasks if not self.has_place_at_block(task)])
 
     def take_back_at_quay(self) -> None:
         """Takes back every row and every place in the quay order that can still be.

@@ -13,7 +13,7 @@ import numpy as np
 
 from agents.control.work_queues import WorkQueues
 from agents.state.actor import Actor
-from agents.state.tasks import Meeting, Task
+from agents.state.tasks import Meeting, RackUse, Task
 from agents.traffic.stations import Station
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
@@ -74,6 +74,8 @@ class Board:
         queues = self.queues
         queues.open_to_change()
         queues.take_back_at_quay()
+        for task in self.tasks:
+            task.at_rack = RackUse()
         for block in range(len(self.blocks)):
             queues.reorder_yard(block, [])
         for queue in queues.of_agv:

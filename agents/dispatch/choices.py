@@ -56,15 +56,14 @@ class ChoiceTable:
             np.concatenate(trips_of),
             self._of_offers(offers, now_s)[numbers],
         )
-        planned_agv, drop_s = np.array([(self._board.planned_agv[task], task.usual.drop_s) for task, _, _ in offers])[
-            numbers
-        ].T
+        of_offers = [(self._board.planned_agv[task], self._forecast.waits.handover_s(task)) for task, _, _ in offers]
+        planned_agv, handover_s = np.array(of_offers)[numbers].T
         to_fetch = ~table["is_on_agv"]
         table["agv"], table["is_planned_agv"], table["empty_s"] = agvs, agvs == planned_agv, empty_s
         table["free_in_s"], table["idle_s"] = free_in_s[agvs] * to_fetch, (~fleet.is_busy * (now_s - fleet.rid_s))[agvs]
         traffic_s = self._forecast.waits.traffic_s
         there_in_s = table["free_in_s"] + empty_s + traffic_s * (empty_s > 0)
-        loaded_in_s = np.maximum(there_in_s, table["ready_in_s"]) + drop_s * to_fetch + table["haul_s"] + traffic_s
+        loaded_in_s = np.maximum(there_in_s, table["ready_in_s"]) + handover_s * to_fetch + table["haul_s"] + traffic_s
         table["arrival_in_s"] = np.where(table["is_discharge"], there_in_s, loaded_in_s)
         return table, numbers
 
@@ -97,8 +96,10 @@ class ChoiceTable:
             place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
             is_discharge, haul_s = task.move is Move.DISCHARGE, hauls_s.item(task.lift, crane)
             due_in_s = ready_in_s = forecast.due_s(task, crane, self._main_free_s.item(crane)) - now_s
-            if not is_discharge:
-                ready_in_s = 0.0 if task.is_picked_up else armg_free_s(task.block) + task.usual.fetch_s - now_s
+            if task.is_picked_up or task.at_rack.is_begun:
+                ready_in_s = 0.0
+            elif not is_discharge:
+                ready_in_s = armg_free_s(task.block) + forecast.waits.to_offer_s(task) - now_s
             known = {
                 "container": task.lift,
                 "block": task.block,

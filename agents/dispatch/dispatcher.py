@@ -196,9 +196,9 @@ class Dispatcher:
         forecast, now_s = self._forecast, self._clock.now_s
         haul_s, vehicle = self.board.instance.haul_s.item(task.lift, crane), self.board.layout.terminal.vehicle
         there_s = now_s + haul_s * vehicle.loaded_m_s / vehicle.empty_m_s
-        ready_s = forecast.armg_free_s(task.block) + task.usual.fetch_s
+        ready_s = forecast.armg_free_s(task.block) + forecast.waits.to_offer_s(task)
         due_s = forecast.due_s(task, crane, forecast.main_free_s(crane))
-        return due_s - (max(there_s, ready_s) + task.usual.drop_s + haul_s)
+        return due_s - (max(there_s, ready_s) + forecast.waits.handover_s(task) + haul_s)
 
     def _note_given(self, task: Task, view: View, number: int, rivals: Any) -> None:
         chosen, there_in_s = view.figures[number], rivals["free_in_s"] + rivals["empty_s"]

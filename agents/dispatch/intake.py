@@ -49,7 +49,7 @@ class Intake:
             # A first load is being fetched already, and would have to be put back.
             is_first_load = other is self._board.queues.of_armg[task.block].next and other.move is Move.LOAD
             needed_s = self._forecast.at_block_s(other) - other.usual.fetch_s * (other.move is Move.LOAD)
-            if not (other.at_block.granted.fired or is_first_load) and needed_s >= done_s - GAP_S:
+            if not (self._board.queues.has_place_at_block(other) or is_first_load) and needed_s >= done_s - GAP_S:
                 return other
         return None
 

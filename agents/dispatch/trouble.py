@@ -49,10 +49,12 @@ class Trouble:
     def _blocks_out(self) -> dict[int, int]:
         out = {}
         for block, station in enumerate(self._around.blocks):
-            serving, stuck = self._queues.of_armg[block].begun, self._stuck_in(station)
+            queue, stuck = self._queues.of_armg[block], self._stuck_in(station)
+            serving = queue.next if self._queues.racks else queue.begun
+            is_tied = serving and "yard_start_s" in serving.times and not serving.at_block.done.fired
             if station.machine.unit in self.broken:
                 out[block] = station.machine.unit
-            elif serving and not serving.at_block.done.fired and serving.agv.unit in self.agvs:
+            elif serving and is_tied and serving.agv.unit in self.agvs:
                 out[block] = serving.agv.unit
             elif len(stuck) == len(self._around.layout.terminal.blocks[block].handover_x_m):
                 out[block] = stuck[0]
@@ -105,7 +107,7 @@ class Trouble:
             return None
         # A discharge that has its row would keep its platform slot, so it is taken away whatever its block is doing.
         needs_block = task not in self._queues.rows and "yard_start_s" not in task.times
-        if needs_block and task.block in self.blocks:
+        if needs_block and task.block in self.blocks and not task.at_rack.filled.fired:
             return self.blocks[task.block]
         stop = self._around.layout.stop(task.lift, crane)
         return None if self.is_open(stop) and (not needs_block or self.is_open(Handover(task.block))) else NOBODY

@@ -9,12 +9,14 @@ from functools import partial
 from agents.clock import Process, Signal, first_of
 from agents.control.work_queues import WorkQueue
 from agents.mesa_import import mesa
-from agents.records import NOBODY, Activity, State
+from agents.records import NOBODY, Activity, Holder, State
 from agents.routing.nearest import NearestRouter, Way
 from agents.state.actor import Actor
+from agents.state.custody import CustodyBook
 from agents.state.tasks import Meeting, Task
 from agents.traffic import driving
 from agents.traffic.control import Traffic
+from agents.traffic.racks import RackStation
 from agents.traffic.stations import Station, Turn
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
@@ -36,6 +38,7 @@ class Surroundings:
     router: NearestRouter
     blocks: Sequence[Station]
     cranes: Sequence[Station]
+    book: CustodyBook
 
 
 class Agv(mesa.Agent):
@@ -90,9 +93,29 @@ class Agv(mesa.Agent):
             task.times["at_quay_s"] = self.clock.now_s
         self.actor.enter(State.WAITING, handover, task.box, station.machine.unit)
         meeting.agv_there.fire()
+        if isinstance(station, RackStation):
+            yield from self.use_rack(station, task, meeting)
         yield from self.wait_unless_off(meeting.done, meeting)
         if meeting.done.fired and trip == Activity.CARRY:
             self.queue.begin()
+
+    def use_rack(self, racks: RackStation, task: Task, meeting: Meeting) -> Process:
+        """Lifts a load off its rack, or sets a discharge on it."""
+        use, loads, book = task.at_rack, task.move is Move.LOAD, self.around.book
+        yield from self.wait_unless_off(use.filled if loads else use.given, meeting)
+        if meeting.is_off:
+            return
+        task.times["yard_start_s"], lift_s = self.clock.now_s, self.around.layout.scenario.agvs.rack_lift_s
+        yield self.actor.perform(task.box, [(Activity.PICK if loads else Activity.PUT, lift_s, self.actor.position)])
+        task.times["yard_end_s"] = self.clock.now_s
+        if loads:
+            book.move(task.boxes, Holder.RACK, Holder.AGV, self.index)
+            racks.vacate(use)
+        else:
+            book.move(task.boxes, Holder.AGV, Holder.RACK, racks.number_of(use, task.block))
+            use.filled.fire()
+            racks.serve()
+        meeting.done.fire()
 
     def wait_unless_off(self, signal: Signal, meeting: Meeting) -> Process:
         while not (signal.fired or meeting.is_off):

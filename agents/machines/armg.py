@@ -1,156 +1,189 @@
 """The yard crane of one block."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from agents.clock import Process
+from agents.control.digging import Digging
 from agents.control.work_queues import WorkQueue
+from agents.machines.armg_spreader import ArmgSpreader, Partner
 from agents.mesa_import import mesa
-from agents.records import Activity, Holder
+from agents.records import Activity, Holder, YardMoveKind
 from agents.state.actor import Actor, Need, Position
 from agents.state.custody import CustodyBook
-from agents.state.tasks import Box, Task
-from layouts.cargo.handling import fetch_steps_s
+from agents.state.tasks import Box, RackUse, Task, YardTask
+from agents.state.yard import BlockYard
+from agents.traffic.racks import RackStation
 from layouts.cargo.moves import Move
-from layouts.scenario.sections import ArmgsSection
-from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, Block, QuayCrane
-
-Partner = tuple[Actor, Activity] | None
+from layouts.terminal.parts import AGV_DECK_M, QuayCrane
+from layouts.yard.armg_times import HEAD
+from layouts.yard.stock import YardPlace
 
 
 class Armg(mesa.Agent):
-    """The automated rail-mounted gantry crane of one block. It carries boxes between their stacks and their AGVs.
+    """The automated rail-mounted gantry crane of one block. It carries boxes between their stacks and their AGVs or
+    racks, and reshuffles those that are in the way.
 
-    It takes twins one at a time, and their AGV waits while it goes to the stack between the two.
+    It takes twins one at a time. Where there are no racks, their AGV waits while it goes to the stack between the two.
     """
 
     def __init__(
         self,
         model: mesa.Model,
         actor: Actor,
-        block: Block,
-        speeds: ArmgsSection,
+        yard: BlockYard,
+        racks: RackStation | None,
         cranes: Sequence[QuayCrane],
         queue: WorkQueue[Task],
         book: CustodyBook,
     ) -> None:
         super().__init__(model)
-        self.actor, self.block, self.speeds, self.cranes = actor, block, speeds, cranes
-        self.queue, self.book = queue, book
-        self.head = (block.x_m, block.handover_y_m, block.travel_height_m)
-        begins_high = queue.next and queue.next.move is Move.DISCHARGE
-        actor.stand_at(self.head if begins_high else (block.x_m, block.handover_y_m, AGV_DECK_M))
+        self.actor, self.yard, self.racks, self.cranes = actor, yard, racks, cranes
+        self.block, self.queue, self.book = yard.block, queue, book
+        self.spreader, self.digging = ArmgSpreader(actor, yard), Digging(yard, queue)
+        self._taken_from: dict[int, YardPlace] = {}
+        head, begins_high = self.spreader.head, queue.next and queue.next.move is Move.DISCHARGE
+        actor.stand_at(head if begins_high else (*head[:2], AGV_DECK_M))
 
     def work(self) -> Process:
+        if self.racks:
+            self.racks.serve()
         fetched: Task | None = None
         while True:
-            task = self.queue.next
-            if task is None:
-                yield self.queue.idle(self.actor)
-            elif fetched and fetched is not task:  # A dispatcher has taken it back.
-                del fetched.times["fetched_s"]
-                yield from self.store(fetched, fetched.boxes[0], fetched.handling.fetch_s)
+            task, to_restack = self.queue.next, self.racks and self.racks.to_restack
+            if fetched and (fetched is not task or to_restack):  # A dispatcher has taken it back, or one on a rack.
+                yield from self.put_back(fetched, fetched.boxes[0])
                 fetched = None
+            elif to_restack:
+                yield from self.restack(*to_restack.popleft())
+            elif task and task.at_rack.is_begun:  # It has stayed on its rack, and has another AGV.
+                self.queue.begin()
+            elif not fetched and (reshuffle := self.digging.next_before(task)):
+                yield from self.reshuffle(reshuffle)
+            elif task is None or (not fetched and self.digging.cover_of(task) is not None):
+                yield self.queue.idle(self.actor)
             elif task.move is Move.LOAD and not fetched:
-                yield from self.fetch(fetched := task, task.boxes[0], task.handling.fetch_s)
+                yield from self.fetch(fetched := task, task.boxes[0])
                 task.times["fetched_s"] = self.actor.clock.now_s
+            elif self.spreader.at != HEAD:
+                yield from self.spreader.come_back(task.box)
             elif (yield from self.queue.begin_when(self.actor, self.needs)):
-                task.times["yard_start_s"], fetched = self.actor.clock.now_s, None
+                fetched = None
                 yield from self.hand_out(task) if task.move is Move.LOAD else self.take_in(task)
 
     def needs(self, task: Task) -> list[Need]:
-        return [
-            (task.at_block.agv_there, task.agv, Activity.PUT if task.move is Move.LOAD else Activity.PICK, task.box)
-        ]
+        loads = task.move is Move.LOAD
+        activity = Activity.PUT if loads else Activity.PICK
+        if not self.racks:
+            return [(task.at_block.agv_there, task.agv, activity, task.box)]
+        if loads:
+            keeper = self.racks.who_keeps_rack(task)
+            return [(task.at_rack.given, task.agv if keeper is self.actor else keeper, activity, task.box)]
+        return [(task.at_rack.filled, task.agv, activity, task.box)]
 
     def hand_out(self, task: Task) -> Process:
-        drop_s, between_s = _handover_times_s(task)
-        yield from self.drop(task, task.boxes[0], drop_s)
-        for twin in task.boxes[1:]:
-            yield from self.fetch(task, twin, between_s, (task.agv, Activity.PICK))
-            yield from self.drop(task, twin, drop_s)
-        task.times["yard_end_s"] = self.actor.clock.now_s
-        task.at_block.done.fire()
+        use, partner = self._begin_handover(task, Activity.PICK)
+        for box in task.boxes:
+            if box is not task.boxes[0]:
+                yield from self.fetch(task, box, partner)
+            deck = self._on_deck(task, use, box)
+            yield from self.spreader.lower_to(task.box, deck, Activity.PUT, task.one_drop_s, partner)
+            self.book.move((box,), Holder.ARMG, *self._lane_holder(task, use))
+            self.yard.set_down()
+        self._end_handover(task, use)
         following = self.queue.next
         if following.move is Move.DISCHARGE if following else self.queue.may_change:
-            self.actor.withdraw((*self.actor.position[:2], self.head[2]))
+            self.spreader.withdraw()
 
     def take_in(self, task: Task) -> Process:
-        pick_s, between_s = _handover_times_s(task)
+        use, partner = self._begin_handover(task, Activity.PUT)
         for twin in task.boxes[1:]:
-            yield from self.pick(task, twin, pick_s)
-            yield from self.store(task, twin, between_s, (task.agv, Activity.PUT))
-        yield from self.pick(task, task.boxes[0], pick_s)
-        task.times["yard_end_s"] = self.actor.clock.now_s
-        task.at_block.done.fire()
-        yield from self.store(task, task.boxes[0], task.handling.fetch_s)
+            yield from self.pick(task, use, twin, partner)
+            yield from self.store(task, twin, self.yard.stock.place(twin.stock), partner)
+        yield from self.pick(task, use, task.boxes[0], partner)
+        self._end_handover(task, use)
+        yield from self.store(task, task.boxes[0], self.yard.stock.place(task.boxes[0].stock))
         task.times["done_s"] = self.actor.clock.now_s
         task.done.fire()
 
-    def fetch(self, task: Task, box: Box, time_s: float, partner: Partner = None) -> Process:
-        (x, y, tier), high = box.yard, self.head[2]
-        up, out, down, lock, lift, back = self._round_trip_s(box, time_s)
-        above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
-        steps = [
-            (Activity.RECOVER, up, (*self.actor.where()[:2], high)),
-            (Activity.RETURN, out, above),
-            (Activity.PICK, down, stacked),
-            (Activity.PICK, lock, stacked),
-        ]
-        yield self.actor.perform(task.box, steps, partner)
-        self.book.move((box,), Holder.STACK, Holder.ARMG, task.block)
-        yield self.actor.perform(task.box, [(Activity.PICK, lift, above), (Activity.CARRY, back, self.head)], partner)
+    def _begin_handover(self, task: Task, agvs_activity: Activity) -> tuple[RackUse, Partner]:
+        if self.racks:
+            task.at_rack.is_begun = task.move is Move.LOAD
+            task.at_rack.direction = self.cranes[task.stop.crane].direction
+            return task.at_rack, None
+        task.times["yard_start_s"] = self.actor.clock.now_s
+        return task.at_rack, (task.agv, agvs_activity)
 
-    def drop(self, task: Task, box: Box, time_s: float) -> Process:
-        deck = self._on_deck(task, box)
-        over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
-        steps = [
-            (Activity.PUT, 0.3 * time_s, over_lane),
-            (Activity.PUT, 0.45 * time_s, deck),
-            (Activity.PUT, 0.25 * time_s, deck),
-        ]
-        yield self.actor.perform(task.box, steps, partner=(task.agv, Activity.PICK))
-        self.book.move((box,), Holder.ARMG, Holder.AGV, task.agv.unit)
+    def _end_handover(self, task: Task, use: RackUse) -> None:
+        task.times["rack_s" if self.racks else "yard_end_s"] = self.actor.clock.now_s
+        if not self.racks:
+            task.at_block.done.fire()
+        elif task.move is Move.LOAD:
+            use.filled.fire()
+            self.racks.serve()
+        else:
+            self.racks.vacate(use)
 
-    def pick(self, task: Task, box: Box, time_s: float) -> Process:
-        deck = self._on_deck(task, box)
-        over_lane = (*deck[:2], 0.6 * self.head[2] + 0.4 * AGV_DECK_M)
-        steps = [
-            (Activity.PICK, 0.3 * time_s, over_lane),
-            (Activity.PICK, 0.45 * time_s, deck),
-            (Activity.PICK, 0.25 * time_s, deck),
-        ]
-        yield self.actor.perform(task.box, steps, partner=(task.agv, Activity.PUT))
-        self.book.move((box,), Holder.AGV, Holder.ARMG, task.block)
+    def fetch(self, task: Task, box: Box, partner: Partner = None) -> Process:
+        def take() -> None:
+            self.book.move((box,), Holder.STACK, Holder.ARMG, task.block)
+            self.yard.lift(box.stock, box.row, YardMoveKind.LOAD)
 
-    def store(self, task: Task, box: Box, time_s: float, partner: Partner = None) -> Process:
-        (x, y, tier), high = box.yard, self.head[2]
-        up, out, lift, unlock, down, back = self._round_trip_s(box, time_s)  # It goes down loaded, and up empty.
-        above, stacked = (x, y, high), (x, y, tier * BOX_HEIGHT_M)
-        steps = [
-            (Activity.PICK, up, (*self.actor.position[:2], high)),
-            (Activity.CARRY, out, above),
-            (Activity.PUT, down, stacked),
-            (Activity.PUT, unlock, stacked),
-        ]
-        yield self.actor.perform(task.box, steps, partner)
-        self.book.set_aside(box, Holder.ARMG, Holder.STACK, task.block)
-        yield self.actor.perform(
-            task.box, [(Activity.RECOVER, lift, above), (Activity.RETURN, back, self.head)], partner
-        )
+        place = self._taken_from[box.stock] = self.yard.stacks.place_of(box.stock)
+        yield from self.spreader.fetch(task.box, place, self._way_s(task, box, place), partner, take)
 
-    def _round_trip_s(self, box: Box, time_s: float) -> list[float]:
-        steps = fetch_steps_s(self.speeds, self.block, *box.yard)
-        total_s = sum(steps)
-        return [step * time_s / total_s for step in steps]
+    def pick(self, task: Task, use: RackUse, box: Box, partner: Partner = None) -> Process:
+        deck = self._on_deck(task, use, box)
+        yield from self.spreader.lower_to(task.box, deck, Activity.PICK, task.one_drop_s, partner)
+        self.book.move((box,), self._lane_holder(task, use)[0], Holder.ARMG, task.block)
+        self.yard.lift(box.stock, box.row, YardMoveKind(task.move))
 
-    def _on_deck(self, task: Task, box: Box) -> Position:
+    def store(self, task: Task, box: Box, place: YardPlace, partner: Partner = None) -> Process:
+        def let_go() -> None:
+            self.book.set_aside(box, Holder.ARMG, Holder.STACK, task.block)
+            self.yard.set_down(place)
+
+        yield from self.spreader.store(task.box, place, self._way_s(task, box, place), partner, let_go)
+
+    def put_back(self, task: Task, box: Box) -> Process:
+        """Nothing has been moved since the box was fetched, so its place is free."""
+        task.times.pop("fetched_s", None)
+        yield from self.store(task, box, self._taken_from[box.stock])
+
+    def restack(self, task: Task, use: RackUse) -> Process:
+        assert self.racks
+        for box in reversed(task.boxes):
+            while (place := self.digging.place_again(box.stock, self._taken_from[box.stock])) is None:
+                yield self.queue.idle(self.actor)
+            self._taken_from[box.stock] = place
+            yield from self.spreader.come_back(task.box)
+            yield from self.pick(task, use, box)
+            if box is task.boxes[0]:
+                del task.times["rack_s"]
+                self.racks.vacate(use)
+            yield from self.put_back(task, box)
+
+    def reshuffle(self, task: YardTask) -> Process:
+        load, yard = task.load, self.yard
+        then = partial(yard.lift, task.box, load.box, YardMoveKind.RESHUFFLE), partial(yard.set_down, task.goal)
+        pace = load.handling.fetch_s / load.usual.fetch_s if load.usual.fetch_s else 1.0
+        yield from self.spreader.reshuffle(load.box, yard.stacks.place_of(task.box), task.goal, pace, then)
+
+    def _way_s(self, task: Task, box: Box, place: YardPlace) -> float:
+        """Between the handover point and a stack. Variability changes it as it does the lift's usual time."""
+        if box is task.boxes[0]:
+            usual_s, drawn_s = task.usual.fetch_s, task.handling.fetch_s
+        else:
+            usual_s, drawn_s = (task.twin_fetch_share * times.drop_s for times in (task.usual, task.handling))
+        way_s = self.yard.times.fetch_s(self.spreader.at, place, self.yard.stock.place(box.stock), usual_s)
+        return drawn_s if way_s == usual_s else way_s * drawn_s / usual_s
+
+    def _lane_holder(self, task: Task, use: RackUse) -> tuple[Holder, int]:
+        return (Holder.RACK, self.racks.number_of(use, task.block)) if self.racks else (Holder.AGV, task.agv.unit)
+
+    def _on_deck(self, task: Task, use: RackUse, box: Box) -> Position:
         """A loaded AGV never turns back. So the end that leads in the crane's work lane also leads in the block's."""
-        ahead_m = box.along_m * self.cranes[task.stop.crane].direction
-        inland_m = -ahead_m if task.move is Move.LOAD else ahead_m
-        return self.block.handover_x_m[task.handover_lane], self.block.handover_y_m + inland_m, AGV_DECK_M
-
-
-def _handover_times_s(task: Task) -> tuple[float, float]:
-    """The handover of one box, and the trip to the stack between twins."""
-    between_s = task.twin_fetch_share * task.handling.drop_s
-    return (task.handling.drop_s - between_s) / len(task.boxes), between_s
+        direction = use.direction or self.cranes[task.stop.crane].direction
+        inland_m = box.along_m * direction * (-1 if task.move is Move.LOAD else 1)
+        lane = self.racks.lane_of(use) if self.racks else task.handover_lane
+        return self.block.handover_x_m[lane], self.block.handover_y_m + inland_m, AGV_DECK_M

@@ -41,15 +41,16 @@ class Turns:
     def __init__(self, queues: WorkQueues, layout: Layout) -> None:
         self.expected = _RoutedWaits(queues, layout)
         self._forecast = Forecast(self.expected, MOST_STEPS)
-        self._lanes = len(layout.terminal.blocks[0].handover_x_m)
 
     def at_block(self, task: Task, now_s: float) -> Outlook:
-        forecast, in_lane = self._forecast, self.expected.before_at_armg(task)
+        forecast = self._forecast
         forecast.look(now_s)
-        due_s = forecast.after_s([self.expected.armg_ready(task)])
-        for _ in range(self._lanes - 1):
-            in_lane = in_lane and in_lane.before_at_armg
-        return Outlook(forecast.after_s([(in_lane, "yard_end_s", 0.0)], now_s) + CLEARING_S, due_s)
+        due_s = forecast.after_s([self.expected.block_ready(task)])
+        if self.expected.queues.racks:
+            return Outlook(max(now_s, due_s - ENTRY_S), due_s)
+        return Outlook(
+            forecast.after_s([(self.expected.last_in_lane(task), "yard_end_s", 0.0)], now_s) + CLEARING_S, due_s
+        )
 
     def at_crane(self, task: Task, now_s: float) -> Outlook:
         forecast = self._forecast

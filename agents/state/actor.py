@@ -140,7 +140,7 @@ class Actor:
         A partner is the AGV at a handover, with what the handover is to it.
         """
         crew = (self, *tied, partner[0]) if partner else (self, *tied)
-        if self.keyframes[-1][0] != self.clock.now_s:
+        if self.keyframes and self.keyframes[-1][0] != self.clock.now_s:
             self._settle()
         written = len(self.log), len(self.keyframes), len(partner[0].log) if partner else 0
         motion = _Motion(box, steps, partner, crew, self.clock.now_s, self.position, *written)
@@ -151,7 +151,7 @@ class Actor:
         """Writes the whole of a move into the logs and keyframes ahead of the clock, and returns when it ends."""
         box, steps, partner, crew, time_s, self.position, first_row, _, _ = motion
         outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
-        log, keyframes = self.log, self.keyframes
+        log, keyframes = self.log, self.keyframes or []  # An AGV has no spreader, and keeps none.
         for activity, left_s, to in steps:
             state = _STATE_OF[activity]
             log.append((time_s, state, activity, box, NOBODY))

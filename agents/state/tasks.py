@@ -8,6 +8,7 @@ from agents.clock import Signal
 from agents.state.actor import Actor, Position
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop
+from layouts.yard.stock import YardPlace
 
 
 class Handling(NamedTuple):
@@ -25,7 +26,7 @@ class Box(NamedTuple):
     """One box of a lift, or a bay's hatch covers."""
 
     row: int  # in the trace
-    yard: tuple[float, float, int]  # x, y and tier
+    stock: int  # its number in the yard's stock, which is the same in all its moves
     along_m: float = 0.0  # how far east of the lift's middle a twin lies in the ship
     next_row: int | None = None  # the same box's next move: a restow's load, or the covers' way back
 
@@ -41,6 +42,25 @@ class Meeting:
 
 
 @dataclass(slots=True, eq=False)
+class RackUse:
+    """A lift's stay on a rack of its block."""
+
+    rack: int | None = None  # as the plan names it, or once it is given
+    given: Signal = field(default_factory=Signal)
+    filled: Signal = field(default_factory=Signal)
+    is_begun: bool = False  # The ARMG has begun to set a load there.
+    direction: int = 0  # of the work lane for which twins are set there
+
+
+class YardTask(NamedTuple):
+    """A task for an ARMG alone: it moves a box to another stack, for the sake of a load."""
+
+    box: int  # in the stock
+    goal: YardPlace
+    load: "Task"
+
+
+@dataclass(slots=True, eq=False)
 class GantryMove:
     """One crane's move: to the bay of `box`, or out of the way of the crane that works there."""
 
@@ -53,7 +73,7 @@ class GantryMove:
     ended: Signal = field(default_factory=Signal)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)  # Its fields lead to every earlier task, many times over.
 class Task:
     """One lift. The machines that handle it share this, and signal each other through it."""
 
@@ -77,9 +97,11 @@ class Task:
     granted_after: Sequence["Task"] = ()  # lifts at other cranes, which must be granted their stops before it is
     given_s: float = 0.0  # when it joined its AGV's queue
     empty_s: float | None = None  # the AGV's nominal trip to it, where a dispatcher has worked that out
+    reshuffles: int = 0  # those that its ARMG is still expected to make just before it
     platform_slot: int = 0
     handover_lane: int = 0
     at_block: Meeting = field(default_factory=Meeting)
+    at_rack: RackUse = field(default_factory=RackUse)
     at_crane: Meeting = field(default_factory=Meeting)
     on_platform: Signal = field(default_factory=Signal)
     slot_free: Signal = field(default_factory=Signal)  # A load is off the platform, or a discharge on its AGV.
@@ -90,6 +112,11 @@ class Task:
     def is_picked_up(self) -> bool:
         """Whether its AGV has been given it."""
         return (self.at_block if self.move is Move.LOAD else self.at_crane).done.fired
+
+    @property
+    def one_drop_s(self) -> float:
+        """The ARMG's handover of one of its boxes."""
+        return (self.handling.drop_s - self.twin_fetch_share * self.handling.drop_s) / len(self.boxes)
 
     @property
     def crane_free(self) -> Signal:

@@ -89,14 +89,17 @@ class Station:
             )
             if cause:
                 for turn in self._asked.values():
-                    if turn.waits_for not in (None, cause.unit):
-                        turn.waits_for = cause.unit
-                        turn.agv.enter(State.WAITING, turn.activity, turn.task.box, cause.unit)
+                    self._note_waiting(turn, cause)
                 return
             turn = self._asked.pop(self._due.begin())
             turn.place = self._free_place(turn)
             self.held.append(turn)
             turn.granted.fire()
+
+    def _note_waiting(self, turn: Turn, cause: Actor) -> None:
+        if turn.waits_for not in (None, cause.unit):
+            turn.waits_for = cause.unit
+            turn.agv.enter(State.WAITING, turn.activity, turn.task.box, cause.unit)
 
     def _obstacle(self, task: Task) -> Actor | None:
         """Who must act before there is a place for the task."""

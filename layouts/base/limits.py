@@ -1,6 +1,7 @@
 """The sizes past which input is refused, before memory is spent on it."""
 
 MAX_CONTAINERS = 100_000
+MAX_STOCK = 200_000  # boxes in the yard
 MAX_AGVS = 500
 MAX_FILE_BYTES = 50 * 1024 * 1024
 MAX_RUN_BYTES = 16 * 1024**3  # unpacked: 170 kB for each of the most boxes, where long trips at `yangshan` take 12 kB

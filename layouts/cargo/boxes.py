@@ -15,13 +15,14 @@ from layouts.cargo.ship_cells import cargo_aboard, ship_under
 from layouts.cargo.work import Order, Work, column, order_without_cells
 from layouts.cargo.yard.filling import sizes_for
 from layouts.cargo.yard.impossible_places import without_impossible_places
-from layouts.cargo.yard.places import place_in_yard, with_room_for
+from layouts.cargo.yard.places import place_in_yard
 from layouts.formats.cargo_summary import CargoSummary
 from layouts.scenario.built_in import FITTED
 from layouts.scenario.sections import BlocksSection, Scenario
 from layouts.terminal.building import build_terminal
 from layouts.terminal.making_room import make_room
 from layouts.terminal.parts import Terminal
+from layouts.yard.stock import Stock
 
 if TYPE_CHECKING:
     from layouts.formats.load_list import LoadList
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Cargo:
-    """The work of a call. Each field from `containers` to `after` has an entry for each lift."""
+    """The work of a call. Each field from `containers` to `above` has an entry for each lift."""
 
     containers: tuple[str, ...]  # the first box's name; a restow's load and a hatch cover move have names of their own
     move: NDArray[np.int8]  # Move
@@ -37,15 +38,16 @@ class Cargo:
     block: NDArray[np.int64]  # NO_BLOCK for a hatch cover
     crane: NDArray[np.int64]  # that the lift is pinned to, or ANY_CRANE
     expected_crane: NDArray[np.int64]  # the same or, with a stowage plan, an estimate that sizes the route groups
-    yard: NDArray[np.void]  # YARD_CELL: where a load stands, or a discharge is set down
+    boxes: NDArray[np.int64]  # [lifts, 2]: the first box and the twin in the `stock`, or NO_BOX
     handling: NDArray[np.void]  # HANDLING
     twin: tuple[str, ...]  # the second box's name, or ""
-    twin_yard: NDArray[np.void]  # YARD_CELL
     twin_fetch_s: NDArray[np.float64]  # with two drops, it makes up the lift's drop_s
     cells: NDArray[np.void] | None  # CELL, where the crane works; without a stowage plan the schedule decides them
     cell_codes: NDArray[np.int32]  # [lifts, 2]: BBBRRTT of the first box and of the twin, or 0
     after: Order
-    stacks: NDArray[np.int8]
+    above: Order  # without a stowage plan, the listed loads that lie just above each in the yard
+    stock: Stock
+    has_buried_loads: bool
     aboard: NDArray[np.void]  # CELL, for the boxes that are never touched
     voids: NDArray[np.void]  # CELL, for what a stowage plan leaves empty just beneath one end of a load
     notices: tuple[str, ...]
@@ -60,12 +62,10 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
     """
     notices = list(scenario.notices)
     block_rng, yard_rng, handling_rng, ship_rng = np.random.default_rng(scenario.cargo.seed).spawn(4)
-    work = _work(scenario, block_rng, notices, opposite_cranes)
-    terminal, lifts, side = work.terminal, work.lifts, work.ship_side
-    if not scenario.cargo.is_generated:
-        terminal = with_room_for(terminal, lifts, notices)
-    yard = place_in_yard(terminal, lifts, side.cells if side else None, yard_rng, notices)
-    handling, twin_fetch_s = handling_times(scenario, terminal, lifts, yard.cells, handling_rng)
+    work, listed = _work(scenario, block_rng, notices, opposite_cranes)
+    yard = place_in_yard(work, listed, scenario.cargo.is_generated, yard_rng, notices)
+    terminal, lifts, side = yard.terminal, work.lifts, work.ship_side
+    handling, twin_fetch_s = handling_times(scenario, lifts, yard, handling_rng)
     aboard = cargo_aboard(terminal, range(bool(side), len(terminal.ships)), ship_rng)
     return terminal, Cargo(
         containers=tuple(lift.name for lift in lifts),
@@ -74,15 +74,16 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
         block=column(lifts, "block"),
         crane=column(lifts, "crane"),
         expected_crane=side.expected_cranes if side else column(lifts, "crane"),
-        yard=yard.cells[:, 0].copy(),
+        boxes=yard.boxes,
         handling=handling,
         twin=tuple(lift.twin for lift in lifts),
-        twin_yard=yard.cells[:, 1].copy(),
         twin_fetch_s=twin_fetch_s,
         cells=side.cells if side else None,
         cell_codes=side.cell_codes if side else np.zeros((len(lifts), 2), np.int32),
-        after=side.after if side else order_without_cells(lifts, yard.above, scenario.quay_cranes.dual_cycle),
-        stacks=yard.stacks,
+        after=side.after if side else order_without_cells(lifts, scenario.quay_cranes.dual_cycle),
+        above=() if side else yard.above,
+        stock=yard.stock,
+        has_buried_loads=yard.has_buried_loads,
         aboard=np.concatenate([side.aboard, aboard]) if side else aboard,
         voids=side.voids if side else aboard[:0],
         notices=tuple(notices),
@@ -91,7 +92,9 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
     )
 
 
-def _work(scenario: Scenario, rng: np.random.Generator, notices: list[str], opposite_cranes: bool) -> Work:
+def _work(
+    scenario: Scenario, rng: np.random.Generator, notices: list[str], opposite_cranes: bool
+) -> tuple[Work, "LoadList | None"]:
     if scenario.cargo.has_plan:
         from layouts.cargo.stowage.berthing import read_stowed
         from layouts.cargo.stowage.stowed_work import stowed_work
@@ -99,22 +102,23 @@ def _work(scenario: Scenario, rng: np.random.Generator, notices: list[str], oppo
         stowed = read_stowed(scenario)
         scenario, changes = make_room(scenario, stowed.call.ship or scenario.ships[0].name, stowed.length_m)
         notices += [*stowed.call.notices, *stowed.stowing.notices, *changes]
-        return stowed_work(stowed, scenario, *_terminal_and_list(scenario, notices), rng, notices, opposite_cranes)
+        terminal, listed = _terminal_and_list(scenario, notices)
+        return stowed_work(stowed, scenario, terminal, listed, rng, notices, opposite_cranes), listed
     terminal, listed = _terminal_and_list(scenario, notices)
     for crane in terminal.quay_cranes:
         ship_under(terminal, crane, scenario.source)
     if listed:
-        return listed_work(terminal, listed, rng, notices)
+        return listed_work(terminal, listed, rng, notices), listed
     if scenario.cargo.whole_call and not scenario.cargo.discharges:
         notices.append("--whole-call has no cargo file to read. To generate discharges, pass --discharges N.")
-    return Work(terminal, generate_lifts(scenario.cargo, terminal, rng))
+    return Work(terminal, generate_lifts(scenario.cargo, terminal, rng)), None
 
 
 def _terminal_and_list(scenario: Scenario, notices: list[str]) -> tuple[Terminal, "LoadList | None"]:
     terminal = build_terminal(scenario)
     listed = read_listed(scenario, terminal)
     notices += listed.notices if listed else ()
-    if listed and (larger := sizes_for(listed.rows, terminal.blocks[0])):
+    if listed and (larger := sizes_for(listed, terminal.blocks)):
         terminal = build_terminal(scenario.model_copy(update={"blocks": scenario.blocks.model_copy(update=larger)}))
         sizes = " and ".join(f"{count} {field}" for field, count in larger.items())
         notices.append(f"The blocks are enlarged to {sizes}, to hold the load list's positions.")

@@ -7,8 +7,11 @@ from numpy.typing import NDArray
 
 from layouts.cargo.moves import Move
 from layouts.cargo.work import Lift, column
-from layouts.scenario.sections import ArmgsSection, Scenario
-from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, Block, Terminal
+from layouts.cargo.yard.places import YardPlaces
+from layouts.scenario.sections import Scenario
+from layouts.terminal.parts import AGV_DECK_M
+from layouts.yard.armg_times import HEAD, ArmgTimes
+from layouts.yard.stock import NO_BOX
 
 HANDLING = np.dtype(
     [
@@ -27,23 +30,21 @@ HANDLING = np.dtype(
 )
 
 
-def fetch_steps_s(armgs: ArmgsSection, block: Block, x_m: float, y_m: float, tier: int) -> tuple[float, ...]:
-    """Hoisting back up, travelling out, lowering, locking on, lifting and travelling back."""
-    loaded, empty = armgs.hoist_loaded_m_min / 60, armgs.hoist_empty_m_min / 60
-    travel = 60 * max((y_m - block.handover_y_m) / armgs.gantry_m_min, abs(x_m - block.x_m) / armgs.trolley_m_min)
-    lift = block.travel_height_m - tier * BOX_HEIGHT_M
-    return (block.travel_height_m - AGV_DECK_M) / empty, travel, lift / empty, armgs.lock_s, lift / loaded, travel
-
-
 def handling_times(
-    scenario: Scenario, terminal: Terminal, lifts: Sequence[Lift], yard: NDArray[np.void], rng: np.random.Generator
+    scenario: Scenario, lifts: Sequence[Lift], yard: YardPlaces, rng: np.random.Generator
 ) -> tuple[NDArray[np.void], NDArray[np.float64]]:
-    """Each lift's HANDLING, and its twin's fetch, to a tenth of a second. `yard` has the cells of both boxes."""
-    armgs, cranes, shape = scenario.armgs, scenario.quay_cranes, terminal.blocks[0]
-    fetch_s = np.zeros(yard.shape)
-    for index, (lift, cells) in enumerate(zip(lifts, yard.tolist(), strict=True)):
-        for side in range(len(lift.rows)):
-            steps_s = fetch_steps_s(armgs, terminal.blocks[lift.block], *cells[side])
+    """Each lift's HANDLING, and its twin's fetch, to a tenth of a second.
+
+    A fetch is timed to the middle of the box's 40 ft bay.
+    """
+    armgs, cranes, blocks = scenario.armgs, scenario.quay_cranes, yard.terminal.blocks
+    shape, fetch_s = blocks[0], np.zeros(yard.boxes.shape)
+    armg, places = ArmgTimes.of(shape, armgs), yard.stock.boxes[: len(yard.stock.names)].tolist()
+    for index, (lift, boxes) in enumerate(zip(lifts, yard.boxes.tolist(), strict=True)):
+        for side, box in enumerate(box for box in boxes if box != NO_BOX):
+            block, (_, bay, row, tier, *_) = blocks[lift.block], places[box]
+            x_m, y_m = block.stack_at((bay - 1) // 4, row - 1)
+            steps_s = armg.fetch_steps_s(HEAD, (x_m - block.x_m, y_m - block.handover_y_m), tier)
             fetch_s[index, side] = sum(steps_s) if armgs.fetch_s is None else armgs.fetch_s
     lowering_s = 60 * (shape.travel_height_m - AGV_DECK_M) / armgs.hoist_loaded_m_min + armgs.lock_s
     drop_s = np.round(lowering_s if armgs.drop_s is None else armgs.drop_s, 1)

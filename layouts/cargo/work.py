@@ -69,13 +69,13 @@ def column(lifts: Sequence[Lift], field: str) -> NDArray[np.int64]:
     return np.array([getattr(lift, field) for lift in lifts], np.int64)
 
 
-def order_without_cells(lifts: Sequence[Lift], above: Order, dual_cycle: bool) -> Order:
-    """A load comes after those `above` it in the yard, and a restow's load after its discharge.
+def order_without_cells(lifts: Sequence[Lift], dual_cycle: bool) -> Order:
+    """A restow's load comes after its discharge.
 
     No lift has a bay until it has a crane, so without dual cycling all discharges come before all loads. One of them
     is made the last, which takes far fewer rules than one for each pair.
     """
-    after = [set(one) for one in above or [()] * len(lifts)]
+    after = [set[int]() for _ in lifts]
     discharges = [index for index, lift in enumerate(lifts) if lift.move == Move.DISCHARGE]
     loads = [index for index, lift in enumerate(lifts) if lift.move == Move.LOAD]
     for index in loads:

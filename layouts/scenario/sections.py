@@ -97,6 +97,7 @@ class BlocksSection(Section):
     rows: int = Field(default=9, ge=1, le=MOST_ROWS)
     tiers: int = Field(default=4, ge=1, le=MOST_TIERS)
     handover_lanes: int = Field(default=3, ge=1, le=5)
+    racks: bool = False
 
 
 class ArmgsSection(Section):
@@ -121,6 +122,7 @@ class AgvsSection(Section):
     curve_m_s: Speed = 3
     acceleration_m_s2: float = Field(default=0.5, ge=0.05, le=5)
     turning_radius_m: float = Field(default=10, ge=4, le=30)
+    rack_lift_s: Seconds = 20
 
 
 class ApronSection(Section):

@@ -22,7 +22,7 @@ from layouts.terminal.parts import (
 
 
 def build_terminal(scenario: Scenario) -> Terminal:
-    vehicle = Vehicle(**scenario.agvs.model_dump(exclude={"count", "names"}))
+    vehicle = Vehicle(**scenario.agvs.model_dump(exclude={"count", "names", "rack_lift_s"}))
     _check_rails(scenario)
     apron = lay_apron(scenario, vehicle)
     ships = place_ships(scenario)
@@ -143,7 +143,8 @@ def _blocks(scenario: Scenario, apron: Apron, vehicle: Vehicle) -> tuple[Block, 
     _check_row(scenario, keys, names, x_m, gauge + 2, gauge / 2, "for the ARMGs' gauge")
     y = apron.handover_y_m
     stacks_y = y + vehicle.length_m / 2 + 4
+    size = given.bays, given.rows, given.tiers
     return tuple(
-        Block(name, armg, x, y, tuple(x + off for off in offsets), stacks_y, given.bays, given.rows, given.tiers, gauge)
+        Block(name, armg, x, y, tuple(x + off for off in offsets), stacks_y, *size, gauge, given.racks)
         for name, armg, x in zip(names, armgs, x_m, strict=True)
     )

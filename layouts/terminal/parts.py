@@ -74,6 +74,7 @@ class Block:
     rows: int
     tiers: int
     gauge_m: float
+    has_racks: bool = False  # Each handover lane is a rack, which holds one lift.
 
     def stack_at(self, bay: int, row: int) -> Point:
         """The middle of a stack; bays count from 0 at the apron, and rows from 0 in the west."""
@@ -155,6 +156,11 @@ class Terminal:
     def covers_y_m(self) -> float:
         """Hatch covers that are off lie between the rails, opposite their bay and to seaward of the platform."""
         return (self.rails_y_m[0] + min(self.quay_cranes[0].platform_y_m)) / 2
+
+    @property
+    def racks(self) -> int:
+        """Of each block."""
+        return len(self.blocks[0].handover_x_m) if self.blocks[0].has_racks else 0
 
     def lanes_of(self, kind: str) -> tuple[Lane, ...]:
         return tuple(lane for lane in self.lanes if lane.kind == kind)

@@ -1,5 +1,6 @@
 """Reads an instance from a JSON file."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,18 +25,24 @@ from optimiser.formats.json_values import (
     parse,
     required,
 )
+from optimiser.formats.yard_entries import read_yard
 from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance, check_size
+from optimiser.model.ready import MACHINES_OF, Ready
 from optimiser.model.schedule import numbered
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 
 _INSTANCE_KEYS = frozenset(
     {"format", "platform_slots", "agvs", "empty_s", "gantry", "containers", "dual_cycle", "quay_cranes"}
+    | {"rack_slots", "rack_lift_s", "yard", "ready"}
 )
 _AGV_KEYS = frozenset({"id", "start_s", "quay_cranes"})
 _GANTRY_KEYS = frozenset({"start_x_m", "width_m", "speed_m_s", "rails_m", "stops"})
 _STOP_KEYS = frozenset({"x_m", "empty_s", *STOP_KEYS_OF_A_CALL})
-_BOX_KEYS = frozenset({"id", "block", "haul_s", "after", "agvs", "group", "move", "restow_of", "twin", *HANDLING_TIMES})
+_BOX_KEYS = frozenset(
+    {"id", "block", "haul_s", "after", "agvs", "group", "move", "restow_of", "twin", *HANDLING_TIMES}
+    | {"twin_fetch_s", "release_s"}
+)
 _STOWED_BOX_KEYS = _BOX_KEYS | {"x_m", "empty_s"}
 
 
@@ -78,16 +85,14 @@ def _instance(document: Any) -> Instance:
     if gantry and "rails_m" in document["gantry"]:
         _keep_on_rails(document["gantry"]["rails_m"], gantry, boxes, haul_s)
     served = _allowed(agvs, "quay_cranes", cranes, "quay crane")
+    call, releases = reader.call(moves, gantry), [box.get("release_s") for _, box in boxes.values()]
     return Instance(
         containers=tuple(boxes),
         blocks=tuple(blocks),
         agvs=tuple(agvs),
         quay_cranes=tuple(cranes),
         block=np.array([blocks[home] if home else NO_BLOCK for home in homes], np.int64),
-        **{  # type: ignore[arg-type]
-            key: np.array([as_number(box.get(key, 0), f"{key} of {place}") for place, box in boxes.values()])
-            for key in HANDLING_TIMES
-        },
+        **{key: _times_of(boxes, key) for key in HANDLING_TIMES},  # type: ignore[arg-type]
         haul_s=haul_s,
         empty_s=table_of([empties.get(crane, {}) for crane in cranes], blocks),
         start_s=table_of(starts, blocks),
@@ -97,9 +102,28 @@ def _instance(document: Any) -> Instance:
         platform_slots=as_whole(document.get("platform_slots", 2), "platform_slots"),
         group=_groups(boxes),
         gantry=gantry,
-        call=reader.call(moves, gantry),
+        call=call,
         twins=tuple(as_name(box["twin"], f"twin of {place}") if "twin" in box else "" for place, box in boxes.values()),
+        rack_slots=as_whole(document.get("rack_slots", 0), "rack_slots"),
+        rack_lift_s=as_number(document.get("rack_lift_s", 0), "rack_lift_s"),
+        yard=read_yard(document["yard"], boxes, moves, blocks) if "yard" in document else None,
+        release_s=_times_of(boxes, "release_s") if any(releases) else None,
+        ready=_ready(document["ready"], blocks, list(agvs), cranes) if "ready" in document else None,
     )
+
+
+def _times_of(boxes: Entries, key: str) -> Floats:
+    return np.array([as_number(box.get(key, 0), f"{key} of {place}") for place, box in boxes.values()])
+
+
+def _ready(value: Any, blocks: Iterable[str], agvs: Iterable[str], cranes: Iterable[str]) -> Ready:
+    """Each of its keys has a time for every machine by name or, for racks and slots, a list."""
+    check_keys(as_object(value, "ready"), frozenset(MACHINES_OF), "ready")
+    names, tables = {"blocks": blocks, "agvs": agvs, "quay_cranes": cranes}, {}
+    for key, machines in MACHINES_OF.items():
+        times = as_object(required(value, key, "ready"), f"{key} of ready")
+        tables[key] = [required(times, name, f"{key} of ready") for name in names[machines]]
+    return Ready(**tables)  # type: ignore[arg-type]
 
 
 def _home(place: str, box: Entry, move: Move) -> str:

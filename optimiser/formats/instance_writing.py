@@ -14,8 +14,10 @@ from layouts.base.limits import MAX_FILE_BYTES
 from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
 from optimiser.formats.call_reading import check_places_differ
 from optimiser.formats.json_values import Entry
+from optimiser.formats.yard_entries import stock_entries, yard_entry
 from optimiser.model.empty_trips import empty_trips_of
 from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance
+from optimiser.model.ready import MACHINES_OF
 
 
 def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
@@ -35,7 +37,17 @@ def _lines(instance: Instance) -> Iterator[str]:
     with_stops = instance.gantry is not None and own_empty_s is None
     call = instance.call
     needed = 2 if with_stops or instance.crane_agvs is not None or call or instance.twins else 1
+    if instance.rack_slots or instance.yard or instance.ready or instance.release_s is not None:
+        needed = 3
     yield f'{{\n  "format": {needed},\n  "platform_slots": {instance.platform_slots},\n'
+    if instance.rack_slots:
+        yield f'  "rack_slots": {instance.rack_slots},\n  "rack_lift_s": {_plain(float(instance.rack_lift_s))},\n'
+    if ready := instance.ready:
+        times = {
+            key: dict(zip(getattr(instance, machines), getattr(ready, key).tolist(), strict=True))
+            for key, machines in MACHINES_OF.items()
+        }
+        yield f'  "ready": {_json(times)},\n'
     if call:
         check_places_differ(instance.blocks, instance.quay_cranes)
         yield f'  "dual_cycle": {_json(bool(call.dual_cycle))},\n  "quay_cranes": {_json(instance.quay_cranes)},\n'
@@ -53,6 +65,10 @@ def _lines(instance: Instance) -> Iterator[str]:
             yield "]},\n"
         else:
             yield f'  "gantry": {_json(entry)},\n'
+    if yard := instance.yard:
+        yield f'  "yard": {_json(yard_entry(yard)).removesuffix("}")}, "stock": ['
+        yield from _listed(map(_json, stock_entries(yard)))
+        yield "]},\n"
     yield '  "containers": ['
     yield from _listed(_json(_box_entry(instance, box, own_empty_s)) for box in range(len(instance.containers)))
     yield "]\n}\n"
@@ -124,6 +140,10 @@ def _box_entry(instance: Instance, box: int, own_empty_s: Floats | None) -> Entr
             entry["restow_of"] = instance.containers[call.restow_of[box]]
     if instance.twins and instance.twins[box]:
         entry["twin"] = instance.twins[box]
+        if instance.yard:
+            entry["twin_fetch_s"] = _plain(float(instance.yard.twin_fetch_s[box]))
+    if instance.release_s is not None:
+        entry["release_s"] = _plain(float(instance.release_s[box]))
     entry |= {key: _plain(float(getattr(instance, key)[box])) for key in HANDLING_TIMES}
     entry["haul_s"] = _named(instance.quay_cranes, instance.haul_s[box])
     if instance.after and instance.after[box]:

@@ -1,8 +1,12 @@
 """Schedules as CSV or xlsx files."""
 
 import math
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import repeat
 
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
@@ -15,11 +19,15 @@ from layouts.formats.tables.reading import Table, read_table
 from layouts.formats.tables.sheets import too_many_rows
 from layouts.formats.tables.writing import write_table
 from optimiser.model.instance import Instance
-from optimiser.model.schedule import ORDERS, InvalidSchedule, Schedule, numbered
+from optimiser.model.schedule import ORDERS, InvalidSchedule, Reshuffle, Schedule, numbered
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
 from optimiser.model.validation import find_problems
 
+RESHUFFLE = "reshuffle"
 _FIELDS = ("container", "agv", "quay_crane")
+_GOAL = ("to_bay", "to_row", "to_tier")
+
+Columns = dict[str, Sequence[str | float]]
 
 
 def read_schedule(
@@ -27,24 +35,30 @@ def read_schedule(
 ) -> Schedule:
     """Raises `InvalidSchedule` if it cannot be carried out, and a plain `InputError` if the file cannot be read."""
     matchers = [NameMatcher(names) for names in (instance.containers, instance.agvs, instance.quay_cranes)]
-    table = read_table(
+    whole = read_table(
         path,
         _FIELDS,
-        ORDERS,
+        (*ORDERS, *_GOAL),
         columns=columns,
         scorers={field: partial(_score, matcher) for field, matcher in zip(_FIELDS, matchers, strict=True)},
         encoding=encoding,
         is_known=lambda word: any(matcher.match(word) for matcher in matchers),
     )
+    goals = zip(*(whole.cells.get(field, [""] * len(whole.numbers)) for field in _GOAL), strict=True)
+    is_reshuffle = list(map(any, goals))
+    table, others = whole.rows([not one for one in is_reshuffle]), whole.rows(is_reshuffle)
     if len(table.numbers) > MAX_CONTAINERS:
         raise too_many_rows(table.source, f"{len(table.numbers):,} boxes")
     schedule = Schedule(
         _boxes(table.cells["container"], instance),
         _respelt(table.cells["agv"], instance.agvs),
         _respelt(table.cells["quay_crane"], instance.quay_cranes),
-        *(_order(table, field) for field in ORDERS),
+        _order(table, "quay_order"),
+        _order(table, "yard_order"),
     )
-    if problems := find_problems(instance, schedule, table.place):
+    reshuffles = _reshuffles(others, table, schedule, instance)
+    schedule, places = replace(schedule, reshuffles=tuple(reshuffles.values())), [*table.numbers, *reshuffles]
+    if problems := find_problems(instance, schedule, lambda row: f"{table.source}, row {places[row]}"):
         if table.encoding and not problems[0].removeprefix(table.source).isascii():
             problems[0] += f" The file is read as {table.encoding}; if the names are garbled, pass --encoding."
         raise InvalidSchedule([text if text.startswith(table.source) else f"{path}: {text}" for text in problems])
@@ -52,14 +66,16 @@ def read_schedule(
 
 
 def write_schedule(path: FilePath, instance: Instance, schedule: Schedule, handover: str = "direct") -> None:
-    """Writes the schedule, with each box's block and planned times."""
-    from optimiser.model.timing import evaluate  # It loads numba, which reading does not need.
+    """Writes the schedule, with the reshuffles that it needs, and each box's block and planned times."""
+    from optimiser.model.reshuffling import with_reshuffles  # These load numba, which reading does not need.
+    from optimiser.model.timing import evaluate
 
+    schedule = with_reshuffles(instance, schedule, handover)
     times = evaluate(instance, schedule, handover)
     numbers = numbered(instance.containers)
     lifts = [numbers[name] for name in schedule.containers]
     blocks = ["" if block == NO_BLOCK else instance.blocks[block] for block in instance.block[lifts]]
-    columns: dict[str, Sequence[str | float]] = dict(
+    columns: Columns = dict(
         zip((*_FIELDS, "block"), (schedule.containers, schedule.agvs, schedule.quay_cranes, blocks), strict=True)
     )
     has_steps = instance.call is not None or not schedule.has_one_order
@@ -68,9 +84,47 @@ def write_schedule(path: FilePath, instance: Instance, schedule: Schedule, hando
         for field in ORDERS:
             turns = getattr(schedule, field) or range(1, len(lifts) + 1)
             columns[field] = [turn if block else "" for turn, block in zip(turns, blocks, strict=True)]
-    for time in LIFT_TIMES if has_steps else LOAD_TIMES:
+    for time in (*(LIFT_TIMES if has_steps else LOAD_TIMES), *["rack_s"] * bool(instance.rack_slots)):
         columns[time] = list(map(_to_millisecond, getattr(times, time).tolist()))
+    columns = with_reshuffle_rows(columns, schedule)
     write_table(path, tuple(columns), zip(*columns.values(), strict=True))
+
+
+def with_reshuffle_rows(columns: Columns, schedule: Schedule) -> Columns:
+    """Adds to a table of the schedule's rows. Each reshuffle stands above its lift, and shares its `yard_order`."""
+    if not schedule.reshuffles:
+        return columns
+    columns = {**columns, "move": columns.get("move", ["load"] * len(schedule))}
+    before, rows = defaultdict(list), list[dict[str, str | float]]()
+    for one in schedule.reshuffles:
+        before[one.before].append(one)
+    for lift, cells in zip(schedule.containers, zip(*columns.values(), strict=True), strict=True):
+        row = dict(zip(columns, cells, strict=True))
+        shared: dict[str, str | float] = {name: row[name] for name in ("block", "yard_order") if name in row}
+        rows += [{**shared, **one._asdict(), "move": RESHUFFLE} for one in before[lift]]
+        rows.append(row)
+    return {name: [row.get(name, "") for row in rows] for name in (*columns, *_GOAL)}
+
+
+def _reshuffles(table: Table, lifts: Table, schedule: Schedule, instance: Instance) -> dict[int, Reshuffle]:
+    """By their rows in the file. Each is made before the lift that comes next in its ARMG's order."""
+    if not table.numbers:
+        return {}
+    yard, block_of = instance.yard, dict(zip(instance.containers, instance.block.tolist(), strict=True))
+    turns: dict[str, list[tuple[float, int, str]]] = defaultdict(list)
+    for order, number, name in zip(
+        schedule.yard_order or repeat(0.0), lifts.numbers, schedule.containers, strict=False
+    ):
+        if block_of.get(name, NO_BLOCK) != NO_BLOCK:
+            turns[instance.blocks[block_of[name]]].append((order, number, name))
+    found, turns = [], defaultdict(list, {block: sorted(own) for block, own in turns.items()})
+    for row, name in enumerate(_respelt(table.cells["container"], list(yard.numbers) if yard else ())):
+        turn = _number(table, row, "yard_order") if schedule.yard_order else 0.0, table.numbers[row]
+        own = turns[yard.blocks[yard.stock.boxes["block"][yard.numbers[name]]]] if yard and name in yard.numbers else []
+        following = own[bisect(own, turn) :][:1]
+        bay, across, tier = (int(_number(table, row, field, is_whole=True)) for field in _GOAL)
+        found.append((turn, Reshuffle(name, bay, across, tier, following[0][2] if following else "")))
+    return {number: one for (_, number), one in sorted(found)}
 
 
 def _order(table: Table, field: str) -> tuple[float, ...] | None:
@@ -78,15 +132,19 @@ def _order(table: Table, field: str) -> tuple[float, ...] | None:
     cells = table.cells.get(field, ())
     if not any(cells):
         return None
-    numbers = []
-    for row, (cell, agv) in enumerate(zip(cells, table.cells["agv"], strict=True)):
-        try:
-            numbers.append(float(cell.replace(",", ".")) if cell or agv else 0.0)
-        except ValueError:
-            numbers.append(math.nan)
-        if not math.isfinite(numbers[-1]):
-            raise InputError(f'{table.place(row)}: {field} is "{cell[:40]}". Give a number, or leave out the column.')
-    return tuple(numbers)
+    return tuple(_number(table, row, field) if cell or table.cells["agv"][row] else 0 for row, cell in enumerate(cells))
+
+
+def _number(table: Table, row: int, field: str, *, is_whole: bool = False) -> float:
+    cell = table.cells[field][row] if field in table.cells else ""
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or (is_whole and not number.is_integer()):
+        remedy = "A reshuffle needs a whole number there." if is_whole else "Give a number, or leave out the column."
+        raise InputError(f'{table.place(row)}: {field} is "{cell[:40]}". {remedy}')
+    return number
 
 
 def _boxes(cells: Sequence[str], instance: Instance) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from optimiser.model.durations import durations_of
 from optimiser.model.empty_trips import empty_trips_of
 from optimiser.model.instance import HANDLING_TIMES, Floats, Instance, is_buffered
 from optimiser.model.schedule import NO_AGV, Schedule, numbered
+from optimiser.model.yard import NO_PILES, Piles
 
 Records = NDArray[Any]
 
@@ -21,7 +22,10 @@ FRONT = 0  # the first place of a plan
 
 _BOX = np.dtype(
     [
-        *((field, np.float64) for field in (*HANDLING_TIMES, "main_cycle_s", "x_m")),
+        *(
+            (field, np.float64)
+            for field in (*HANDLING_TIMES, "main_cycle_s", "x_m", "at_block_s", "dig_s", "release_s")
+        ),
         ("block", np.int32),
         ("first_stop", np.int32),
         ("move", np.int32),
@@ -44,6 +48,9 @@ class TimeTables(NamedTuple):
     buffered: bool
     gantry_speed_m_s: float  # 0 where cranes stand still.
     crane_width_m: float
+    racks: int
+    piles: NDArray[np.int32]  # This and the next: see `Piles`.
+    reshuffle_s: float
 
 
 def tables_of(instance: Instance, handover: str) -> TimeTables:
@@ -51,7 +58,10 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
     boxes = np.zeros(len(instance.containers), _BOX)
     for field in (*HANDLING_TIMES, "block"):
         boxes[field] = getattr(instance, field)
-    boxes["main_cycle_s"] = durations_of(instance).main_cycle_s
+    durations, piles = durations_of(instance), piles_of(instance)
+    boxes["main_cycle_s"], boxes["at_block_s"] = durations.main_cycle_s, durations.at_block_s
+    if instance.release_s is not None:
+        boxes["release_s"] = instance.release_s
     if gantry:
         boxes["x_m"] = gantry.x_m
     trips = empty_trips_of(instance)
@@ -71,7 +81,14 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
         buffered=is_buffered(handover, instance),
         gantry_speed_m_s=float(gantry.speed_m_s) if gantry else 0.0,
         crane_width_m=float(gantry.width_m) if gantry else 0.0,
+        racks=instance.rack_slots,
+        piles=piles.of_box,
+        reshuffle_s=piles.reshuffle_s,
     )
+
+
+def piles_of(instance: Instance) -> Piles:
+    return instance.yard.piles if instance.yard else NO_PILES
 
 
 def _limits(instance: Instance, allowed: NDArray[np.bool_] | None) -> NDArray[np.bool_]:

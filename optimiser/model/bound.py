@@ -13,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.model.bounds.calls import call_bound_s
+from optimiser.model.bounds.digging import digging_bound_s, with_quickest_fetches
 from optimiser.model.bounds.gantry import crew_bound_s, width_bound_s
 from optimiser.model.bounds.links import forbid_for_lone_agv, links_s
 from optimiser.model.bounds.sharing import by_label, pools, shared_s
@@ -28,8 +29,15 @@ _MOST_MATCHED_CRANES = 100
 def lower_bound(instance: Instance, handover: str = "direct") -> float:
     """The best of the crane, ARMG and fleet workloads, each with the shortest lead-in and tail."""
     buffered = is_buffered(handover, instance)
+    if yard := instance.yard:
+        # The times of reshuffles are in no whole steps, so this bound is not rounded up.
+        return max(_bound_s(with_quickest_fetches(instance, yard), buffered), digging_bound_s(instance, yard))
+    return _rounded_up(instance, _bound_s(instance, buffered))
+
+
+def _bound_s(instance: Instance, buffered: bool) -> float:
     if instance.call:
-        return _rounded_up(instance, call_bound_s(instance))
+        return call_bound_s(instance)
     alone = _Alone.of(instance, buffered)
     bound_s = max(float((alone.on_platform_s + alone.durations.to_ship_s).max()), *_armg_bounds(instance, alone))
     if instance.gantry:
@@ -42,7 +50,7 @@ def lower_bound(instance: Instance, handover: str = "direct") -> float:
     whole_fleet = [(np.arange(len(instance.containers)), np.arange(len(instance.agvs)))]
     for boxes, agvs in whole_fleet if allowed is None else pools(allowed):
         bound_s = max(bound_s, _fleet_bound(instance, alone, boxes, agvs, bound_s))
-    return _rounded_up(instance, bound_s)
+    return bound_s
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,7 @@ class _Alone:
         if buffered:
             leaves_s = np.maximum(durations.armg_s, reach_s)
         else:
-            leaves_s = np.maximum(instance.fetch_s, reach_s) + instance.drop_s
+            leaves_s = np.maximum(durations.offered_s, reach_s) + durations.at_block_s
         quay_start_s = leaves_s + haul_s
         if gantry := instance.gantry:
             away_m = np.where(instance.haul_s < np.inf, np.abs(gantry.x_m[:, None] - gantry.start_x_m), np.inf).min(1)
@@ -77,8 +85,9 @@ class _Alone:
 
 def _armg_bounds(instance: Instance, alone: _Alone) -> Iterator[float]:
     work_s = alone.durations.armg_s
-    lead_s = np.zeros_like(work_s) if alone.buffered else alone.leaves_s - work_s
+    lead_s = np.zeros_like(work_s) if alone.buffered or instance.rack_slots else alone.leaves_s - work_s
     tail_s = alone.haul_s + alone.durations.to_platform_s + alone.durations.to_ship_s
+    tail_s += instance.rack_lift_s * bool(instance.rack_slots)
     for boxes in by_label(instance.block):
         yield float(lead_s[boxes].min() + work_s[boxes].sum() + tail_s[boxes].min())
 
@@ -132,9 +141,10 @@ def _cheapest_matching(costs: Floats) -> float:
 
 def _fleet_bound(instance: Instance, alone: _Alone, boxes: Ints, agvs: Ints, known_s: float) -> float:
     """`known_s` is a bound found before, which stands for the time of an AGV that carries none of these boxes."""
-    drop_s, pick_s = (0.0, 0.0) if alone.buffered else (instance.drop_s[boxes], instance.portal_pick_s[boxes])
-    held_s = np.broadcast_to(drop_s + pick_s, len(boxes))
-    lead_s = alone.leaves_s[boxes] - drop_s
+    at_block_s, pick_s = alone.durations.at_block_s[boxes], instance.portal_pick_s[boxes]
+    if alone.buffered:
+        at_block_s = pick_s = np.zeros(len(boxes))
+    held_s, lead_s = at_block_s + pick_s, alone.leaves_s[boxes] - at_block_s
     tail_s = (alone.durations.to_platform_s + alone.durations.to_ship_s)[boxes] - pick_s
     haul_s, blocks = alone.haul_s[boxes], instance.block[boxes]
     trips, into_s = empty_trips_of(instance), shortest_into_s(instance)[blocks]

@@ -47,12 +47,15 @@ class Call:
             if (np.logical_or.accumulate(moves == Move.LOAD) & (moves == Move.DISCHARGE)).any():
                 raise InputError("dual_cycle is false, but a discharge comes after a load. Take that out of its after.")
 
-    def check_trips(self, agvs: tuple[str, ...], stops: tuple[str, ...], blocks: tuple[str, ...]) -> None:
+    def check_trips(
+        self, agvs: tuple[str, ...], stops: tuple[str, ...], blocks: tuple[str, ...], has_racks: bool
+    ) -> None:
+        """An AGV that stays in its place makes no trip. It may have one between two racks of a block."""
         all_axes = (agvs, stops), (stops, stops), (blocks, stops), (blocks, blocks)
         for field, axes in zip(TRIPS, all_axes, strict=True):
             check_shape(f"call.{field}", getattr(self, field), tuple(map(len, axes)))
             check_durations("the empty trip", getattr(self, field), *axes)
-        for table, places in ((self.stop_to_stop_s, stops), (self.block_to_block_s, blocks)):
+        for table, places in ((self.stop_to_stop_s, stops), (self.block_to_block_s * (not has_racks), blocks)):
             if table.diagonal().any():
                 raise InputError(
                     f'the empty trip from "{places[table.diagonal().argmax()]}" to itself is not 0. Give 0.'

@@ -1,27 +1,35 @@
 """Turns a layout into the scheduling problem."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
+from layouts.cargo.work import Order
 from layouts.layout import Layout
 from layouts.routing.routes import CraneStop, Handover
 from layouts.scenario.sections import Scenario
+from layouts.yard.armg_times import ArmgTimes
 from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance
+from optimiser.model.yard import Yard
 
 NO_ROUTE_S = 1e6
 """Stands for a trip that no schedule needs: closed areas rule it out, or its block has no box for the ship."""
 
 
-def build_instance(scenario: Scenario) -> Instance:
-    """The scenario's boxes and machines, with the times of its nominal routes, under its route strategy."""
-    return instance_of(Layout(scenario))
+def build_instance(scenario: Scenario, *, reshuffles: bool = False) -> Instance:
+    """The scenario's boxes and machines, with the times of its nominal routes, under its route strategy.
+
+    With `reshuffles` it knows what lies on what. Without, a listed load comes after the loads that lie on it, and no
+    other box is in the way.
+    """
+    return instance_of(Layout(scenario), reshuffles=reshuffles)
 
 
-def instance_of(layout: Layout) -> Instance:
+def instance_of(layout: Layout, *, reshuffles: bool = True) -> Instance:
     terminal, cargo, box_group = layout.terminal, layout.cargo, layout.grouping.box_group
     blocks = range(len(terminal.blocks))
     homes = [CraneStop(number, crane.x_m) for number, crane in enumerate(terminal.quay_cranes)]
@@ -51,17 +59,36 @@ def instance_of(layout: Layout) -> Instance:
         start_s=np.minimum(NO_ROUTE_S, np.array([layout.start_s(block) for block in blocks]).T),
         allowed_agvs=box_group[:, None] == layout.group_of_agv if by_box else None,
         crane_agvs=np.equal.outer(layout.group_of_crane, layout.group_of_agv) if by_crane else None,
-        after=cargo.after,
+        after=cargo.after if reshuffles else _joined(cargo.after, cargo.above),
         platform_slots=len(terminal.quay_cranes[0].platform_y_m),
         group=box_group if by_box else None,
         gantry=gantry,
         call=_call_of(layout, stops) if (cargo.move != Move.LOAD).any() else None,
         twins=cargo.twin,
         cell_names=cargo.cell_names,
+        rack_slots=terminal.racks,
+        rack_lift_s=layout.scenario.agvs.rack_lift_s if terminal.racks else 0.0,
+        yard=_yard_of(layout) if reshuffles and cargo.has_buried_loads else None,
         **{name: cargo.handling[name] for name in HANDLING_TIMES},  # type: ignore[arg-type]
     )
     layout.routes.remember()
     return instance
+
+
+def _joined(one: Order, other: Order) -> Order:
+    return tuple(tuple(sorted({*a, *b})) for a, b in zip_longest(one, other, fillvalue=()))
+
+
+def _yard_of(layout: Layout) -> Yard:
+    cargo, blocks = layout.cargo, layout.terminal.blocks
+    return Yard(
+        stock=cargo.stock,
+        blocks=tuple(block.name for block in blocks),
+        bays=blocks[0].bays,
+        armg=ArmgTimes.of(blocks[0], layout.scenario.armgs),
+        boxes=cargo.boxes,
+        twin_fetch_s=cargo.twin_fetch_s,
+    )
 
 
 class _Stops:

@@ -74,6 +74,9 @@ def _part(instance: Instance, boxes: Ints, agvs: Ints, cranes: Ints) -> Instance
         after=instance.after and tuple(tuple(renumbered[other] for other in instance.after[box]) for box in boxes),
         group=None,
         twins=instance.twins and tuple(instance.twins[box] for box in boxes),
+        yard=instance.yard and instance.yard.of_lifts(boxes),
+        release_s=None if instance.release_s is None else instance.release_s[boxes],
+        ready=instance.ready and instance.ready.of_machines(blocks=blocks, agvs=agvs, quay_cranes=cranes),
     )
 
 
@@ -91,7 +94,7 @@ def merge(instance: Instance, parts: Sequence[Instance], schedules: Sequence[Sch
     follows: list[list[int]] = []
     for part, schedule in zip(parts, schedules, strict=True):
         follows += _machine_order(part, schedule, len(keys))
-        keys += evaluate(part, schedule, handover).yard_end_s.tolist()
+        keys += evaluate(dataclasses.replace(part, yard=None), schedule, handover).yard_end_s.tolist()
         lines.append(plan_of(instance, schedule))
     return schedule_of(instance, np.vstack(lines)[order_by(keys, follows)])
 

@@ -15,10 +15,13 @@ from layouts.terminal.rails import SAME_PLACE_M
 from optimiser.model.call import Call
 from optimiser.model.frozen import MAX_TIME_S, check_durations, check_shape, freeze, same_fields
 from optimiser.model.precedence import find_cycle
+from optimiser.model.ready import Ready
+from optimiser.model.yard import Yard
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+MOST_RACKS = 1000
 HANDOVERS = ("direct", "buffered")
 HANDLING_TIMES = (
     "fetch_s",
@@ -99,6 +102,11 @@ class Instance:
     twins: tuple[str, ...] = ()  # For each lift, its second box or ""; () if there are none.
     # [boxes], with a stowage plan: what a schedule file may also call each box. It is no part of the problem.
     cell_names: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    rack_slots: int = 0  # The racks of each block. With none, its ARMG and an AGV must meet.
+    rack_lift_s: float = 0.0  # An AGV lifts a box off a rack, or sets it on one.
+    yard: Yard | None = None  # None if no load lies beneath another box.
+    release_s: Floats | None = None  # [boxes]: the soonest that its ARMG, or else its main trolley, may begin it.
+    ready: Ready | None = None  # None if every machine is ready at 0.
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -108,6 +116,7 @@ class Instance:
         self._check_gantry()
         self._check_after()
         self._check_call()
+        self._check_start()
 
     @property
     def move(self) -> Ints:
@@ -160,6 +169,11 @@ class Instance:
         if self.platform_slots < 1 or self.platform_slots != int(self.platform_slots):
             raise InputError(f"platform_slots is {self.platform_slots}. Give a whole number of 1 or more.")
         object.__setattr__(self, "platform_slots", int(self.platform_slots))
+        if not 0 <= self.rack_slots <= MOST_RACKS or self.rack_slots != int(self.rack_slots):
+            raise InputError(f"rack_slots is {self.rack_slots}. Give a whole number from 0 to {MOST_RACKS}.")
+        object.__setattr__(self, "rack_slots", int(self.rack_slots))
+        if not 0 <= self.rack_lift_s <= MAX_TIME_S:
+            raise InputError(f"rack_lift_s is {self.rack_lift_s:g}. Give a time from 0 to {MAX_TIME_S:g} s.")
         check_shape("call.move", self.move, self.block.shape)
         self._refuse_boxes(
             np.where(
@@ -218,13 +232,23 @@ class Instance:
             if self.gantry.empty_s.ndim != 3:
                 raise InputError("gantry.empty_s is given box by box. In a whole call, give it for each stop.")
             stops = tuple(f"{crane} at {x_m:g} m" for x_m in np.unique(self.gantry.x_m) for crane in stops)
-        self.call.check_trips(self.agvs, stops, self.blocks)
+        self.call.check_trips(self.agvs, stops, self.blocks, self.rack_slots > 0)
         if self.gantry and not self.call.dual_cycle:
             raise InputError(
                 "dual_cycle is false, and the cranes travel. Leave it out, and put each bay's loads "
                 "after its discharges."
             )
         self.call.check_dual_cycle(self.after)
+
+    def _check_start(self) -> None:
+        if self.yard:
+            check_shape("yard.twin_fetch_s", self.yard.twin_fetch_s, self.block.shape)
+            self._refuse_boxes(self.yard.twin_fetch_s > self.drop_s, "its twin's fetch is longer than its drop_s.")
+        if self.release_s is not None:
+            freeze(self, "release_s", np.float64, self.block.shape)
+            check_durations("release_s", self.release_s, self.containers)
+        if self.ready:
+            self.ready.check(self.blocks, self.rack_slots, self.agvs, self.quay_cranes, self.platform_slots)
 
     def _refuse_boxes(self, faulty: Any, fault: str) -> None:
         if faulty.any():
@@ -257,6 +281,11 @@ def is_buffered(handover: str, instance: Instance | None = None) -> bool:
             'the handover "buffered" is a model for loads alone, and this call has discharges or hatch covers. '
             'Use the handover "direct".'
         )
+    if handover == "buffered" and instance and instance.rack_slots:
+        raise InputError(
+            'the handover "buffered" stands for racks without number, and these blocks have racks of their own. '
+            'Use the handover "direct".'
+        )
     if handover not in HANDOVERS:
         raise InputError(
             f'there is no handover "{handover}"; there are {name_range(HANDOVERS)}.'
@@ -267,10 +296,10 @@ def is_buffered(handover: str, instance: Instance | None = None) -> bool:
 
 def ticks_per_second(instance: Instance) -> int | None:
     """The coarsest of 1, 10, 100 and 1000 at which every time is a whole number of ticks, if there is one."""
-    if instance.gantry:
+    if instance.gantry or instance.yard or instance.ready or instance.release_s is not None:
         return None
     tables = [instance.start_s, instance.empty_s, *(getattr(instance, field) for field in HANDLING_TIMES)]
-    tables.append(instance.haul_s[np.isfinite(instance.haul_s)])
+    tables += [instance.haul_s[np.isfinite(instance.haul_s)], np.array(instance.rack_lift_s)]
     if call := instance.call:
         tables += [call.start_to_stop_s, call.stop_to_stop_s, call.block_to_stop_s, call.block_to_block_s]
     for ticks in (1, 10, 100, 1000):

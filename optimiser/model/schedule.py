@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from layouts.base.errors import InputError
 
@@ -13,12 +14,23 @@ NO_AGV = ""  # That of a hatch cover.
 ORDERS = ("quay_order", "yard_order")
 
 
+class Reshuffle(NamedTuple):
+    """An ARMG moves a box to another stack of its block, just `before` it begins that lift."""
+
+    container: str
+    to_bay: int  # in 20 ft steps
+    to_row: int
+    to_tier: int
+    before: str
+
+
 @dataclass(frozen=True, slots=True)
 class Schedule:
     """The lifts in the order of the main trolleys, with the AGV and the quay crane of each.
 
     `quay_order` has a number for each row, by which the portal trolleys and the AGVs work, and `yard_order` one for
     the ARMGs. Where one is None, and between equal numbers, the rows' order serves. A hatch cover's AGV is "".
+    The `reshuffles` that it needs and lacks are put in when it is timed or played.
     """
 
     containers: tuple[str, ...]
@@ -26,8 +38,10 @@ class Schedule:
     quay_cranes: tuple[str, ...]
     quay_order: tuple[float, ...] | None = None
     yard_order: tuple[float, ...] | None = None
+    reshuffles: tuple[Reshuffle, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "reshuffles", tuple(map(Reshuffle._make, self.reshuffles)))
         for field in ("containers", "agvs", "quay_cranes"):
             object.__setattr__(self, field, tuple(map(str, getattr(self, field))))
         if not len(self.containers) == len(self.agvs) == len(self.quay_cranes):

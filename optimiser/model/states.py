@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layouts.base.kernels import lean_kernel
-from optimiser.model.arrays import Records
+from optimiser.model.arrays import Records, piles_of
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.time_names import STEP_TIMES
 
@@ -22,6 +22,7 @@ _CRANE = np.dtype(
 )
 _GANTRY = np.dtype([("x_m", np.float64), ("arrive_s", np.float64), ("moves", np.int64)])
 _MOVE = np.dtype([("from_m", np.float64), ("end_s", np.float64)])
+# `travel_s` has the AGVs' seconds on the road, and the ARMGs' on reshuffles.
 _TOTALS = np.dtype([("travel_s", np.float64), ("makespan_s", np.float64), ("gantry_moves", np.int64)])
 
 
@@ -36,6 +37,9 @@ class MachineStates(NamedTuple):
     at_start: Ints
     totals: Records  # One record.
     armg_free_s: Floats
+    rack_free_s: Floats  # [blocks, racks], used in turn.
+    next_rack: Ints  # [blocks], or empty if there are no racks.
+    pile_heights: Ints
     agv_free_s: Floats
     agv_origin: Ints  # The column of `TimeTables.empty_s` for the AGV's next trip.
     cranes: Records
@@ -49,10 +53,15 @@ def machines_for(instance: Instance, *, logged: bool = False) -> MachineStates:
     boxes, agvs, cranes = len(instance.containers), len(instance.agvs), len(instance.quay_cranes)
     slots = min(instance.platform_slots, int(np.isfinite(instance.haul_s).sum(axis=0).max()))
     gantries = cranes if instance.gantry else 0
+    blocks, racks = len(instance.blocks), instance.rack_slots
+    heights = piles_of(instance).heights
     layout = np.dtype(
         [
             ("totals", _TOTALS, (1,)),
-            ("armg_free_s", np.float64, (len(instance.blocks),)),
+            ("armg_free_s", np.float64, (blocks,)),
+            ("rack_free_s", np.float64, (blocks, racks)),
+            ("next_rack", np.int64, (blocks if racks else 0,)),
+            ("pile_heights", np.int64, heights.shape),
             ("agv_free_s", np.float64, (agvs,)),
             ("agv_origin", np.int64, (agvs,)),
             ("cranes", _CRANE, (cranes,)),
@@ -62,7 +71,18 @@ def machines_for(instance: Instance, *, logged: bool = False) -> MachineStates:
     )
     state = np.zeros(layout.itemsize // 8, np.int64)
     views = {field: state.view(layout)[field][0] for field in layout.names or ()}
-    views["agv_origin"][:] = np.arange(agvs)
+    views["agv_origin"][:], views["pile_heights"][:] = np.arange(agvs), heights
+    if ready := instance.ready:
+        views["armg_free_s"][:], views["rack_free_s"][:], views["agv_free_s"][:] = (
+            ready.armg_s,
+            ready.rack_s,
+            ready.agv_s,
+        )
+        views["cranes"]["portal_free_s"], views["cranes"]["main_free_s"] = ready.portal_s, ready.main_s
+        views["cranes"]["done_s"], views["slot_free_s"][:] = (
+            np.maximum(ready.portal_s, ready.main_s),
+            ready.slot_s[:, :slots],
+        )
     if instance.gantry:
         views["gantries"]["x_m"] = instance.gantry.start_x_m
     moves, log = np.zeros((gantries, boxes), _MOVE), np.zeros(boxes if logged else 0, LOG)

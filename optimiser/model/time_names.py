@@ -10,7 +10,7 @@ from optimiser.model.instance import Floats
 LIFT_TIMES = ("yard_start_s", "yard_end_s", "quay_start_s", "quay_end_s", "on_platform_s", "off_platform_s", "done_s")
 """The times of a lift either way. The two handovers with its AGV each have a start and an end."""
 
-STEP_TIMES = (*LIFT_TIMES, "yard_ready_s", "agv_ready_s", "at_quay_s", "main_start_s")
+STEP_TIMES = (*LIFT_TIMES, "yard_ready_s", "agv_ready_s", "at_quay_s", "main_start_s", "rack_s")
 """All that the model works out."""
 
 LOAD_TIMES = ("drop_end_s", "at_quay_s", "pick_start_s", "on_platform_s", "main_start_s", "lifted_s", "done_s")

@@ -1,16 +1,17 @@
 """The planned times of a schedule, with no traffic: the longest paths of its precedence graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from layouts.base.errors import InputError
 from layouts.cargo.moves import Move
-from optimiser.model.arrays import BOX, Records, plan_of, tables_of
+from optimiser.model.arrays import BOX, TimeTables, plan_of, tables_of
 from optimiser.model.calls.plans import call_plan_of
 from optimiser.model.calls.timeline import timeline_for
 from optimiser.model.calls.waiting import time_plan
 from optimiser.model.instance import Floats, Instance, is_buffered
+from optimiser.model.reshuffling import digging_of, dug_tables
 from optimiser.model.schedule import InvalidSchedule, Schedule
 from optimiser.model.states import MachineStates, machines_for
 from optimiser.model.time_names import STEP_TIMES, with_load_names
@@ -40,26 +41,34 @@ class Times:
     quay_start_s: Floats
     quay_end_s: Floats
     off_platform_s: Floats
+    rack_s: Floats  # With racks, when the ARMG has set it on one or taken it off.
 
 
 def evaluate(instance: Instance, schedule: Schedule, handover: str = "direct") -> Times:
     """Times a schedule. Raises `InvalidSchedule`, with every problem, if it cannot be carried out."""
+    if is_buffered(handover, instance) and not schedule.has_one_order:
+        raise InputError(
+            'the handover "buffered" is a model for one order, and this schedule has a quay_order or a yard_order '
+            'that differs from its rows. Leave them out, or use the handover "direct".'
+        )
     if instance.call or not schedule.has_one_order:
-        lifts = _in_three_orders(instance, schedule, handover)
+        tables = _exact_tables(instance, schedule, handover)
+        timeline, plan = timeline_for(_bare(instance)), call_plan_of(instance, schedule)
+        time_plan(tables, timeline, plan)
+        lifts = timeline.lifts[plan.rows[:, BOX]]
     else:
         lifts = time_schedule(instance, schedule, handover).log
     move = instance.move[plan_of(instance, schedule)[:, BOX]]
     times = {time: np.where(move == Move.HATCH, np.nan, lifts[time]) for time in STEP_TIMES}
     times["done_s"] = lifts["done_s"].copy()
+    if not instance.rack_slots:
+        times["rack_s"][:] = np.nan
     return Times(**with_load_names(times, move == Move.LOAD), makespan_s=float(lifts["done_s"].max()))
 
 
 def time_schedule(instance: Instance, schedule: Schedule, handover: str = "direct") -> MachineStates:
     """The machines once a schedule of loads in one order is done, with each box's times in their `log`."""
-    tables = tables_of(instance, handover)
-    if problems := find_problems(instance, schedule):
-        raise InvalidSchedule(problems)
-    machines = machines_for(instance, logged=True)
+    tables, machines = _exact_tables(instance, schedule, handover), machines_for(_bare(instance), logged=True)
     makespan_of(tables, machines, plan_of(instance, schedule), AgvChoice())
     return machines
 
@@ -72,14 +81,15 @@ def mean_trips_s(instance: Instance, schedule: Schedule) -> tuple[float, float]:
     return float(carried["haul_s"].sum() / max(1, len(carried))), float(carried["empty_s"].sum() / max(1, len(carried)))
 
 
-def _in_three_orders(instance: Instance, schedule: Schedule, handover: str) -> Records:
-    if is_buffered(handover, instance):
-        raise InputError(
-            'the handover "buffered" is a model for one order, and this schedule has a quay_order or a yard_order '
-            'that differs from its rows. Leave them out, or use the handover "direct".'
-        )
+def _exact_tables(instance: Instance, schedule: Schedule, handover: str) -> TimeTables:
+    is_buffered(handover, instance)
     if problems := find_problems(instance, schedule):
         raise InvalidSchedule(problems)
-    timeline, plan = timeline_for(instance), call_plan_of(instance, schedule)
-    time_plan(tables_of(instance, handover), timeline, plan)
-    return timeline.lifts[plan.rows[:, BOX]]
+    if instance.yard:
+        return dug_tables(instance, digging_of(instance, schedule, handover), handover)
+    return tables_of(instance, handover)
+
+
+def _bare(instance: Instance) -> Instance:
+    """Its machines then keep no piles, by which a search estimates the reshuffles."""
+    return replace(instance, yard=None) if instance.yard else instance

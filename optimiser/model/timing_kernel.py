@@ -11,8 +11,9 @@ import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, ANY_AGV, BOX, CRANE, FRONT, Plan, TimeTables
+from optimiser.model.digging.estimate import dig_s, take_from_piles
 from optimiser.model.gantry import move_crane, stands_at
-from optimiser.model.hints import prefetch_row
+from optimiser.model.hints import inlined_kernel, prefetch_row
 from optimiser.model.states import MachineStates, copy_state
 
 _BOXES_IN_THE_CACHE = 2000
@@ -29,9 +30,34 @@ class AgvChoice(NamedTuple):
 
 
 @lean_kernel
-def yard_ready_s(tables: TimeTables, machines: MachineStates, box: int) -> float:
-    """When the ARMG could hold the box over its handover point."""
-    return machines.armg_free_s[np.uint64(tables.boxes[box].block)] + tables.boxes[box].fetch_s
+def fetched_s(box: Any, dug_s: float) -> float:
+    """When the ARMG holds a load over its handover point, if it is done with its reshuffles at `dug_s`."""
+    return max(dug_s, box.release_s) + box.fetch_s
+
+
+@lean_kernel
+def load_onto_rack(box: Any, yard_ready: float, rack_free: float) -> float:
+    """When it is on the rack."""
+    return max(yard_ready, rack_free) + box.drop_s
+
+
+@inlined_kernel
+def _yard_ready_s(tables: TimeTables, machines: MachineStates, number: int) -> float:
+    box = tables.boxes[number]
+    return fetched_s(box, machines.armg_free_s[np.uint64(box.block)] + dig_s(tables, machines.pile_heights, number))
+
+
+@inlined_kernel
+def _on_offer_s(tables: TimeTables, machines: MachineStates, box: Any, yard_ready: float) -> float:
+    if tables.racks == 0:
+        return yard_ready
+    return load_onto_rack(box, yard_ready, machines.rack_free_s[box.block, machines.next_rack[box.block]])
+
+
+@inlined_kernel
+def offered_s(tables: TimeTables, machines: MachineStates, number: int) -> float:
+    """When an AGV could begin to take this box, from the ARMG or from a rack."""
+    return _on_offer_s(tables, machines, tables.boxes[number], _yard_ready_s(tables, machines, number))
 
 
 @lean_kernel
@@ -64,10 +90,10 @@ def portal_ready_s(machines: MachineStates, crane: int) -> float:
 
 
 @lean_kernel
-def load_onto_agv(box: Any, yard_ready: float, agv_ready: float) -> tuple[float, float]:
-    """When the ARMG starts and ends its drop."""
-    start = max(yard_ready, agv_ready)
-    return start, start + box.drop_s
+def load_onto_agv(box: Any, offered: float, agv_ready: float) -> tuple[float, float]:
+    """When the ARMG starts and ends its drop, or the AGV its lift off the rack."""
+    start = max(offered, agv_ready)
+    return start, start + box.at_block_s
 
 
 @lean_kernel
@@ -105,7 +131,8 @@ def load_boxes(
         box, crane, haul_s = tables.boxes[number], machines.cranes[quay], tables.haul_s[number, quay]
         block: Any = np.uint64(box.block)
         slot = np.uint64(crane.next_slot)
-        yard_ready = yard_ready_s(tables, machines, number)
+        yard_ready = _yard_ready_s(tables, machines, number)
+        offered = _on_offer_s(tables, machines, box, yard_ready)
         crane_ready = portal_ready_s(machines, quay)
         if travelling:
             if not stands_at(machines, quay, box.x_m):
@@ -114,7 +141,7 @@ def load_boxes(
 
         agv: Any = np.uint64(plan[place, AGV])
         if plan[place, AGV] == ANY_AGV:
-            needed_s = max(yard_ready, crane_ready - haul_s - box.drop_s) if choice.just_in_time else yard_ready
+            needed_s = max(offered, crane_ready - haul_s - box.at_block_s) if choice.just_in_time else offered
             least = np.inf
             for other in range(np.uint64(agvs)):
                 trip_s = empty_trip_s(tables, machines, other, block)
@@ -131,12 +158,18 @@ def load_boxes(
             yard_start, yard_end = yard_ready, yard_ready + box.drop_s
             at_quay = max(agv_ready, yard_end) + haul_s
         else:
-            yard_start, yard_end = load_onto_agv(box, yard_ready, agv_ready)
+            yard_start, yard_end = load_onto_agv(box, offered, agv_ready)
             at_quay = yard_end + haul_s
         quay_start, quay_end, on_platform = load_onto_platform(box, at_quay, crane_ready)
         main_start, off_platform, done = load_into_ship(box, on_platform, crane.main_free_s)
 
-        machines.armg_free_s[block] = yard_end
+        machines.armg_free_s[block] = offered if tables.racks else yard_end
+        if tables.racks:
+            machines.rack_free_s[block, machines.next_rack[block]] = yard_end
+            machines.next_rack[block] = (machines.next_rack[block] + 1) % tables.racks
+        if len(machines.pile_heights):
+            totals.travel_s += dig_s(tables, machines.pile_heights, number)
+            take_from_piles(tables, machines.pile_heights, number)
         machines.agv_free_s[agv] = at_quay if tables.buffered else quay_end
         machines.agv_origin[agv] = origin_after(tables, number, quay)
         machines.slot_free_s[quay, slot] = off_platform
@@ -153,6 +186,7 @@ def load_boxes(
             log.yard_start_s, log.yard_end_s, log.at_quay_s = yard_start, yard_end, at_quay
             log.quay_start_s, log.quay_end_s, log.on_platform_s = quay_start, quay_end, on_platform
             log.main_start_s, log.off_platform_s, log.done_s = main_start, off_platform, done
+            log.rack_s = offered
 
 
 @lean_kernel

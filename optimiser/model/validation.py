@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.base.errors import did_you_mean, name_range, one_of
 from layouts.cargo.moves import NO_LIFT, Move
+from optimiser.model.digging.replay import dig
 from optimiser.model.instance import Instance, agvs_for
 from optimiser.model.schedule import NO_AGV, ORDERS, Schedule, numbered
 
@@ -14,8 +15,20 @@ _NAMES_SEARCHED_FOR_SUGGESTIONS = 100_000
 
 
 def find_problems(instance: Instance, schedule: Schedule, where: Callable[[int], str] | None = None) -> list[str]:
-    """Every problem of a schedule, row by row. `where(i)` names the place of row `i`, which counts from 0."""
-    check = _RowCheck(instance, schedule, where or (lambda row: f"row {row + 1}"))
+    """Every problem of a schedule, row by row.
+
+    `where(i)` names the place of row `i`, which counts from 0. The reshuffles count on from the last row.
+    """
+    lifts = len(schedule)
+    where = where or (lambda row: f"row {row + 1}" if row < lifts else f"reshuffle {row - lifts + 1}")
+    problems = _problems_of_rows(instance, schedule, where)
+    if problems or not schedule.reshuffles:
+        return problems
+    return [text if one is None else f"{where(lifts + one)}: {text}" for one, text in dig(instance, schedule).problems]
+
+
+def _problems_of_rows(instance: Instance, schedule: Schedule, where: Callable[[int], str]) -> list[str]:
+    check = _RowCheck(instance, schedule, where)
     problems = [f"{check.where(row)}: {problem}" for row in range(len(schedule)) for problem in check.problems(row)]
     problems += [
         f'box "{name}" is left out of the schedule. Add a row for it.'

@@ -17,6 +17,7 @@ from optimiser.model import groups
 from optimiser.model.bound import lower_bound
 from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
+from optimiser.model.reshuffling import with_reshuffles
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
 from optimiser.result import Result
@@ -117,12 +118,13 @@ class SolverRun:
         instance, searches = self.instance, self._searches
         schedules = [search.schedule() for search in searches]
         schedule = schedules[0] if instance.call else groups.merge(instance, parts, schedules, self.handover)
+        schedule = with_reshuffles(instance, schedule, self.handover)
         makespan_s = evaluate(instance, schedule, self.handover).makespan_s
         # The parts share no machine, so the bound of each holds for the whole.
         bound_s = max(search.bound_s for search in searches)
         evaluations, history = sum(search.evaluations for search in searches), searches[0].history
         if self.initial and (initial_s := evaluate(instance, self.initial, self.handover).makespan_s) < makespan_s:
-            schedule, makespan_s = self.initial, initial_s
+            schedule, makespan_s = with_reshuffles(instance, self.initial, self.handover), initial_s
         if len(parts) > 1:
             bound_s = max(bound_s, lower_bound(instance, self.handover))
             history = _history_of_groups(searches, makespan_s)
@@ -130,7 +132,8 @@ class SolverRun:
             schedule=schedule,
             makespan_s=makespan_s,
             lower_bound_s=makespan_s if abs(makespan_s - bound_s) <= 100 * SAME_SHARE * makespan_s else bound_s,
-            history=(*history[:-1], (history[-1][0], makespan_s)),
+            # The search's own makespans hold an estimate of the reshuffles, which may have been too low.
+            history=(*(one for one in history[:-1] if one[1] > makespan_s), (history[-1][0], makespan_s)),
             solve_time_s=time.perf_counter() - began_s,
             evaluations=evaluations,
             solver=self.name,

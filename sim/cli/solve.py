@@ -102,15 +102,20 @@ def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSu
 def instance(
     scenario: ScenarioArgument,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Where to write it, as JSON.")],
+    reshuffles: Annotated[
+        bool, typer.Option("--reshuffles", help="Say what lies on what, in place of an `after` for each buried load.")
+    ] = False,
     *,
     settings: Settings,
 ) -> None:
     """Write the scheduling problem, for anyone's solver."""
     check_file(output, ".json")
     from optimiser import write_instance
+    from optimiser.model.from_layout import instance_of
     from sim.engine.problem import prepare
 
     problem = prepare(for_scenario(scenario, settings))
     _introduce(problem.layout, settings)
-    write_instance(problem.instance, output)
+    has_other_keys = problem.instance.yard and not reshuffles
+    write_instance(instance_of(problem.layout, reshuffles=False) if has_other_keys else problem.instance, output)
     wrote(output)

@@ -16,7 +16,8 @@ from layouts.cargo.ship_cells import cells_under_cranes
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop
-from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M
+from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, Terminal
+from layouts.yard.stock import NO_BOX, points_m
 from optimiser.model.schedule import Schedule, numbered
 from sim.trace.run import BOX, FIRST_TWIN, SECOND_TWIN, SINGLE, Table
 
@@ -59,13 +60,22 @@ def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
     first_row[order] = np.flatnonzero(~is_second)
     table["follows"] = np.where(cargo.follows[lifts] == NO_LIFT, NO_LIFT, first_row[cargo.follows[lifts]] + is_second)
     table["ship"], table["length_ft"] = cells["ship"][places], cells["length_ft"][places]
+    table["stock"] = cargo.boxes[lifts, is_second.astype(int)]
+    in_yard = np.flatnonzero(table["stock"] != NO_BOX)
+    set_yard_places(table, in_yard, terminal, cargo.stock.boxes[["bay", "row", "tier"]][table["stock"][in_yard]])
     for axis in ("x_m", "y_m", "tier"):
-        table[f"yard_{axis}"] = np.where(is_second, cargo.twin_yard[axis][lifts], cargo.yard[axis][lifts])
         table[f"ship_{axis}"] = cells[axis][places]
     table["ship_x_m"] += np.array([0, TWIN_OFFSET_M, -TWIN_OFFSET_M])[table["twin"]]
     names = [(cargo.twin if second else cargo.containers)[lift] for lift, second in zip(lifts, is_second, strict=True)]
     notices = [f"The bays under the cranes are full, so the picture reuses cells for {reused:,} boxes."] * bool(reused)
     return BoxRows(tuple(names), table, lifts, places, cells["x_m"][places], notices)
+
+
+def set_yard_places(table: Table, rows: NDArray[np.intp], terminal: Terminal, places: Table) -> None:
+    """`places` has the bay, the row and the tier for each of these rows."""
+    bay, across, tier = (places[name] for name in places.dtype.names or ())
+    table["yard_x_m"][rows], table["yard_y_m"][rows] = points_m(terminal.blocks, table["block"][rows], bay, across)
+    table["yard_tier"][rows] = tier - 1
 
 
 def _indices(names: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
@@ -82,8 +92,8 @@ def tasks_of(
     hold_tiers = np.array([ship.hold_tiers for ship in layout.terminal.ships])
     z_m = ((table["ship_tier"] - hold_tiers[table["ship"]]) * BOX_HEIGHT_M).tolist()
     next_row = {earlier: row for row, earlier in enumerate(table["follows"].tolist()) if earlier != NO_LIFT}
-    yards, along_m = table[["yard_x_m", "yard_y_m", "yard_tier"]].tolist(), (table["ship_x_m"] - rows.stop_x_m).tolist()
-    boxes = [Box(row, yards[row], along_m[row], next_row.get(row)) for row in range(len(table))]
+    in_stock, along_m = table["stock"].tolist(), (table["ship_x_m"] - rows.stop_x_m).tolist()
+    boxes = [Box(row, in_stock[row], along_m[row], next_row.get(row)) for row in range(len(table))]
     expected = list(map(Handling._make, usual.tolist()))
     drawn = expected if np.array_equal(usual, handling) else list(map(Handling._make, handling.tolist()))
     twin_fetch_s, x_m, moves = cargo.twin_fetch_s[rows.lifts].tolist(), rows.stop_x_m.tolist(), list(Move)

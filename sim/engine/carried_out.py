@@ -24,7 +24,7 @@ def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[li
         tasks = _keeping_after(tasks)
     turn = {task: number for number, task in enumerate(queues.at_quay, 1)}
     quay_order = [0 if task.move is Move.HATCH else turn.get(task, len(tasks) + 1) for task in tasks]
-    carried = sorted((task for task in tasks if task.move is not Move.HATCH), key=_yard_start_s)
+    carried = _in_yard_order(agents, tasks)
     turn = {task: number for number, task in enumerate(carried, 1)}
     by_block = [sorted(queue, key=lambda task: task.block) for queue in (carried, tasks)]
     has_one_order = by_block[0] == by_block[1] and quay_order == sorted(quay_order)
@@ -32,7 +32,8 @@ def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[li
         tuple(instance.containers[task.lift] for task in tasks),
         tuple(NO_AGV if task.move is Move.HATCH else instance.agvs[task.agv.unit] for task in tasks),
         tuple(instance.quay_cranes[task.stop.crane] for task in tasks),
-        *([] if has_one_order else [tuple(quay_order), tuple(turn.get(task, 0) for task in tasks)]),
+        None if has_one_order else tuple(quay_order),
+        None if has_one_order else tuple(turn.get(task, 0) for task in tasks),
     )
 
 
@@ -46,8 +47,15 @@ def _keeping_after(tasks: list[Task]) -> list[Task]:
     return tasks if find_cycle(after) else [tasks[number] for number in order_by(range(len(tasks)), after)]
 
 
-def _yard_start_s(task: Task) -> float:
-    return task.times.get("yard_start_s", math.inf)
+def _in_yard_order(agents: TerminalAgents, tasks: list[Task]) -> list[Task]:
+    """By the starts of their handovers, as far as each ARMG's own order allows. At a rack an AGV may pass another."""
+    keys = {task: (math.inf, 0) for task in tasks if task.move is not Move.HATCH}
+    for queue in agents.queues.of_armg:
+        start_s = 0.0
+        for turn, task in enumerate(reversed(dict.fromkeys(reversed(queue.history)))):
+            start_s = max(start_s, task.times.get("yard_start_s", math.inf))
+            keys[task] = start_s, turn
+    return sorted(keys, key=keys.__getitem__)
 
 
 def rows_after(tasks: Sequence[Task]) -> NDArray[np.intp]:

@@ -10,16 +10,24 @@ from numpy.lib.recfunctions import unstructured_to_structured
 
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
-from agents.records import DECISION
+from agents.records import DECISION, YardMoveKind
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
 from optimiser.model.schedule import Schedule
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
-from sim.engine.box_rows import box_rows
+from sim.engine.box_rows import box_rows, set_yard_places
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
 from sim.engine.inputs import Inputs
 from sim.engine.simulation import Simulation
-from sim.engine.tracing import custody_table, describe_stall, keyframe_table, locate_states, state_table, time_table
+from sim.engine.tracing import (
+    custody_table,
+    describe_stall,
+    keyframe_table,
+    locate_states,
+    state_table,
+    time_table,
+    yard_move_table,
+)
 from sim.trace.run import TIMES, Loop, PlanSummary, Run, Table
 
 STRIDE_S = 60.0
@@ -70,15 +78,17 @@ def trace_of(simulation: Simulation) -> Run:
     problem, agents, end_s = simulation.problem, simulation.agents, simulation.time_s
     layout, cargo, rows, tasks = problem.layout, problem.layout.cargo, simulation.rows, agents.tasks
     states, custody, decisions = state_table(agents.actors, end_s), custody_table(agents.book), table_of(DECISION, 0)
-    planned = _planned_table(simulation)
+    planned, yard_moves = _planned_table(simulation), yard_move_table(armg.yard for armg in agents.armgs)
     if simulation.dispatcher:
         tasks, schedule = schedule_carried_out(agents, problem.instance)
         rows, new_row = box_rows(layout, schedule), rows_after(tasks)
         states, decisions = renumbered(states, new_row), renumbered(simulation.dispatcher.decisions(), new_row)
-        custody = renumbered(custody, new_row)
+        custody, yard_moves = renumbered(custody, new_row), renumbered(yard_moves, new_row)
         custody, planned = custody[np.argsort(custody["box"], kind="stable")], planned[np.argsort(new_row)]
     boxes = rows.table.copy()
     boxes["platform_slot"] = [task.platform_slot for task in tasks for _ in task.boxes]
+    fetches = yard_moves[yard_moves["kind"] == YardMoveKind.LOAD]
+    set_yard_places(boxes, fetches["box"], layout.terminal, fetches[["from_bay", "from_row", "from_tier"]])
     motion, claims = agents.traffic.logs()
     run = Run(
         settings=problem.settings,
@@ -97,7 +107,11 @@ def trace_of(simulation: Simulation) -> Run:
         boxes=boxes,
         planned=planned,
         actual=time_table(tasks),
-        stacks=cargo.stacks,
+        stacks=cargo.stock.stayers(layout.terminal.blocks),
+        stock=cargo.stock.boxes,
+        stock_names=cargo.stock.names,
+        yard_moves=yard_moves,
+        has_physical_yard=cargo.stock.is_physical,
         aboard=cargo.aboard,
         voids=cargo.voids,
         states=states,
@@ -135,6 +149,6 @@ def _notices(simulation: Simulation) -> list[str]:
 
 def _planned_table(simulation: Simulation) -> Table:
     rows = simulation.rows
-    times = {name: getattr(simulation.planned, name)[rows.places] for name in (*LOAD_TIMES, *LIFT_TIMES)}
+    times = {name: getattr(simulation.planned, name)[rows.places] for name in (*LOAD_TIMES, *LIFT_TIMES, "rack_s")}
     cell_s = np.where(rows.table["move"] == Move.LOAD, times["done_s"], np.nan)
     return table_of(TIMES, len(rows.table), cell_s=cell_s, **times)

@@ -9,6 +9,7 @@ from numpy.lib.recfunctions import structured_to_unstructured
 from agents.dispatch.dispatcher import Dispatcher
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
+from optimiser.model.reshuffling import with_reshuffles
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
 from sim.engine.box_rows import box_rows
@@ -28,6 +29,7 @@ class Simulation:
         self, model: mesa.Model, problem: Inputs, schedule: Schedule, plan: PlanSummary | None, dispatches: bool
     ) -> None:
         layout, settings = problem.layout, problem.settings
+        schedule = with_reshuffles(problem.instance, schedule, settings.handover)
         self.problem, self.schedule = problem, schedule
         self.planned = evaluate(problem.instance, schedule, settings.handover)
         self.plan = plan or problem.summary_of_file(self.planned)
@@ -41,7 +43,11 @@ class Simulation:
             model, layout, rows, usual, self.handling[rows.lifts], self.outages, not settings.no_traffic
         )
         self.dispatcher: Dispatcher | None = None
-        if dispatches:
+        if not dispatches:
+            agents.follow_reshuffles(problem.instance, schedule)
+        else:
+            for armg in agents.armgs:
+                armg.digging.decide_alone()
             agents.around.router.keep_out_of_dead_ends()
             if layout.cargo.cells is None:
                 agents.choose_cells_as_they_come()

@@ -1,6 +1,7 @@
 """Makes the agents of a terminal, and hands each its tasks."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
@@ -17,14 +18,20 @@ from agents.state.actor import Actor, Position
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
 from agents.state.tasks import Task
+from agents.state.yard import BlockYard
 from agents.traffic.control import Traffic
-from agents.traffic.stations import BlockStation, CraneStation
+from agents.traffic.racks import RackStation
+from agents.traffic.stations import BlockStation, CraneStation, Station
 from layouts.cargo.moves import Move
 from layouts.cargo.ship_cells import BayUnderCrane
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
 from layouts.terminal.parts import BOX_HEIGHT_M, Terminal
+from layouts.yard.armg_times import ArmgTimes
+from layouts.yard.stock import YardPlace
+from optimiser.model.instance import Instance
+from optimiser.model.schedule import Schedule
 from sim.engine.box_rows import BoxRows, open_book, tasks_of
 from sim.engine.disturbances import Outages
 from sim.trace.run import Table
@@ -67,7 +74,7 @@ class TerminalAgents:
         self.tasks = tasks_of(rows, layout, usual, handling, self._crew("agv"), self._crew("main"))
         crews = zip(terminal.quay_cranes, *map(self._crew, ("portal", "main", "gantry")), strict=True)
         cranes = list(map(CraneParts._make, crews))
-        self.queues = WorkQueues(cranes, len(terminal.blocks), len(terminal.agvs), in_traffic)
+        self.queues = WorkQueues(cranes, len(terminal.blocks), terminal.racks, len(terminal.agvs), in_traffic)
         _fill_queues(self.queues, self.tasks, rows.table)
         poses = [(terminal.slots[slot].x_m, terminal.slots[slot].y_m, math.pi / 2) for slot in layout.start_slots]
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
@@ -77,7 +84,7 @@ class TerminalAgents:
             router: NearestRouter = LookaheadRouter(layout, self.traffic, self.clock, self.queues)
         else:
             router = NearestRouter(layout, in_traffic)
-        self.around = Surroundings(layout, self.traffic, router, blocks, stops)
+        self.around = Surroundings(layout, self.traffic, router, blocks, stops, self.book)
         self.agvs = [Agv(model, actor, self.queues.of_agv[actor.unit], self.around) for actor in self._crew("agv")]
         for agv in self.agvs:
             self.clock.start(agv.work())
@@ -91,13 +98,26 @@ class TerminalAgents:
     def _crew(self, kind: str) -> list[Actor]:
         return [actor for actor, unit in zip(self.actors, self.units, strict=True) if unit.kind == kind]
 
-    def _add_armgs(self, model: mesa.Model, in_traffic: bool) -> list[BlockStation]:
-        terminal, speeds, queues, stations = self.layout.terminal, self.layout.scenario.armgs, self.queues, []
+    def follow_reshuffles(self, instance: Instance, schedule: Schedule) -> None:
+        if yard := instance.yard:
+            task_of, planned = {instance.containers[task.lift]: task for task in self.tasks}, defaultdict(list)
+            for container, bay, row, tier, before in schedule.reshuffles:
+                task = task_of[before]
+                planned[task.block].append((task, yard.numbers[container], YardPlace(bay, row, tier)))
+            for block, moves in planned.items():
+                self.armgs[block].digging.follow(moves)
+
+    def _add_armgs(self, model: mesa.Model, in_traffic: bool) -> list[Station]:
+        terminal, queues, stations = self.layout.terminal, self.queues, list[Station]()
+        times = ArmgTimes.of(terminal.blocks[0], self.layout.scenario.armgs)
         for index, (block, actor) in enumerate(zip(terminal.blocks, self._crew("armg"), strict=True)):
-            armg = Armg(model, actor, block, speeds, terminal.quay_cranes, queues.of_armg[index], self.book)
+            lanes = queues.of_lanes[index], actor, in_traffic, len(block.handover_x_m)
+            racks = RackStation(*lanes) if block.has_racks else None
+            yard = BlockYard(self.clock, self.layout.cargo.stock, index, block, times)
+            armg = Armg(model, actor, yard, racks, terminal.quay_cranes, queues.of_armg[index], self.book)
             self.armgs.append(armg)
             self.clock.start(armg.work())
-            stations.append(BlockStation(queues.of_lanes[index], actor, in_traffic, len(block.handover_x_m)))
+            stations.append(racks or BlockStation(*lanes))
         return stations
 
     def _add_quay_cranes(self, model: mesa.Model, cranes: Sequence[CraneParts], in_traffic: bool) -> list[CraneStation]:
@@ -126,6 +146,7 @@ def _fill_queues(queues: WorkQueues, tasks: Sequence[Task], boxes: Table) -> Non
         queues.add_to_agv(task)
     for task in carried_by("yard_order"):
         queues.add_in_yard(task)
+    queues.name_racks()
 
 
 def _next_cell(bay: BayUnderCrane, task: Task) -> Position:

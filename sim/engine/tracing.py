@@ -5,10 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, Activity, State, Unit
+from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, YARD_MOVE, Activity, State, Unit
 from agents.state.actor import Actor
 from agents.state.custody import CustodyBook
 from agents.state.tasks import Task
+from agents.state.yard import BlockYard
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
 from optimiser.model.time_names import LIFT_TIMES, with_load_names
@@ -73,7 +74,7 @@ def time_table(tasks: Sequence[Task]) -> Table:
     """A row for each box."""
     rows = [task for task in tasks for _ in task.boxes]
     is_load = np.array([task.move is Move.LOAD for task in rows])
-    names = (*LIFT_TIMES, "cell_s", "at_quay_s", "main_start_s")
+    names = (*LIFT_TIMES, "cell_s", "at_quay_s", "main_start_s", "rack_s")
     times = dict(
         zip(
             names,
@@ -89,6 +90,10 @@ def custody_table(book: CustodyBook) -> Table:
     return table_of(
         CUSTODY, len(rows), **dict(zip(("box", "holder", "index", "start_s", "end_s"), rows.T, strict=True))
     )
+
+
+def yard_move_table(yards: Iterable[BlockYard]) -> Table:
+    return np.array([move for yard in yards for move in yard.moves()], YARD_MOVE)
 
 
 def locate_states(run: Run) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.records import GIVEN, NOBODY, TAKEN_BACK, Activity, Holder, State, Unit
+from agents.records import GIVEN, NOBODY, TAKEN_BACK, Activity, Holder, State, Unit, YardMoveKind
 from layouts.base.columns import defaults_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import Move
@@ -31,6 +31,7 @@ def check_run(run: Run) -> None:
     _check_terminal(run.terminal)
     _check_header(run)
     _check_cargo(run)
+    _check_yard(run)
     _check_records(run)
 
 
@@ -161,6 +162,32 @@ def _check_moves(run: Run) -> None:
                 needed = (column == "done_s") | (column in LOAD_TIMES) & (move == Move.LOAD)
                 needed |= (column in LIFT_TIMES) & (move == Move.DISCHARGE)
             _within(f"{name}.{column}", times_s[needed | ~np.isnan(times_s)], 0, LONGEST_S)
+
+
+def _check_yard(run: Run) -> None:
+    stock, moves, shape = run.stock, run.yard_moves, run.terminal.blocks[0]
+    blocks, most = (
+        (0, len(run.terminal.blocks) - 1),
+        {"bay": 4 * shape.bays - 1, "row": shape.rows, "tier": shape.tiers},
+    )
+    _columns("stock", stock, block=blocks, **{part: (1, last) for part, last in most.items()})
+    if not np.isin(stock["length_ft"], list(BOX_LENGTH_M)).all():
+        raise DamageError("a box of the stock is neither 20, 40 nor 45 ft long")
+    _within("the count of the stock's names", len(run.stock_names), 0, len(stock))
+    _within("boxes.stock", run.boxes["stock"][run.boxes["move"] != Move.HATCH], -(not len(stock)), len(stock) - 1)
+    _columns(
+        "yard_moves",
+        moves,
+        stock=(0, len(stock) - 1),
+        box=(0, len(run.boxes) - 1),
+        kind=(0, max(YardMoveKind)),
+        block=blocks,
+        set_s=(0, np.inf),
+        **{f"{end}_{part}": (0, last) for end in ("from", "to") for part, last in most.items()},
+    )
+    _within("the length of a move in the yard", moves["set_s"] - moves["lifted_s"], 0, np.inf)
+    on_racks = run.custody["index"][run.custody["holder"] == Holder.RACK]
+    _within("the rack of a row of custody", on_racks, 0, len(run.terminal.blocks) * run.terminal.racks - 1)
 
 
 def _check_records(run: Run) -> None:

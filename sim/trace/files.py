@@ -18,6 +18,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from agents.records import Activity
 from layouts.base.errors import InputError
 from layouts.base.files import read_bytes, refuse_output, written_whole
 from layouts.base.limits import MAX_FILE_BYTES, MAX_RUN_BYTES, MAX_RUN_SWELLING
@@ -26,8 +27,7 @@ from sim.trace.checks import DamageError, check_run
 from sim.trace.header import HEADER, read_header
 from sim.trace.run import TABLES, Run
 
-FORMAT = 2
-"""A run of single loads is still written as format 1. A reader of that format would take any other lift for one."""
+FORMAT = 3
 
 ADDED_TABLES = {one.name for one in fields(Run) if one.name in TABLES and one.default_factory is not MISSING}
 # What zipfile, its decompressors, json and numpy's header parser raise on bytes that are not theirs.
@@ -41,7 +41,7 @@ _FASTEST = 1  # Tables of floats hardly pack better at zlib's slower levels.
 
 def save_run(run: Run, path: str | Path) -> None:
     """Writes the run whole or not at all. It refuses a run that `open_run` would not open."""
-    keys: dict[str, Any] = {"format": FORMAT if run.is_whole_call else 1}
+    keys: dict[str, Any] = {"format": _oldest_format(run)}
     keys |= {one.name: getattr(run, one.name) for one in fields(run) if one.name not in TABLES}
     header = json.dumps(keys, default=_plain, ensure_ascii=False).encode(errors="replace")
     tables = {name: getattr(run, name) for name in TABLES}
@@ -79,6 +79,13 @@ def open_run(path: str | Path) -> Run:
                 f"{path} needs more memory than is free. Close other programs, or open it on a larger machine."
             ) from None
     return run
+
+
+def _oldest_format(run: Run) -> int:
+    """A reader of format 1 would take any lift for a single load, and one of format 2 knows no reshuffle or rack."""
+    if run.terminal.racks or (run.states["task"] == Activity.DIG).any():
+        return 3
+    return 2 if run.boxes["move"].any() or run.boxes["twin"].any() else 1
 
 
 def _plain(value: Any) -> Any:

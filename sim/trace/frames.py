@@ -67,6 +67,7 @@ def _custody(run: Run) -> dict[str, Any]:
         Holder.STACK: [block.name for block in blocks],
         Holder.ARMG: [block.armg for block in blocks],
         Holder.AGV: list(terminal.agvs),
+        Holder.RACK: [f"{block.name} rack {rack + 1}" for block in blocks for rack in range(terminal.racks)],
     }
     ships = np.array([ship.name for ship in terminal.ships], object)[run.boxes["ship"][rows["box"]]]
     names = np.where(rows["holder"] == Holder.SHIP, ships, np.full(len(rows), None))

@@ -164,9 +164,16 @@ class Replay:
             if holder == Holder.PLATFORM:
                 y_m, z_m = run.terminal.quay_cranes[crane].platform_y_m[row["platform_slot"]], PLATFORM_HEIGHT_M
             return BoxPlace(x_m + float(row["ship_x_m"] - run.stop_x_m[box]), y_m, z_m, 0.0)
+        if holder == Holder.RACK:
+            return BoxPlace(*self._on_rack(box, time_s), AGV_DECK_M, math.pi / 2)
         if holder == Holder.QUAY:
             return BoxPlace(float(row["ship_x_m"]), run.terminal.covers_y_m, 0.0, 0.0)
         return BoxPlace(*(in_stack if holder == Holder.STACK else in_cell)[:, box].tolist())
+
+    def _on_rack(self, box: int, time_s: float) -> tuple[float, float]:
+        """Where its ARMG has let go of a load, or its AGV has stood with a discharge."""
+        row = int(self._custody.at(time_s)[box])
+        return self.box_place(box, self._holders[row - 1], float(self.run.custody["start_s"][row]))[:2]
 
     def claimed_to_m(self, time_s: float) -> Floats:
         """For every AGV, the reading of its odometer as far as which it holds its route."""

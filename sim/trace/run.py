@@ -7,6 +7,7 @@ a column as its third item, and a field as in any dataclass. A field that is ann
 table; `handling` shows how to add one.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import itemgetter
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import CLAIM, CUSTODY, DECISION, KEYFRAME, MOTION, STATE, Unit
+from agents.records import CLAIM, CUSTODY, DECISION, KEYFRAME, MOTION, STATE, YARD_MOVE, Unit, YardMoveKind
 from layouts.base.columns import columns, table_of
 from layouts.base.displays import DISPLAYS
 from layouts.cargo.handling import HANDLING
@@ -23,7 +24,8 @@ from layouts.cargo.moves import NO_LIFT, Move
 from layouts.cargo.ship_cells import CELL
 from layouts.formats.cargo_summary import CargoSummary
 from layouts.terminal.parts import Group, Point, Terminal
-from optimiser.model.schedule import NO_AGV, ORDERS, Schedule
+from layouts.yard.stock import NO_BOX, STOCK, Stock
+from optimiser.model.schedule import NO_AGV, ORDERS, Reshuffle, Schedule
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES, SAME_TIME
 from sim.settings import Settings
 from sim.trace.assignments import Assignments
@@ -39,6 +41,7 @@ TIMES = columns(
     *((name, "f8") for name in LOAD_TIMES),
     *((name, "f8", _OF_A_LOAD.get(name, np.nan)) for name in LIFT_TIMES if name not in LOAD_TIMES),
     ("cell_s", "f8", itemgetter("done_s")),  # when it is set in its cell or lifted out; a plan has it for loads alone
+    ("rack_s", "f8", np.nan),  # when the ARMG has set it on a rack, or taken it off
 )
 
 SINGLE, FIRST_TWIN, SECOND_TWIN = range(3)
@@ -50,7 +53,7 @@ BOX = columns(
     ("agv", "i4"),
     ("quay_crane", "i4"),
     ("length_ft", "i4"),
-    ("yard_x_m", "f8"),
+    ("yard_x_m", "f8"),  # This and the next two: where a load is fetched from, or a discharge is set down.
     ("yard_y_m", "f8"),
     ("yard_tier", "i4"),  # 0 is on the ground
     ("platform_slot", "i4"),
@@ -65,6 +68,7 @@ BOX = columns(
     ("cell", "i4", 0),  # BBBRRTT, from a stowage plan
     ("quay_order", "i4", 0),  # This and the next: ties keep the order of the rows.
     ("yard_order", "i4", 0),
+    ("stock", "i4", NO_BOX),  # its row in the run's stock
 )
 
 
@@ -122,6 +126,20 @@ class Run:
     cargo_summary: CargoSummary | None = None  # what was understood of the cargo files, if any gave the cargo
     # What a stowage plan leaves empty just beneath one end of a load.
     voids: Annotated[Table, CELL] = field(default_factory=lambda: table_of(CELL, 0))
+    # Every box that is ever in the yard, the names of the first of them, and the ARMGs' moves by block and then time.
+    # Runs of formats 1 and 2 may have none of these, and only `stacks`.
+    stock: Annotated[Table, STOCK] = field(default_factory=lambda: table_of(STOCK, 0))
+    stock_names: tuple[str, ...] = ()
+    yard_moves: Annotated[Table, YARD_MOVE] = field(default_factory=lambda: table_of(YARD_MOVE, 0))
+    has_physical_yard: bool = False  # If not, boxes may share a place, and be lifted through others.
+
+    def stock_name(self, box: int) -> str:
+        return Stock(self.stock, self.stock_names).name(box, [block.name for block in self.terminal.blocks])
+
+    @cached_property
+    def reshuffles(self) -> Table:
+        """Those of the `yard_moves`."""
+        return self.yard_moves[self.yard_moves["kind"] == YardMoveKind.RESHUFFLE]
 
     @cached_property
     def is_whole_call(self) -> bool:
@@ -132,12 +150,29 @@ class Run:
     def schedule(self) -> Schedule:
         """What was carried out. Under live dispatch that is not the solver's plan."""
         lifts, agvs = self.boxes[self.boxes["twin"] != SECOND_TWIN], (*self.terminal.agvs, NO_AGV)
+        quay_order, yard_order = (tuple(lifts[name].tolist()) if lifts[name].any() else None for name in ORDERS)
         return Schedule(
             tuple(self.containers[row] for row in np.unique(self.lifts).tolist()),
             tuple(agvs[agv] for agv in lifts["agv"].tolist()),
             tuple(self.terminal.quay_cranes[crane].name for crane in lifts["quay_crane"].tolist()),
-            *(tuple(lifts[name].tolist()) if lifts[name].any() else None for name in ORDERS),
+            quay_order,
+            yard_order,
+            tuple(self._reshuffle_rows()),
         )
+
+    def _reshuffle_rows(self) -> Iterator[Reshuffle]:
+        """Each before its ARMG's next lift. A block where loads were taken back from racks is left to dig anew."""
+        for block in np.unique(self.reshuffles["block"]).tolist():
+            moves = self.yard_moves[self.yard_moves["block"] == block]
+            of_lifts = np.flatnonzero(moves["kind"] != YardMoveKind.RESHUFFLE)
+            lifts = self.lifts[moves["box"][of_lifts]]
+            in_order = (np.diff(self.boxes["yard_order"][lifts] * np.int64(len(self.boxes)) + lifts) >= 0).all()
+            dug = np.flatnonzero(moves["kind"] == YardMoveKind.RESHUFFLE)
+            for number in dug if in_order and moves["from_bay"][dug].all() else ():
+                move, following = moves[number], lifts[np.searchsorted(of_lifts, number) :]
+                origin, goal = (move[[f"{end}_bay", f"{end}_row", f"{end}_tier"]].item() for end in ("from", "to"))
+                if len(following) and origin != goal:
+                    yield Reshuffle._make((self.stock_name(move["stock"]), *goal, self.containers[following[0]]))
 
     @cached_property
     def assignments(self) -> Assignments:

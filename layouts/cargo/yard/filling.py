@@ -1,4 +1,7 @@
-"""Gives each box a cell in its block, and fills the rest of the yard with boxes that stay."""
+"""Draws a cell for each load that a list does not place, and the heights of the stacks that stay.
+
+Stored schedules rely on these draws, so they must not change.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,20 +16,21 @@ from layouts.cargo.yard.drawn_piles import Pile
 from layouts.terminal.parts import Block, Terminal
 
 if TYPE_CHECKING:
-    from layouts.formats.load_list import LoadRow
+    from layouts.formats.load_list import LoadList, LoadRow
 
-YARD_CELL = np.dtype([("x_m", "f8"), ("y_m", "f8"), ("tier", "i4")])
 Stack = tuple[int, int, int]
-"""Block, bay and row, from 0."""
+"""Block, 40 ft bay and row, from 0."""
+
+DrawnCell = tuple[int, int, int]
+"""40 ft bay, row and tier, from 0."""
 
 
 @dataclass(frozen=True, eq=False)
-class Yard:
-    cells: NDArray[np.void]  # YARD_CELL, for each box
+class Filling:
+    cells: list[DrawnCell]  # for each box
+    shares: list[bool]  # whether it had to share its stack, for want of another
     stacks: NDArray[np.int8]  # [block, bay, row]: how many boxes stay
-    above: tuple[tuple[int, ...], ...]  # for each box, the next listed boxes above it in its stack, if any
     loaded_from: frozenset[Stack]  # the stacks that hold a box to load
-    notices: tuple[str, ...]
 
 
 def fill_yard(
@@ -36,14 +40,14 @@ def fill_yard(
     rng: np.random.Generator,
     piles: Sequence[Pile],
     kept_free: Mapping[int, int],
-) -> Yard:
+) -> Filling:
     """A box whose row gives no position goes on top of a stack of its own, while the block has stacks left.
 
-    The boxes of a pile, which have no rows, go on one stack. `kept_free` is how many stacks of each block must be left
-    for discharges.
+    The boxes of a pile go on one stack. `kept_free` is how many stacks of each block must be left for discharges.
     """
     shape = terminal.blocks[0]
     stacks = rng.binomial(shape.tiers, 0.6, (len(terminal.blocks), shape.bays, shape.rows)).astype(np.int8)
+    piles = [*piles, *_listed_without_tiers(rows, shape.tiers)]
     beneath = {box: (pile, depth) for pile in piles for depth, box in enumerate(pile) if depth}
     tops = [box for box in range(len(blocks)) if box not in beneath]
     chosen, shared = _choose_stacks(shape, [blocks[box] for box in tops], [rows[box] for box in tops], rng, kept_free)
@@ -51,25 +55,29 @@ def fill_yard(
     stack_of = [stack_of_top[beneath[box][0][0] if box in beneath else box] for box in range(len(blocks))]
     for pile in piles:
         stacks[stack_of[pile[0]]] = max(stacks[stack_of[pile[0]]], len(pile) - 1)
-    cells = np.zeros(len(blocks), YARD_CELL)
+    cells = []
     tiers: dict[Stack, set[int]] = defaultdict(set)
     for box, (stack, row) in enumerate(zip(stack_of, rows, strict=True)):
         tier = row.tier - 1 if row and row.tier else min(int(stacks[stack]), shape.tiers - 1)
         tier -= beneath[box][1] if box in beneath else 0
-        cells[box] = (*terminal.blocks[stack[0]].stack_at(*stack[1:]), tier)
+        cells.append((*stack[1:], tier))
         tiers[stack].add(tier)
     for stack, levels in tiers.items():
         stacks[stack] = min(levels)
-    above = _boxes_above(rows)
-    placed = [(row.block, row.bay, row.row, row.tier) for row in rows if row and row.bay and row.row and row.tier]
-    halves = len(placed) - len(set(placed))
-    notices = [f"Pairs of 20 ft boxes that share a 40 ft yard cell ({halves:,}) are drawn as one box."] * bool(halves)
-    notice = f"The yard has too few stacks to show every box, so the picture reuses cells for {shared:,}."
-    notices += [notice] * bool(shared)
-    return Yard(cells, stacks, tuple(above) if any(above) else (), frozenset(tiers), tuple(notices))
+    sharing = {tops[top] for top in shared}
+    return Filling(cells, [box in sharing for box in range(len(blocks))], stacks, frozenset(tiers))
 
 
-def _boxes_above(rows: Sequence["LoadRow | None"]) -> list[tuple[int, ...]]:
+def _listed_without_tiers(rows: Sequence["LoadRow | None"], tiers: int) -> list[Pile]:
+    """Boxes that a list has in one stack, with the first on top."""
+    stacks = defaultdict(list)
+    for box, row in enumerate(rows):
+        if row and row.bay and row.row and not row.tier:
+            stacks[row.block, row.slots, row.row].append(box)
+    return [tuple(boxes[:tiers]) for boxes in stacks.values() if len(boxes) > 1]
+
+
+def boxes_above(rows: Sequence["LoadRow | None"]) -> list[tuple[int, ...]]:
     """For each box, the next listed ones above it. A 40 ft box may lie on two of 20 ft."""
     taken = {
         ((row.block, slot, row.row), row.tier): box
@@ -84,10 +92,18 @@ def _boxes_above(rows: Sequence["LoadRow | None"]) -> list[tuple[int, ...]]:
     return above
 
 
-def sizes_for(rows: Sequence["LoadRow"], block: Block) -> dict[str, int]:
-    """The bays, rows and tiers that the blocks must grow to, where listed positions lie beyond them."""
-    largest = {f"{part}s": max((getattr(row, part) or 0 for row in rows), default=0) for part in ("bay", "row", "tier")}
-    return {field: count for field, count in largest.items() if count > getattr(block, field)}
+def sizes_for(listed: "LoadList", blocks: Sequence[Block]) -> dict[str, int]:
+    """The bays, rows and tiers that the blocks must grow to, where listed positions lie beyond them.
+
+    Bays that only other ships' boxes need are added after the draws, which then do not depend on them.
+    """
+    names = {block.name for block in blocks}
+    rows = [*listed.rows, *(row for row in listed.others if row.block in names)]
+    largest = {
+        f"{part}s": max((getattr(row, part) or 0 for row in some), default=0)
+        for part, some in (("bay", listed.rows), ("row", rows), ("tier", rows))
+    }
+    return {field: count for field, count in largest.items() if count > getattr(blocks[0], field)}
 
 
 def _choose_stacks(
@@ -96,15 +112,15 @@ def _choose_stacks(
     rows: Sequence["LoadRow | None"],
     rng: np.random.Generator,
     kept_free: Mapping[int, int],
-) -> tuple[list[Stack], int]:
-    """Each box's stack, and how many boxes had to share one."""
+) -> tuple[list[Stack], list[int]]:
+    """Each box's stack, and the boxes that had to share one."""
     wishes = [(block, row and row.bay, row and row.row) for block, row in zip(blocks, rows, strict=True)]
     used = {(block, bay - 1, row - 1) for block, bay, row in wishes if bay and row}
     farthest = _farthest_free(shape, used, kept_free)
     offers: dict[tuple[object, ...], list[Stack]] = {}
     turns: dict[tuple[object, ...], int] = defaultdict(int)
-    chosen, shared = [], 0
-    for wish in wishes:
+    chosen, shared = [], []
+    for box, wish in enumerate(wishes):
         block, bay, row = wish
         if bay and row:
             chosen.append((block, bay - 1, row - 1))
@@ -116,7 +132,7 @@ def _choose_stacks(
             offers[wish] = sorted((fitting[index] for index in rng.permutation(len(fitting))), key=used.__contains__)
         stack = offers[wish][turns[wish] % len(offers[wish])]
         turns[wish] += 1
-        shared += stack in used
+        shared += [box] * (stack in used)
         used.add(stack)
         chosen.append(stack)
     return chosen, shared

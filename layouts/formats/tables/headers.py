@@ -106,6 +106,7 @@ FIELDS = {
     ),
     "quay_order": Headers(frozenset({"quayorder"}), frozenset(), frozenset()),
     "yard_order": Headers(frozenset({"yardorder"}), frozenset(), frozenset()),
+    **{f"to_{part}": Headers(frozenset({f"to{part}"}), frozenset(), frozenset()) for part in ("bay", "row", "tier")},
     "move": _headers(
         "move move_type move_kind movement movement_type job_type operation operation_type work_type load_discharge "
         "load_disch l_d d_l lduld load_unload 作业类型 作業類型 作业类别 任务类型 装卸 裝卸 装卸类型 装卸标志 "

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import dropwhile
+from dataclasses import dataclass, replace
+from itertools import compress, dropwhile
 
 from layouts.base.decoding import Decoded, WordTest, decode
 from layouts.base.errors import InputError, did_you_mean
@@ -57,6 +57,10 @@ class Table:
 
     def place(self, row: int) -> str:
         return f"{self.source}, row {self.numbers[row]}"
+
+    def rows(self, kept: Sequence[bool]) -> "Table":
+        cells = {field: list(compress(column, kept)) for field, column in self.cells.items()}
+        return replace(self, numbers=list(compress(self.numbers, kept)), cells=cells)
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,15 +44,17 @@ class _Workloads:
             initial=np.inf
         )
         reach_s = np.minimum(instance.start_s.min(axis=0), detour_s)[instance.block]
-        leaves_s = np.maximum(instance.fetch_s, reach_s) + instance.drop_s
+        leaves_s = np.maximum(durations.offered_s, reach_s) + durations.at_block_s
+        rack_lift_s = instance.rack_lift_s * bool(instance.rack_slots)
         # When each machine could begin the lift at the soonest, and how long the rest takes once it has ended it.
         self.portal_lead_s = np.where(self.loads, np.maximum(leaves_s + haul_s, arrival_s), arrival_s + self.main_s)
-        self.portal_tail_s = np.where(self.loads, self.main_s, haul_s + durations.armg_s)
+        self.portal_tail_s = np.where(self.loads, self.main_s, haul_s + rack_lift_s + durations.armg_s)
         self.main_lead_s = np.where(self.loads, self.portal_lead_s + durations.to_platform_s, arrival_s)
         self.main_tail_s = np.where(self.move == Move.DISCHARGE, durations.to_platform_s + self.portal_tail_s, 0)
         self.whole_s = self.main_lead_s + self.main_s + self.main_tail_s
-        self.armg_lead_s = np.where(self.loads, leaves_s, self.whole_s) - durations.armg_s
-        self.armg_tail_s = np.where(self.loads, haul_s + durations.to_platform_s + self.main_s, 0)
+        armg_end_s = np.where(self.loads, durations.armg_s if instance.rack_slots else leaves_s, self.whole_s)
+        self.armg_lead_s, self.agv_lead_s = armg_end_s - durations.armg_s, leaves_s - durations.at_block_s
+        self.armg_tail_s = np.where(self.loads, rack_lift_s + haul_s + durations.to_platform_s + self.main_s, 0)
 
     def armg_bounds_s(self) -> Iterator[float]:
         for lifts in by_label(self.instance.block):
@@ -152,8 +154,8 @@ class _Workloads:
         allowed = possible_agvs(instance)
         allowed = np.ones((len(carried), len(instance.agvs)), np.bool_) if allowed is None else allowed[carried]
         held_s = self.durations.agv_stands_s + self.haul_s
-        lead_s = np.where(self.loads, self.armg_lead_s + instance.fetch_s, self.portal_lead_s + instance.portal_carry_s)
-        tail_s = np.where(self.loads, self.durations.after_agv_s, instance.fetch_s)
+        lead_s = np.where(self.loads, self.agv_lead_s, self.portal_lead_s + instance.portal_carry_s)
+        tail_s = np.where(self.loads, self.durations.after_agv_s, self.durations.offered_s)
         for members, agvs in pools(allowed) if len(carried) else ():
             lifts = carried[members]
             bound_s = shared_s(lead_s[lifts], held_s[lifts], tail_s[lifts], len(agvs))
@@ -175,7 +177,7 @@ class _Workloads:
             return times_s.min(axis=axis, initial=_NO_TRIP_S)
 
         # An AGV that stays in its place waits while the ARMG, or the portal trolley, parts with one lift and gets one.
-        at_block_s = least(instance.fetch_s[loads]) + least(instance.fetch_s[discharges])
+        at_block_s = 0 if instance.rack_slots else least(instance.fetch_s[loads]) + least(instance.fetch_s[discharges])
         at_crane_s = least(instance.portal_carry_s[loads]) + least(instance.portal_carry_s[discharges])
         costs_s = np.zeros((blocks + 2, blocks + 2))
         costs_s[:blocks, :blocks] = call.block_to_block_s + at_block_s * np.eye(blocks)

@@ -4,7 +4,7 @@ import numpy as np
 
 from optimiser.model.arrays import tables_of
 from optimiser.model.calls.plans import call_plan_of
-from optimiser.model.calls.timeline import QUAY, SHIP, STEPS, YARD, Timeline, timeline_for
+from optimiser.model.calls.timeline import QUAY, RACK, SHIP, STEPS, YARD, Timeline, timeline_for
 from optimiser.model.calls.waiting import settle_all, time_plan
 from optimiser.model.instance import Instance
 from optimiser.model.schedule import Schedule
@@ -36,7 +36,9 @@ def describe_cycle(instance: Instance, schedule: Schedule) -> str | None:
 
 def _words(instance: Instance, timeline: Timeline, step: int) -> tuple[str, str]:
     lift, kind = divmod(step, STEPS)
-    if kind == YARD:
+    if kind == YARD and instance.rack_slots:
+        return f"a rack of {instance.blocks[instance.block[lift]]}", instance.containers[lift]
+    if kind in (YARD, RACK):
         return f"the ARMG of {instance.blocks[instance.block[lift]]}", instance.containers[lift]
     part = {QUAY: "portal trolley", SHIP: "main trolley"}.get(kind, "gantry")
     return f"the {part} of {instance.quay_cranes[timeline.lifts[lift]['crane']]}", instance.containers[lift]

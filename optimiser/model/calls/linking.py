@@ -6,16 +6,19 @@ from optimiser.model.calls.plans import CallPlan
 from optimiser.model.calls.timeline import (
     DISCHARGE,
     HATCH,
+    LOAD,
     NONE,
     OPEN,
     PLACED,
     QUAY,
+    RACK,
     SHIP,
     STEPS,
     TRAVEL,
     YARD,
     Timeline,
 )
+from optimiser.model.digging.estimate import dig_s, take_from_piles
 from optimiser.model.gantry import clear_of_m, cranes_that_move, move_crane, move_that_clears, stands_at, travel_s
 from optimiser.model.hints import inlined_kernel
 from optimiser.model.states import copy_state
@@ -44,7 +47,7 @@ def _link_travel(tables: TimeTables, timeline: Timeline, lift: int, crane: int) 
     number = rails.totals[0].gantry_moves
     for moved in moving:
         move, last = timeline.gantry_moves[number], timeline.crane_last[moved]
-        move.lift, move.move_before = lift, last.gantry_move
+        move.lift, move.crane, move.move_before = lift, moved, last.gantry_move
         move.main_last, move.portal_last = last.main, last.discharge
         move.travel_s = travel_s(tables, rails, moved, clear_of_m(tables, crane, x_m, moved))
         timeline.move_numbers[moved, rails.gantries[moved].moves] = last.gantry_move = number
@@ -61,13 +64,13 @@ def link_rows(tables: TimeTables, timeline: Timeline, rows: Plan) -> None:
     for row in range(len(rows)):
         lift, crane = int(rows[row, BOX]), int(rows[row, CRANE])
         box, links, last = tables.boxes[lift], lifts[lift], timeline.crane_last[crane]
-        states[STEPS * lift + YARD] = states[STEPS * lift + QUAY] = OPEN
+        states[STEPS * lift + YARD] = states[STEPS * lift + RACK] = states[STEPS * lift + QUAY] = OPEN
         states[STEPS * lift + SHIP] = states[STEPS * lift + TRAVEL] = PLACED
         if tables.gantry_speed_m_s > 0 and not stands_at(timeline.rails, crane, box.x_m):
             _link_travel(tables, timeline, lift, crane)
         links.crane, links.agv, links.haul_s = crane, rows[row, AGV], tables.haul_s[lift, crane]
         links.gantry_move, links.main_before, links.slot_before = last.gantry_move, last.main, NONE
-        last.main = lift
+        links.dig_s, links.slot, last.main = box.dig_s, last.next_slot, lift
         if box.move != HATCH:
             links.slot_before = timeline.slot_last[crane, last.next_slot]
             timeline.slot_last[crane, last.next_slot] = lift
@@ -91,7 +94,10 @@ def link_yard(tables: TimeTables, timeline: Timeline, lift: int) -> None:
     """The lift becomes the next of its ARMG."""
     block = tables.boxes[lift].block
     timeline.lifts[lift].armg_before, timeline.armg_last[block] = timeline.armg_last[block], lift
-    timeline.states[STEPS * lift + YARD] = PLACED
+    timeline.states[STEPS * lift + YARD] = timeline.states[STEPS * lift + RACK] = PLACED
+    if tables.boxes[lift].move == LOAD:
+        timeline.lifts[lift].dig_s = dig_s(tables, timeline.rails.pile_heights, lift)
+        take_from_piles(tables, timeline.rails.pile_heights, lift)
 
 
 @lean_kernel

@@ -6,7 +6,7 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import BOX, Records, TimeTables
 from optimiser.model.calls.linking import link_plan
 from optimiser.model.calls.plans import CallPlan
-from optimiser.model.calls.steps import time_quay, time_ship, time_travel, time_yard
+from optimiser.model.calls.steps import rack_before, time_quay, time_rack, time_ship, time_travel, time_yard
 from optimiser.model.calls.timeline import (
     DISCHARGE,
     HATCH,
@@ -14,6 +14,7 @@ from optimiser.model.calls.timeline import (
     NONE,
     PLACED,
     QUAY,
+    RACK,
     SHIP,
     STEPS,
     TIMED,
@@ -63,14 +64,28 @@ def _awaited_by_travel(timeline: Timeline, lift: int) -> int:
 
 
 @inlined_kernel
-def _awaited(boxes: Records, timeline: Timeline, lift: int, kind: int) -> int:
+def _awaited_rack(tables: TimeTables, timeline: Timeline, lift: int) -> int:
+    before = rack_before(tables.racks, timeline.lifts, timeline.lifts[lift].armg_before)
+    if before <= NONE:
+        return NONE
+    return _untimed(timeline.states, before, YARD if tables.boxes[before].move == LOAD else RACK)
+
+
+@inlined_kernel
+def _awaited(tables: TimeTables, timeline: Timeline, lift: int, kind: int) -> int:
     """One of the steps that this one waits for and that are not timed, or NONE, which is below every step."""
     if kind == TRAVEL:
         return _awaited_by_travel(timeline, lift)
-    own, states, loads = timeline.lifts[lift], timeline.states, boxes[lift].move == LOAD
+    boxes, own, states = tables.boxes, timeline.lifts[lift], timeline.states
+    loads = boxes[lift].move == LOAD
     if kind == YARD:
         step = _awaited_agv(boxes, timeline, lift) if loads else _untimed(states, lift, QUAY)
-        return max(step, _untimed(states, own.armg_before, YARD))
+        if tables.racks == 0:
+            return max(step, _untimed(states, own.armg_before, YARD))
+        return max(step, _untimed(states, lift, RACK) if loads else _awaited_rack(tables, timeline, lift))
+    if kind == RACK:
+        step = _awaited_rack(tables, timeline, lift) if loads else _untimed(states, lift, YARD)
+        return max(step, _untimed(states, own.armg_before, RACK))
     if kind == SHIP:
         step = _untimed(states, lift, QUAY) if loads else awaited_room(boxes, timeline, lift)
         return max(step, _untimed(states, own.main_before, SHIP))
@@ -97,7 +112,7 @@ def settle(tables: TimeTables, timeline: Timeline, step: int) -> int:
             states[step] = WAITING
             depth += 1
         lift, kind = path[depth - 1] // STEPS, path[depth - 1] % STEPS
-        step = _awaited(tables.boxes, timeline, lift, kind)
+        step = _awaited(tables, timeline, lift, kind)
         if step != NONE:
             continue
         if kind == YARD:
@@ -106,6 +121,8 @@ def settle(tables: TimeTables, timeline: Timeline, step: int) -> int:
             time_quay(tables, timeline, lift)
         elif kind == SHIP:
             time_ship(tables.boxes, timeline, lift)
+        elif kind == RACK:
+            time_rack(tables, timeline, lift)
         else:
             time_travel(tables.boxes, timeline, lift)
         depth -= 1
@@ -117,9 +134,10 @@ def settle(tables: TimeTables, timeline: Timeline, step: int) -> int:
 @lean_kernel
 def settle_all(tables: TimeTables, timeline: Timeline, plan: CallPlan) -> int:
     """As `settle`, for the last step of every lift."""
+    inland = RACK if tables.racks else YARD
     for row in range(len(plan.rows)):
         lift = plan.rows[row, BOX]
-        stuck = settle(tables, timeline, STEPS * lift + (YARD if tables.boxes[lift].move == DISCHARGE else SHIP))
+        stuck = settle(tables, timeline, STEPS * lift + (inland if tables.boxes[lift].move == DISCHARGE else SHIP))
         if stuck:
             return stuck
     return 0
@@ -135,11 +153,11 @@ def last_done_s(timeline: Timeline) -> float:
 
 @lean_kernel
 def travel_of(boxes: Records, timeline: Timeline) -> float:
-    """The AGVs' seconds on the road."""
+    """The AGVs' seconds on the road, and the ARMGs' on reshuffles."""
     travel_s = 0.0
     for lift in range(len(boxes)):
         if boxes[lift].move != HATCH:
-            travel_s += timeline.lifts[lift].haul_s + timeline.lifts[lift].empty_s
+            travel_s += timeline.lifts[lift].haul_s + timeline.lifts[lift].empty_s + timeline.lifts[lift].dig_s
     return travel_s
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optimiser.model.arrays import AGV, BOX, CRANE, Plan
+from optimiser.model.durations import durations_of
 from optimiser.model.instance import HANDLING_TIMES, Floats, Instance, possible_agvs, ticks_per_second
 
 # Times that are not whole ticks are rounded down, so that the model's bound holds for the true times as well.
@@ -75,7 +76,7 @@ class LoadingModel:
         haul_s = np.where(np.isfinite(instance.haul_s), instance.haul_s, 0)
         reach_s = np.vstack([instance.empty_s, instance.start_s]).max(axis=0)[instance.block]
         handling_s = sum(getattr(instance, field) for field in HANDLING_TIMES)
-        each_s = handling_s + haul_s.max(axis=1) + reach_s
+        each_s = handling_s + instance.rack_lift_s + haul_s.max(axis=1) + reach_s
         horizon_s = min(float(each_s.sum()), longest_s + float(each_s.max()))
         finest = 10.0 ** math.ceil(math.log10(_TICKS_IN_THE_HORIZON / max(horizon_s, 1e-9)))
         self.ticks = min(ticks_per_second(instance) or finest, finest)
@@ -89,6 +90,9 @@ class LoadingModel:
             in_ticks(getattr(instance, field)) for field in HANDLING_TIMES
         )
         self.fetch, self.drop, self.pick, self.lift = fetch.tolist(), drop.tolist(), pick.tolist(), lift.tolist()
+        # The AGV is loaded during the ARMG's drop, or else it lifts the box off a rack.
+        self.at_block = in_ticks(durations_of(instance).at_block_s * (not self.buffered)).tolist()
+        self.lifts_off = [ticks * bool(instance.rack_slots) for ticks in self.at_block]
         self.to_platform, self.portal_cycle = (pick + carry).tolist(), (pick + carry + back).tolist()
         self.to_ship, self.main_cycle = (lift + lower).tolist(), (lift + lower + main_back).tolist()
         self.haul, self.empty, self.start = (in_ticks(t).tolist() for t in (haul_s, instance.empty_s, instance.start_s))
@@ -106,18 +110,19 @@ class LoadingModel:
         self.goes_to = self._literals((box, crane) for box in boxes for crane in self.cranes_of[box])
         self.drop_end = [self._time(self.fetch[box] + self.drop[box]) for box in boxes]
         self.pick_start, self.main_start = [self._time() for _ in boxes], [self._time() for _ in boxes]
-        self.hauled, self.agv_needed, self.agv_free = [], [], []
+        self.hauled, self.leaves, self.agv_needed, self.agv_free = [], [], [], []
         for box in boxes:
             cranes = self.cranes_of[box]
             model.add_exactly_one(self.goes_to[box, crane] for crane in cranes)
             hauled = sum(self.haul[box][crane] * self.goes_to[box, crane] for crane in cranes)
-            leaves = self._time() if self.buffered else self.drop_end[box]
-            model.add(leaves >= self.drop_end[box])
+            leaves = self._time() if self.buffered or self.instance.rack_slots else self.drop_end[box]
+            model.add(leaves >= self.drop_end[box] + self.lifts_off[box])
             model.add(self.pick_start[box] >= leaves + hauled)
             model.add(self.main_start[box] >= self.pick_start[box] + self.to_platform[box])
             model.add(self.makespan >= self.main_start[box] + self.to_ship[box])
             self.hauled.append(hauled)
-            self.agv_needed.append(leaves if self.buffered else leaves - self.drop[box])
+            self.leaves.append(leaves)
+            self.agv_needed.append(leaves - self.at_block[box])
             self.agv_free.append(leaves + hauled if self.buffered else self.pick_start[box] + self.pick[box])
 
     def _add_armgs(self) -> None:
@@ -128,10 +133,23 @@ class LoadingModel:
             model.add_no_overlap(
                 model.new_fixed_size_interval_var(self.drop_end[box] - work[box], work[box], "") for box in boxes
             )
+            earlier: dict[int, list[Any]] = {box: [] for box in boxes}
             for pair, in_order in self._literals(itertools.combinations(boxes, 2)).items():
                 for (box, later), literal in ((pair, in_order), (pair[::-1], ~in_order)):
                     model.add(self.drop_end[later] >= self.drop_end[box] + work[later]).only_enforce_if(literal)
                     model.add(self.rank[box] < self.rank[later]).only_enforce_if(literal)
+                    earlier[later].append(literal)
+            if 0 < self.instance.rack_slots < len(boxes):
+                self._add_racks(earlier)
+
+    def _add_racks(self, earlier: dict[int, list[Any]]) -> None:
+        """A box waits for the one that had its rack before. `earlier` has a literal for each that may go before it."""
+        model, turn = self.model, {box: self.model.new_int_var(0, len(earlier) - 1, "") for box in earlier}
+        for box, literals in earlier.items():
+            model.add(turn[box] == sum(literals))
+        for (box, later), follows in self._literals(itertools.permutations(earlier, 2)).items():
+            model.add(turn[later] != turn[box] + self.instance.rack_slots).only_enforce_if(~follows)
+            model.add(self.drop_end[later] >= self.leaves[box] + self.drop[later]).only_enforce_if(follows)
 
     def _add_crane_orders(self) -> None:
         model = self.model
@@ -205,9 +223,9 @@ class LoadingModel:
                 if later != box:
                     model.add(self.agv_needed[later] >= back).only_enforce_if(self.then[box, later])
                     model.add(self.rank[box] < self.rank[later]).only_enforce_if(self.then[box, later])
-            drop, pick = (0, 0) if self.buffered else (self.drop[box], self.pick[box])
+            pick = 0 if self.buffered else self.pick[box]
             tail = self.to_platform[box] + self.to_ship[box] - pick
-            work.append(drop + self.hauled[box] + pick + trip + tail * self.ends_with[box])
+            work.append(self.at_block[box] + self.hauled[box] + pick + trip + tail * self.ends_with[box])
         for (agv, box), arc in self.starts_with.items():
             start = self.start[agv][self.block[box]]
             model.add(self.agv_needed[box] >= start).only_enforce_if(arc)

@@ -12,8 +12,21 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, ANY_AGV, BOX, Plan, TimeTables
 from optimiser.model.calls.linking import link_quay, link_rows, link_yard
 from optimiser.model.calls.plans import CallPlan
-from optimiser.model.calls.steps import agv_free_s, agv_goal, agv_origin, armg_ready_s, crane_ready_s, time_yard
-from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD, NONE, OPEN, QUAY, SHIP, STEPS, TIMED, YARD, Timeline
+from optimiser.model.calls.steps import agv_free_s, agv_goal, agv_origin, crane_ready_s, next_offered_s, time_at_block
+from optimiser.model.calls.timeline import (
+    DISCHARGE,
+    HATCH,
+    LOAD,
+    NONE,
+    OPEN,
+    QUAY,
+    RACK,
+    SHIP,
+    STEPS,
+    TIMED,
+    YARD,
+    Timeline,
+)
 from optimiser.model.calls.waiting import awaited_room, last_done_s, settle, settle_all
 from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Instance, Ints
@@ -104,7 +117,7 @@ def _needed_s(tables: TimeTables, timeline: Timeline, lift: int) -> float:
 @inlined_kernel
 def _to_crane_s(tables: TimeTables, timeline: Timeline, lift: int) -> float:
     """From when the AGV takes the lift on until it is at the crane."""
-    return tables.boxes[lift].drop_s + timeline.lifts[lift].haul_s if tables.boxes[lift].move == LOAD else 0.0
+    return tables.boxes[lift].at_block_s + timeline.lifts[lift].haul_s if tables.boxes[lift].move == LOAD else 0.0
 
 
 @inlined_kernel
@@ -139,21 +152,21 @@ def _best_agv(
     """The AGV, and when it would be there."""
     boxes, lifts, box = tables.boxes, timeline.lifts, tables.boxes[lift]
     goal, loads = agv_goal(tables, timeline, lift), box.move == LOAD
-    yard_s = armg_ready_s(boxes, lifts, timeline.armg_last[box.block]) + box.fetch_s if loads else -np.inf
+    yard_s = next_offered_s(tables, timeline, timeline.armg_last[box.block], lift) if loads else -np.inf
     chosen, chosen_there_s, least = 0, 0.0, np.inf
     for agv in range(len(timeline.agv_last)):
         if not may_carry(tables, agv, lift, lifts[lift].crane):
             continue
         before = timeline.agv_last[agv]
         trip_s = tables.empty_s[goal, agv_origin(tables, timeline, agv, before)]
-        there_s = agv_free_s(boxes, lifts, before) + trip_s
+        there_s = agv_free_s(boxes, timeline, agv, before) + trip_s
         start_s = max(there_s, yard_s)
         cost = weights.trip_weight * trip_s
         if before != NONE and timeline.states[STEPS * before + YARD] == OPEN:
-            fetched_s = lifts[before].done_s + box.fetch_s
             if loads and boxes[before].block == box.block:
-                start_s = max(start_s, fetched_s)
+                start_s = max(start_s, next_offered_s(tables, timeline, before, lift))
             else:
+                fetched_s = lifts[before].done_s + box.fetch_s
                 cost += weights.yard_weight * max(0.0, fetched_s - max(start_s, wanted_s))
         cost += _lateness(weights, start_s, wanted_s)
         cost += weights.early_weight * (max(start_s, wanted_s) - there_s)
@@ -168,15 +181,15 @@ def _forecast(tables: TimeTables, timeline: Timeline, lists: DispatchLists, bloc
     before, lift = timeline.armg_last[block], lists.next_due[len(timeline.lifts) + block]
     while lift != NONE:
         timeline.lifts[lift].armg_before = before
-        time_yard(tables, timeline, lift)
+        time_at_block(tables, timeline, lift)
         before, lift = lift, lists.next_due[lift]
 
 
 @inlined_kernel
 def _give_yard_turn(tables: TimeTables, timeline: Timeline, lists: DispatchLists, plan: CallPlan, lift: int) -> None:
     link_yard(tables, timeline, lift)
-    time_yard(tables, timeline, lift)
-    timeline.states[STEPS * lift + YARD] = TIMED
+    time_at_block(tables, timeline, lift)
+    timeline.states[STEPS * lift + YARD] = timeline.states[STEPS * lift + RACK] = TIMED
     plan.yard[lists.yard_turns[0]] = lift
     lists.yard_turns[0] += 1
 
@@ -203,9 +216,12 @@ def _goes_before(
 ) -> bool:
     """Whether it costs less to take this discharge in before the load than after it."""
     box, lifts = tables.boxes[load], timeline.lifts
-    first_s = max(there_s, armg_ready_s(tables.boxes, lifts, timeline.armg_last[box.block]) + box.fetch_s)
-    second_s = max(there_s, lifts[due].done_s + box.fetch_s)
-    held_s = max(0.0, first_s + box.drop_s - lifts[due].yard_start_s)
+    offered_s = next_offered_s(tables, timeline, timeline.armg_last[box.block], load)
+    first_s, second_s = max(there_s, offered_s), max(there_s, next_offered_s(tables, timeline, due, load))
+    if tables.racks > 1:  # The discharge then waits on another rack, until the ARMG is rid of the load.
+        held_s = max(0.0, offered_s + tables.boxes[due].drop_s - lifts[due].rack_s)
+    else:
+        held_s = max(0.0, first_s + box.at_block_s - lifts[due].yard_start_s)
     return _lateness(weights, second_s, wanted_s) - _lateness(weights, first_s, wanted_s) < weights.hold_weight * held_s
 
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from layouts.base.kernels import lean_kernel
-from optimiser.model.arrays import Records, TimeTables
+from optimiser.model.arrays import Records, TimeTables, piles_of
 from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD
+from optimiser.model.digging.estimate import dig_s, take_from_piles
 from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Ints
 from optimiser.solvers.auto.parameters import Parameters
@@ -39,6 +40,7 @@ class Pacing(NamedTuple):
     marks: Ints  # [lifts]: all 0 between calls.
     spare: Ints  # [places]
     drained_s: Floats  # [blocks]: when each backlog will be gone.
+    pile_heights: Ints  # [2, piles]: at the start, and as the hatch is worked.
     stream: Stream
 
 
@@ -63,6 +65,7 @@ def paced(search: Budget, params: Parameters, workload: Workload, cycle_s: float
             marks=np.zeros_like(order),
             spare=spare,
             drained_s=np.zeros(len(instance.blocks)),
+            pile_heights=np.tile(piles_of(instance).heights, (2, 1)),
             stream=stream_from(search.random),
         )
         for own in (largest_first[number::CHAINS] for number in range(CHAINS))
@@ -99,13 +102,18 @@ def _hatch_cost_s(tables: TimeTables, pacing: Pacing, order: Ints, hatch: int) -
     boxes, drained_s, first = tables.boxes, pacing.drained_s, pacing.starts[hatch]
     for block in range(len(drained_s)):
         drained_s[block] = 0.0
-    now_s, backlogs = 0.0, 0.0
+    now_s, backlogs, heights = 0.0, 0.0, pacing.pile_heights[1]
+    for pile in range(len(heights)):
+        heights[pile] = pacing.pile_heights[0, pile]
     for place in range(first, pacing.starts[hatch + 1]):
         box, wait_s = boxes[order[place]], 0.0
         if place > first:
             now_s += _between_s(boxes, tables.gantry_speed_m_s, order[place - 1], order[place])
         if box.move != HATCH:
             backlog_s = max(0.0, drained_s[box.block] - now_s) + box.fetch_s + box.drop_s
+            if box.move == LOAD:
+                backlog_s += dig_s(tables, heights, order[place])
+                take_from_piles(tables, heights, order[place])
             drained_s[box.block] = now_s + backlog_s
             backlogs += backlog_s * backlog_s
             wait_s = max(0.0, backlog_s - pacing.most_backlog_s)

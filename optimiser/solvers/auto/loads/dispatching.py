@@ -10,7 +10,7 @@ from optimiser.model.durations import durations_of
 from optimiser.model.gantry import clear_of_m, cranes_that_move, free_to_move_s, stands_at, travel_s
 from optimiser.model.instance import SAME_PLACE_M, Floats, Instance, Ints
 from optimiser.model.states import MachineStates, copy_state
-from optimiser.model.timing_kernel import empty_trip_s, load_boxes, may_carry, portal_ready_s, yard_ready_s
+from optimiser.model.timing_kernel import empty_trip_s, load_boxes, may_carry, offered_s, portal_ready_s
 from optimiser.solvers.frame.chain import Chain, Rules
 
 _CANDIDATES = 12
@@ -157,11 +157,11 @@ def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, rul
                 if _is_ready(rules, queues, number):
                     candidates += 1
                     box = tables.boxes[number]
-                    start_s = yard_ready_s(tables, machines, number)
+                    start_s = offered_s(tables, machines, number)
                     if rule.follows_fleet:
                         trip_s = empty_trip_s(tables, machines, agv, box.block)
                         start_s = max(start_s, machines.agv_free_s[agv] + trip_s)
-                    cost = max(start_s + box.drop_s + tables.haul_s[number, crane], ready_s)
+                    cost = max(start_s + box.at_block_s + tables.haul_s[number, crane], ready_s)
                     cost -= rule.follows_fleet * tables.haul_s[number, crane]
                     cost += rule.crane_pace_s * queues.crane_done[crane]
                     cost += rule.block_pace_s * queues.block_done[box.block]

@@ -55,8 +55,8 @@ def workload_of(instance: Instance) -> Workload:
 
     durations, haul_s = durations_of(instance), instance.haul_s.min(axis=1)
     main_s = np.where(move == HATCH, instance.main_carry_s, durations.to_ship_s)
-    inland_s = haul_s + durations.armg_s
-    leaves_s = np.maximum(instance.fetch_s, instance.start_s.min(axis=0)[instance.block]) + instance.drop_s
+    inland_s = haul_s + durations.at_block_s + durations.offered_s
+    leaves_s = np.maximum(durations.offered_s, instance.start_s.min(axis=0)[instance.block]) + durations.at_block_s
     return Workload(
         hatches=hatches_in(instance, np.cumsum([0, *(len(one.lifts) for one in stacks)]), np.array(orders), restows),
         main_s=main_s,
