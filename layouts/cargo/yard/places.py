@@ -51,6 +51,11 @@ def place_in_yard(
     piles = []
     if ship_cells is not None:
         piles = pile_up(terminal.blocks[0], loads.block, loads.row, ship_cells[loads.lift], kept_free)
+    if beneath := sum(len(pile) - 1 for pile in piles):
+        notices.append(
+            f"Loads that are drawn beneath others ({beneath:,}) may need reshuffles. "
+            "With more blocks or bays, each would have a stack of its own."
+        )
     filling = fill_yard(terminal, loads.block, loads.row, rng, piles, kept_free)
     set_down, set_down_shares = _set_down(terminal, discharges, filling, rng)
     cells, shares = [*filling.cells, *set_down], [*filling.shares, *set_down_shares]

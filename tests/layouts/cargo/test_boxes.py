@@ -7,7 +7,10 @@ from layouts import load_scenario
 from layouts.cargo.boxes import load_cargo
 from layouts.cargo.generating import ANY_CRANE
 from layouts.cargo.ship_cells import cells_under_cranes
+from layouts.yard.stock import points_m
+from optimiser import build_instance
 from tests.folders import CASES
+from tests.yard_places import places_of, stacks_of
 
 
 def cargo_of(**overrides):
@@ -18,11 +21,10 @@ def test_generated_cargo_is_even_unpinned_and_on_top_of_its_stacks():
     terminal, cargo = load_cargo(load_scenario(containers=42))
     assert sorted(np.bincount(cargo.block)) == [10, 10, 11, 11]
     assert (cargo.crane == ANY_CRANE).all() and cargo.after == cargo.notices == ()
-    assert len(set(cargo.yard[["x_m", "y_m"]].tolist())) == 42
-    for index, (x, y, tier) in zip(cargo.block, cargo.yard.tolist(), strict=True):
-        block = terminal.blocks[index]
-        bay, row = next((bay, row) for bay in range(6) for row in range(9) if block.stack_at(bay, row) == (x, y))
-        assert cargo.stacks[index, bay, row] == tier
+    assert len(set(stacks_of(cargo))) == 42 and not cargo.has_buried_loads
+    staying = cargo.stock.stayers(terminal.blocks)
+    for block, place in zip(cargo.block, places_of(cargo), strict=True):
+        assert (place.block, place.tier) == (block, staying[place.stack] + 1)
 
 
 def test_the_cargo_seed_alone_fixes_the_handling_times():
@@ -65,29 +67,32 @@ def test_the_load_list_cases_give_six_boxes_of_which_the_third_may_go_to_any_cra
 def test_a_yard_place_that_cannot_be_true_is_drawn_anew_in_its_block(tmp_path, rows, words):
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nFIRST,B1,2,2,1\n" + rows)
     terminal, cargo = load_cargo(load_scenario(load_list=tmp_path / "list.csv"))
-    block, (first, drawn) = terminal.blocks[0], cargo.yard.tolist()
-    assert (block.bays, block.rows, block.tiers) == (6, 9, 4) and first == (*block.stack_at(1, 1), 0)
-    assert drawn[:2] in {block.stack_at(bay, row) for bay in range(6) for row in range(9)} - {first[:2]}
+    block, (first, drawn) = terminal.blocks[0], places_of(cargo)
+    assert (block.bays, block.rows, block.tiers) == (6, 9, 4) and first == (0, 6, 2, 1)
+    assert drawn.stack in {(0, bay, row) for bay in range(6) for row in range(9)} - {first.stack}
     assert re.search(rf"cannot be true \(1\) are drawn anew.*{words}", cargo.notices[-1])
 
 
-def test_boxes_listed_in_one_stack_are_fetched_from_the_top(tmp_path):
+def test_boxes_listed_in_one_stack_are_fetched_from_the_top_unless_they_may_be_reshuffled(tmp_path):
     rows = "LOW,B1,2,2,1\nTOP,B1,2,2,4\nMID,B1,2,2,2\nASIDE,B2,2,2,3"
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\n" + rows)
-    assert cargo_of(load_list=tmp_path / "list.csv").after == ((2,), (), (1,), ())
+    scenario = load_scenario(load_list=tmp_path / "list.csv")
+    assert load_cargo(scenario)[1].above == build_instance(scenario).after == ((2,), (), (1,), ())
+    assert build_instance(scenario, reshuffles=True).after == ()
 
 
 def test_blocks_grow_to_hold_the_listed_positions_and_say_so(tmp_path):
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nX,B1,12,3,5\nY,B2,8,1,1\n")
     terminal, cargo = load_cargo(load_scenario(load_list=tmp_path / "list.csv"))
     assert cargo.notices[-1] == "The blocks are enlarged to 12 bays and 5 tiers, to hold the load list's positions."
-    assert cargo.yard[0].tolist() == (*terminal.blocks[0].stack_at(11, 2), 4)
-    assert cargo.yard["y_m"][0] < terminal.blocks[0].end_y_m
+    assert places_of(cargo)[0] == (0, 46, 3, 5)
+    assert points_m(terminal.blocks, 0, 46, 3) == pytest.approx(terminal.blocks[0].stack_at(11, 2))
+    assert points_m(terminal.blocks, 0, 46, 3)[1] < terminal.blocks[0].end_y_m
 
 
 def test_more_boxes_than_the_picture_can_show_reuse_cells_and_say_so():
     terminal, cargo = load_cargo(load_scenario(containers=300))
-    assert "reuses cells for 84" in cargo.notices[0]
+    assert "84 share a place. This run has no physical yard" in cargo.notices[0] and not cargo.stock.is_physical
     assert cells_under_cranes(terminal, [0] * 100)[1] == 100 - 9 * 8
 
 

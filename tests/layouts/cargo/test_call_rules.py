@@ -11,6 +11,7 @@ from layouts.cargo.moves import Move
 from layouts.cargo.ship_cells import cells_under_cranes
 from tests.made_up_calls import PORT, MadeUpCall, built_in_files
 from tests.stowage_plans import message_of
+from tests.yard_places import places_of
 
 
 def any_order(cargo, rng):
@@ -181,22 +182,16 @@ def test_drawn_boxes_rest_on_each_other_and_never_share_a_place(seed, tmp_path):
 @pytest.mark.parametrize("bays", [1, 6])
 def test_each_discharge_has_a_stack_to_itself_on_top_of_the_boxes_that_stay(bays, tmp_path):
     terminal, cargo = cargo_of(small_call(1), tmp_path, **{"blocks.bays": bays})
-    stack_at = {
-        block.stack_at(bay, row): (index, bay, row)
-        for index, block in enumerate(terminal.blocks)
-        for bay in range(block.bays)
-        for row in range(block.rows)
-    }
+    firsts, twins, staying = places_of(cargo), places_of(cargo, 1), cargo.stock.stayers(terminal.blocks)
     users = defaultdict(list)
     for lift, move in enumerate(cargo.move):
         if move == Move.LOAD and (discharge := cargo.follows[lift]) >= 0:
-            assert (cargo.block[lift], cargo.yard[lift]) == (cargo.block[discharge], cargo.yard[discharge])
+            assert (cargo.block[lift], firsts[lift]) == (cargo.block[discharge], firsts[discharge])
         elif move != Move.HATCH:
-            for cell in (cargo.yard[lift], cargo.twin_yard[lift])[: 1 + bool(cargo.twin[lift])]:
-                stack = stack_at[cell["x_m"], cell["y_m"]]
-                assert stack[0] == cargo.block[lift]
-                assert move == Move.LOAD or cell["tier"] == cargo.stacks[stack] < terminal.blocks[0].tiers
-                users[stack].append(move)
+            for place in (firsts[lift], twins[lift])[: 1 + bool(cargo.twin[lift])]:
+                assert place.block == cargo.block[lift]
+                assert move == Move.LOAD or place.tier == staying[place.stack] + 1 <= terminal.blocks[0].tiers
+                users[place.stack].append(move)
     assert all(len(moves) == 1 for moves in users.values() if Move.DISCHARGE in moves)
 
 

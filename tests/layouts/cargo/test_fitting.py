@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-import numpy as np
 import pytest
 
 from layouts import InputError, load_scenario
@@ -12,6 +11,7 @@ from optimiser import read_schedule
 from optimiser.model.from_layout import build_instance
 from tests.folders import CASES
 from tests.stowage_plans import baplie, message_of, uneven_cells
+from tests.yard_places import places_of, stacks_of
 
 FILES = CASES / "files"
 LONG_SHIP = baplie([(bay, 0, 82) for bay in range(2, 103, 4)])  # 401 m
@@ -86,18 +86,20 @@ def test_cranes_need_only_fit_the_ship_of_the_plan(given, quay_m):
 )
 def test_every_drawn_box_has_a_yard_cell_of_its_own(given, source, boxes, blocks, bays, piled):
     terminal, cargo = load_cargo(given(baplie(uneven_cells(boxes, 14, 0, 3)), source=source))
-    assert len(np.unique(cargo.yard)) == boxes
-    assert 0 <= cargo.yard["tier"].min() <= cargo.yard["tier"].max() < terminal.blocks[0].tiers
-    assert (len(set(cargo.block)), terminal.blocks[0].bays) == (blocks, bays)
-    assert (bool(notices_with(cargo, "no reshuffle")), notices_with(cargo, "too few stacks")) == (piled, [])
+    assert len(set(places_of(cargo))) == boxes
+    assert all(1 <= place.tier <= terminal.blocks[0].tiers for place in places_of(cargo))
+    to_dig = len(notices_with(cargo, "An empty bay is added"))
+    assert (len(set(cargo.block)), terminal.blocks[0].bays - to_dig) == (blocks, bays)
+    assert max(place.bay for place in places_of(cargo)) < 4 * bays and cargo.has_buried_loads == piled
+    assert (bool(notices_with(cargo, "may need reshuffles")), notices_with(cargo, "too few stacks")) == (piled, [])
 
 
 def test_drawn_boxes_are_not_piled_on_listed_ones(given):
     listed = "container,block,bay,row,tier\n" + "".join(f"XQSU{row:07},B1,1,{row},1\n" for row in range(1, 10))
     _, cargo = load_cargo(given(baplie(uneven_cells(850, 14, 0, 3)), listed))
-    in_stack = Counter(cargo.yard[["x_m", "y_m"]].tolist())
-    assert [in_stack[stack] for stack in cargo.yard[["x_m", "y_m"]].tolist()[1:10]] == [1] * 9
-    assert len(np.unique(cargo.yard)) == 850
+    in_stack = Counter(stacks_of(cargo))
+    assert [in_stack[stack] for stack in stacks_of(cargo)[1:10]] == [1] * 9
+    assert len(set(places_of(cargo))) == 850
 
 
 def test_the_listed_boxes_of_the_case_fill_its_open_cells(given):

@@ -16,6 +16,7 @@ from sim.trace.replay import Replay
 from tests.folders import CASES
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 from tests.stowage_plans import baplie, mixed_cells
+from tests.yard_places import places_of
 
 
 @pytest.fixture
@@ -68,8 +69,8 @@ def test_bays_numbered_after_a_lone_20_ft_bay_keep_their_numbers(plan):
 
 def test_a_load_list_gives_the_yard_positions_and_what_it_leaves_over_is_reported(tmp_path):
     (tmp_path / "list.csv").write_text("container,block,bay,row,tier\nxqsu 100001-6,B3,2,1,4\nOTHER,B1,,,\n")
-    terminal, cargo = load_cargo(load_scenario(stowage=CASES / "departure.baplie.edi", load_list=tmp_path / "list.csv"))
-    assert cargo.yard[0].tolist() == (*terminal.blocks[2].stack_at(1, 0), 3)
+    _, cargo = load_cargo(load_scenario(stowage=CASES / "departure.baplie.edi", load_list=tmp_path / "list.csv"))
+    assert (places_of(cargo)[0].stack, places_of(cargo)[0].tier) == ((2, 1, 0), 4)
     assert any('"OTHER"' in notice for notice in cargo.notices)
 
 

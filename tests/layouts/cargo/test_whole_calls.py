@@ -11,6 +11,7 @@ from sim.viewer.window.state.watched_files import input_files
 from tests.folders import CASES
 from tests.made_up_calls import MadeUpCall
 from tests.stowage_plans import message_of
+from tests.yard_places import places_of, stacks_of
 
 ARRIVAL, DEPARTURE = CASES / "calls" / "arrival.edi", CASES / "calls" / "departure.edi"
 
@@ -60,9 +61,9 @@ def test_twin_lift_counts_the_second_fetch_and_drop_and_a_hatch_cover_only_its_o
 def test_turning_twin_lifts_off_moves_no_box_in_the_yard(cargo_of):
     twins = cargo_of(arrival=ARRIVAL, stowage=DEPARTURE)
     singles = cargo_of(arrival=ARRIVAL, stowage=DEPARTURE, overrides={"quay_cranes.twin_lift": False})
-    places = dict(zip(twins.containers + twins.twin, twins.yard.tolist() + twins.twin_yard.tolist(), strict=True))
+    places = dict(zip(twins.containers + twins.twin, places_of(twins) + places_of(twins, 1), strict=True))
     assert counts(singles) == (6, 5, 1, 0, 2)
-    assert [places[name] for name in singles.containers] == singles.yard.tolist()
+    assert [places[name] for name in singles.containers] == places_of(singles)
 
 
 def test_pair_in_two_listed_blocks_is_no_twin_and_an_unlisted_box_joins_its_partner(cargo_of):
@@ -194,9 +195,8 @@ def test_job_list_gives_discharges_their_blocks_and_a_box_that_comes_back_is_a_r
 
 def test_discharge_gets_its_listed_stack_unless_a_load_stands_there(cargo_of):
     rows = "container,move,block,bay,row,tier\nA,L,B1,2,2,1\nB,D,B1,2,2,2\nC,D,B1,5,7,1\n"
-    yard = cargo_of(load_list=rows, whole_call=True).yard
-    assert (abs(yard["x_m"][1] - yard["x_m"][0]), yard["y_m"][1]) == (pytest.approx(2.9), yard["y_m"][0])
-    assert (yard["x_m"][2] - yard["x_m"][0], yard["y_m"][2] - yard["y_m"][0]) == pytest.approx((5 * 2.9, 3 * 13))
+    load, beside, listed = places_of(cargo_of(load_list=rows, whole_call=True))
+    assert (load, beside.bay, abs(beside.row - 2), listed[:3]) == ((0, 6, 2, 1), 6, 1, (0, 18, 7))
 
 
 def test_list_of_discharges_alone_needs_the_flag(cargo_of):
@@ -211,14 +211,14 @@ def test_generated_discharges_leave_the_loads_blocks_and_cranes_alone(cargo_of):
     loads, both = cargo_of(overrides=keys), cargo_of(discharges=30, overrides=keys)
     assert both.move.tolist() == [Move.LOAD] * 40 + [Move.DISCHARGE] * 30
     assert (both.block[:40].tolist(), both.crane[:40].tolist()) == (loads.block.tolist(), loads.crane.tolist())
-    assert (len(set(both.yard[["x_m", "y_m"]].tolist())), both.after) == (70, ())
+    assert (len(set(stacks_of(both))), both.after) == (70, ())
 
 
 def test_overfull_yard_reuses_cells_but_sets_no_discharge_on_a_load(cargo_of):
     cargo = cargo_of(containers=400, discharges=400)
-    stacks = cargo.yard[["x_m", "y_m"]].tolist()
+    stacks = stacks_of(cargo)
     assert not set(stacks[:400]) & set(stacks[400:])
-    assert "reuses cells for 292 discharges" in said(cargo)
+    assert f"so {800 - 4 * 6 * 9} share a place" in said(cargo)
 
 
 def test_without_cells_or_dual_cycling_every_load_follows_every_discharge(cargo_of):

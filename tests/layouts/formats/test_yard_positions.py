@@ -12,6 +12,7 @@ from layouts.scenario.reading import load_scenario
 from layouts.terminal.building import build_terminal
 from tests.folders import CASES
 from tests.untidy_lists import SPELLINGS, UntidyInventory
+from tests.yard_places import stacks_of
 
 BOXES = [f"QQTU{1000000 + number}" for number in range(2000)]
 
@@ -137,7 +138,7 @@ def test_seal_booking_or_bill_of_lading_is_no_position(saved, header):
 @pytest.mark.parametrize("source", ["fitted", "feeder"])
 def test_list_with_no_positions_gets_a_drawn_stack_for_each_box(source):
     _, cargo = load_cargo(load_scenario(source, load_list=CASES / "files" / "seal-as-position.csv"))
-    assert len(set(cargo.yard[["x_m", "y_m"]].tolist())) == 4 and len(set(cargo.block)) >= 3
+    assert len(set(stacks_of(cargo))) == 4 and len(set(cargo.block)) >= 3
     assert "gives no block for 4 of the loads" in said(cargo)
 
 
