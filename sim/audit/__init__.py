@@ -5,7 +5,7 @@ It shares no code with the agents and the traffic control that it checks, nor wi
 
 from itertools import islice
 
-from sim.audit import bodies, cargo, cranes, driving, handling, handovers, heights, ship, states
+from sim.audit import armg_work, bodies, cargo, cranes, driving, handling, handovers, heights, racks, ship, states
 from sim.audit.positions import Positions
 from sim.trace.run import Run
 
@@ -28,6 +28,11 @@ CHECKS = (
     handovers.distant_handovers,
     handovers.wrong_times,
     handling.wrong_durations,
+    armg_work.wrong_reshuffle_times,
+    racks.wrong_lift_times,
+    racks.handovers_beside_racks,
+    racks.crowded_racks,
+    racks.boxes_driven_into_others,
     heights.handovers_at_wrong_heights,
     heights.low_carries,
     ship.boxes_in_mid_air,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from agents.records import Holder
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M
-from sim.audit.passages import HOLDERS, LOAD, WAYS, Passages
+from sim.audit.passages import HOLDERS, LOAD, WAYS, Passages, ways_of
 from sim.audit.positions import Positions
 from sim.trace.run import SECOND_TWIN, Run
 
@@ -42,10 +42,11 @@ def broken_custody(run: Run, positions: Positions) -> Iterator[str]:
 def _in_order(run: Run, passages: Passages) -> NDArray[np.bool_]:
     """Whether each row of custody may follow the one before it."""
     may_pass = np.zeros((len(WAYS), len(Holder), len(Holder)), bool)
-    for way, holders in WAYS.items():
+    for way, holders in ways_of(run).items():
         for giver, taker in pairwise((Holder.OTHER_MOVE, *holders)):
             may_pass[way, giver, taker] = True
     may_pass[LOAD, Holder.ARMG, Holder.STACK] = True  # An ARMG may put back what it has fetched.
+    may_pass[LOAD, Holder.RACK, Holder.ARMG] = True  # It may also take it back off a rack.
     box, holder = run.custody["box"], passages.holder
     first_holder = np.where(passages.is_second_move, Holder.OTHER_MOVE, passages.origin)[box]
     handed_on = passages.has_second_move[box] & (holder == passages.goal[box])
@@ -65,6 +66,8 @@ def broken_second_moves(run: Run, positions: Positions) -> Iterator[str]:
             yield f"{run.containers[first]} is in {where} at {min(row['end_s'], left_s):.2f} s, between its two moves."
         is_cover = boxes["move"][second] == Move.HATCH
         place = ["ship", "ship_x_m"] if is_cover else ["block", "yard_x_m", "yard_y_m", "yard_tier"]
+        if positions.yard_moves.was_reshuffled[second]:
+            place = ["block", "stock"]
         if passages.origin[second] != passages.goal[first] or boxes[place][first] != boxes[place][second]:
             yield f"{run.containers[second]} does not begin where {run.containers[first]} ends."
 
@@ -90,7 +93,7 @@ def overloads(run: Run, _: Positions) -> Iterator[str]:
 
 
 def parted_twins(run: Run, positions: Positions) -> Iterator[str]:
-    """Only the ARMG takes twins one at a time, and their AGV stands still between the two."""
+    """Only the ARMG takes twins one at a time. Without racks, their AGV stands still between the two."""
     boxes, taken_s = run.boxes, positions.passages.taken_s
     second = np.flatnonzero(boxes["twin"] == SECOND_TWIN)
     first = second - 1
@@ -104,12 +107,14 @@ def parted_twins(run: Run, positions: Positions) -> Iterator[str]:
     for pair in np.flatnonzero(~fit | (boxes[shared][first] != boxes[shared][second])):
         yield f"{both(pair)} are not two 20 ft boxes that lie fore and aft, and go one way with the same machines."
     is_load = boxes["move"][first] == Move.LOAD
-    in_yard = np.where(is_load, Holder.AGV, Holder.ARMG)
-    for holder in (Holder.AGV, Holder.PORTAL, Holder.PLATFORM, Holder.MAIN, Holder.SHIP):
+    in_yard = np.where(is_load, Holder.RACK if run.terminal.racks else Holder.AGV, Holder.ARMG)
+    for holder in (Holder.RACK, Holder.AGV, Holder.PORTAL, Holder.PLATFORM, Holder.MAIN, Holder.SHIP):
         one_s, other_s = taken_s[holder, first], taken_s[holder, second]
         together = np.isclose(one_s, other_s, rtol=0, atol=CLOSE_S, equal_nan=True)
         for pair in np.flatnonzero(~together & (in_yard != holder)):
             yield f"{both(pair)} part: they reach {HOLDERS[holder]} at {one_s[pair]:.2f} and {other_s[pair]:.2f} s."
+    if run.terminal.racks:
+        return
     one_m, other_m = (
         positions.progress(boxes["agv"][first], taken_s[in_yard, rows]).driven_m for rows in (first, second)
     )

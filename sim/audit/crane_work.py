@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
+from sim.audit.armg_work import rerouted_lifts
+from sim.audit.figures import CLOSE_S
 from sim.audit.positions import Floats, Indices, Positions
 from sim.trace.run import Run
 
-CLOSE_S = 1e-4
 Marks = NDArray[np.bool_]
 
 
@@ -29,6 +30,7 @@ class _Work:
     def __init__(self, run: Run, positions: Positions, kind: str) -> None:
         states, machine = run.states, run.boxes["block" if kind == "armg" else "quay_crane"]
         at_work = np.isin(states["state"], (State.WORKING, State.TRAVELLING)) & (states["box"] >= 0)
+        at_work &= states["task"] != Activity.DIG
         self.rows = states[at_work & (states["unit"] == positions.units[kind][machine][states["box"]])]
         self._count = len(run.boxes)
 
@@ -48,19 +50,25 @@ def worked_times(run: Run, positions: Positions) -> dict[str, Worked]:
 
 def _of_armgs(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
     work, actual, is_load = _Work(run, positions, "armg"), run.actual, run.boxes["move"] == Move.LOAD
-    # The first release did not save the start of a drop.
-    first_put_s, puts = np.full(len(run.boxes), np.nan), work.rows[work.rows["task"] == Activity.PUT]
-    np.fmin.at(first_put_s, puts["box"], puts["start_s"])
-    start_s = np.where(
-        np.isnan(actual["yard_start_s"]), np.fmin(first_put_s, actual["yard_end_s"]), actual["yard_start_s"]
+    # The start of a drop is not saved by the first release, nor where there are racks.
+    end_s = actual["rack_s" if run.terminal.racks else "yard_end_s"]
+    first_s, drops = (
+        end_s.copy(),
+        work.rows[work.rows["task"] == np.where(is_load, Activity.PUT, Activity.PICK)[work.rows["box"]]],
     )
-    fetch_s = np.where(is_load, work.total_s(None, start_s), work.total_s(actual["yard_end_s"], actual["done_s"]))
+    np.fmin.at(first_s, drops["box"], drops["start_s"])
+    if run.terminal.racks:  # A handover of 0 s leaves no row, but the way to a twin does.
+        handed = run.custody[run.custody["holder"] == np.where(is_load, Holder.RACK, Holder.ARMG)[run.custody["box"]]]
+        np.fmin.at(first_s, run.lifts[handed["box"]], handed["start_s"])
+    start_s = np.where(np.isnan(actual["yard_start_s"]) | bool(run.terminal.racks), first_s, actual["yard_start_s"])
+    fetch_s = np.where(is_load, work.total_s(None, start_s), work.total_s(end_s, actual["done_s"]))
+    is_usual = ~rerouted_lifts(run, positions.yard_moves)  # The others are timed move by move.
     # A box that is put back is fetched again, and putting it back takes no longer than a fetch.
     fetches = np.bincount(run.custody["box"][run.custody["holder"] == Holder.STACK], minlength=len(run.boxes))
     fetches = np.where(is_load, np.maximum(fetches, 1), 1)
     return {
-        "fetch_s": Worked(fetch_s, done, fetches, 2 * fetches - 1),
-        "drop_s": Worked(work.total_s(start_s, actual["yard_end_s"]), done),
+        "fetch_s": Worked(fetch_s * is_usual, done & is_usual, fetches, 2 * fetches - 1),
+        "drop_s": Worked(work.total_s(start_s, end_s) * is_usual, done & is_usual),
     }
 
 

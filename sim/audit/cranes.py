@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sim.audit.handling import ROUNDING_S, figure
+from sim.audit.figures import ROUNDING_S, figure
 from sim.audit.positions import Positions
 from sim.trace.run import Run
 

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import Move
-from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M
+from sim.audit.armg_speeds import ArmgSpeeds
+from sim.audit.armg_work import usual_fetches_s
 from sim.audit.crane_work import Worked, worked_times
+from sim.audit.figures import CLOSE_S, ROUNDING_S, figure
 from sim.audit.positions import Floats, Positions
 from sim.trace.run import FIRST_TWIN, SECOND_TWIN, Run
 
-CLOSE_S = 1e-4
-ROUNDING_S = 0.05 + CLOSE_S  # nominal times are rounded to a tenth of a second
 NEVER = 30  # a draw counts as impossible if its chance is under e to the minus this, about 1e-13
 
 
@@ -102,11 +102,12 @@ def _likely(ratio: Any, draws: int, variability: float) -> Any:
 
 @np.errstate(all="ignore")
 def _by_scenario(run: Run) -> dict[str, Allowed]:
-    armg, is_cover = _armg_times_s(run), run.boxes["move"] == Move.HATCH
+    fetch_s, drop_s = usual_fetches_s(run), ArmgSpeeds(run, run.boxes["block"]).drop_s
+    is_cover = run.boxes["move"] == Move.HATCH
     # The drop of a twin lift is two drops and the second box's fetch, each rounded on its own.
     is_twin = run.boxes["twin"] == FIRST_TWIN
-    drop_s = np.where(is_twin, 2 * armg["drop_s"] + np.roll(armg["fetch_s"], -1), armg["drop_s"])[run.lifts]
-    fetch_s, rounding_s = armg["fetch_s"][run.lifts], 2 * ROUNDING_S * is_twin[run.lifts]
+    drop_s = np.where(is_twin, 2 * drop_s + np.roll(fetch_s, -1), drop_s)[run.lifts]
+    fetch_s, rounding_s = fetch_s[run.lifts], 2 * ROUNDING_S * is_twin[run.lifts]
     allowed = {"fetch_s": Allowed(fetch_s, fetch_s), "drop_s": Allowed(drop_s - rounding_s, drop_s + rounding_s)}
     for name in (f"{kind}_{move}_s" for kind in ("portal", "main") for move in ("pick", "carry", "return")):
         times_s = np.full(len(run.boxes), figure(run, "quay_cranes", name))
@@ -116,32 +117,3 @@ def _by_scenario(run: Run) -> dict[str, Allowed]:
         for side_s in sides:
             side_s[is_cover] = figure(run, "quay_cranes", "hatch_cover_s") if name == "main_carry_s" else 0
     return allowed
-
-
-def _armg_times_s(run: Run) -> dict[str, Floats]:
-    """As the scenario gives them, or else from the ARMG's speeds and where each box stands."""
-    boxes, blocks = run.boxes, run.terminal.blocks
-    x_m, y_m, high_m = np.array([(one.x_m, one.handover_y_m, one.travel_height_m) for one in blocks])[boxes["block"]].T
-    gantry, trolley, loaded, empty = (
-        figure(run, "armgs", f"{name}_m_min") / 60 for name in ("gantry", "trolley", "hoist_loaded", "hoist_empty")
-    )
-    lock_s, to_agv_m, to_box_m = (
-        figure(run, "armgs", "lock_s"),
-        high_m - AGV_DECK_M,
-        high_m - boxes["yard_tier"] * BOX_HEIGHT_M,
-    )
-    one_way_s = np.maximum(np.abs(boxes["yard_y_m"] - y_m) / gantry, np.abs(boxes["yard_x_m"] - x_m) / trolley)
-    by_speeds = {
-        "fetch_s": (to_agv_m + to_box_m) / empty + 2 * one_way_s + lock_s + to_box_m / loaded,
-        "drop_s": to_agv_m / loaded + lock_s,
-    }
-    return {
-        name: times_s if np.isnan(given_s := figure(run, "armgs", name)) else np.full(len(boxes), given_s)
-        for name, times_s in by_speeds.items()
-    }
-
-
-def figure(run: Run, section: str, key: str) -> np.float64:
-    """A number of the run's scenario. NaN if it is not set, or is no number."""
-    value = run.scenario[section].get(key)
-    return np.float64(value if isinstance(value, int | float) and abs(value) < 1e30 else np.nan)

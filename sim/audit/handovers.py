@@ -44,16 +44,26 @@ INSTANTS: dict[int, tuple[Instant, ...]] = {
     COVERS_OFF: ((Holder.MAIN, "cell_s"), (Holder.QUAY,), ("done_s",)),
     COVERS_ON: ((Holder.SHIP, "cell_s"), ("done_s",)),
 }
+INSTANTS_WITH_RACKS: dict[int, tuple[Instant, ...]] = INSTANTS | {
+    LOAD: ((Holder.RACK, "rack_s"), *INSTANTS[LOAD]),
+    DISCHARGE: (
+        *INSTANTS[DISCHARGE][:-3],
+        (Holder.RACK, "yard_end_s"),
+        (Holder.ARMG, "rack_s"),
+        *INSTANTS[DISCHARGE][-2:],
+    ),
+}
 
 
 def distant_handovers(run: Run, positions: Positions) -> Iterator[str]:
     for giver, taker, boxes, times_s in positions.passages.passings:
-        giver_at, taker_at = (_position(run, positions, holder, boxes, times_s) for holder in (giver, taker))
         passing = f"passes from {HOLDERS[giver]} to {HOLDERS[taker]}"
-        apart_m = np.abs(giver_at - taker_at)
-        for index in np.flatnonzero((apart_m > CLOSE_M) & (not has_instant_moves(run))):
-            box = run.containers[boxes[index]]
-            yield f"{box} {passing} at {times_s[index]:.2f} s, while they are {apart_m[index]:.2f} m apart."
+        if Holder.RACK not in (giver, taker) and not has_instant_moves(run):  # Racks have checks of their own.
+            giver_at, taker_at = (position(run, positions, holder, boxes, times_s) for holder in (giver, taker))
+            apart_m = np.abs(giver_at - taker_at)
+            for index in np.flatnonzero(apart_m > CLOSE_M):
+                box = run.containers[boxes[index]]
+                yield f"{box} {passing} at {times_s[index]:.2f} s, while they are {apart_m[index]:.2f} m apart."
         if Holder.AGV in (giver, taker):
             agvs = np.maximum(run.boxes["agv"][boxes], 0)
             for index in np.flatnonzero(positions.speed_m_s(agvs, times_s) > AT_REST_M_S):
@@ -63,7 +73,7 @@ def distant_handovers(run: Run, positions: Positions) -> Iterator[str]:
 def wrong_times(run: Run, positions: Positions) -> Iterator[str]:
     """The times that the measures are made of are the ones at which the boxes changed hands."""
     actual, taken_s = run.actual, _for_whole_lifts(run, positions.passages.taken_s)
-    for way, instants in INSTANTS.items():
+    for way, instants in (INSTANTS_WITH_RACKS if run.terminal.racks else INSTANTS).items():
         own, in_turn_s = np.flatnonzero(positions.passages.way == way), []
         for lead, *columns in instants:
             in_turn_s.append(taken_s[lead, own] if isinstance(lead, Holder) else actual[lead][own])
@@ -100,7 +110,7 @@ def _work_ended_s(run: Run, positions: Positions) -> Floats:
     return ended_s[run.lifts]
 
 
-def _position(run: Run, positions: Positions, holder: Holder, boxes: Indices, times_s: Floats) -> Points:
+def position(run: Run, positions: Positions, holder: Holder, boxes: Indices, times_s: Floats) -> Points:
     """Where the middle of each box is if this holder has it."""
     rows = run.boxes[boxes]
     if holder == Holder.STACK:
@@ -111,7 +121,7 @@ def _position(run: Run, positions: Positions, holder: Holder, boxes: Indices, ti
         )
     if holder == Holder.ARMG:
         return positions.spreader("armg", rows["block"], times_s)
-    east_m = _east_of_its_lift_m(run)[boxes]
+    east_m = east_of_its_lift_m(run)[boxes]
     if holder == Holder.AGV:
         agvs, twins = np.maximum(rows["agv"], 0), np.flatnonzero(east_m)
         centre = positions.pose(agvs, times_s)[0]
@@ -126,7 +136,7 @@ def _position(run: Run, positions: Positions, holder: Holder, boxes: Indices, ti
     return spreader
 
 
-def _east_of_its_lift_m(run: Run) -> Floats:
+def east_of_its_lift_m(run: Run) -> Floats:
     x_m, east_m = run.boxes["ship_x_m"], np.zeros(len(run.boxes))
     second = np.flatnonzero(run.lifts != np.arange(len(run.boxes)))
     east_m[second] = (x_m[second] - x_m[second - 1]) / 2

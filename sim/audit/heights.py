@@ -26,6 +26,7 @@ def handovers_at_wrong_heights(run: Run, positions: Positions) -> Iterator[str]:
     resting = {
         Holder.STACK: ("its stack", boxes["yard_tier"] * BOX_HEIGHT_M),
         Holder.AGV: ("the AGV", np.full(len(boxes), AGV_DECK_M)),
+        Holder.RACK: ("the rack", np.full(len(boxes), AGV_DECK_M)),
         Holder.PLATFORM: ("the platform", np.full(len(boxes), PLATFORM_HEIGHT_M)),
         Holder.SHIP: ("its cell", _cell_heights_m(run, boxes["ship"], boxes["ship_tier"])),
         Holder.QUAY: ("the quay", np.zeros(len(boxes))),

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from agents.records import Holder
 from layouts.cargo.moves import NO_LIFT, Move
+from sim.audit.yard_moves import YardMoves
 from sim.trace.run import Run
 
 _TO_THE_SHIP = (Holder.STACK, Holder.ARMG, Holder.AGV, Holder.PORTAL, Holder.PLATFORM, Holder.MAIN, Holder.SHIP)
@@ -23,7 +24,14 @@ HOLDERS = (
     "the ship",
     "the quay",
     "its other move",
+    "the rack",
 )
+
+
+def ways_of(run: Run) -> dict[int, tuple[Holder, ...]]:
+    """Where there are racks, one comes between the ARMG and the AGV."""
+    by_rack = (*_TO_THE_SHIP[:2], Holder.RACK, *_TO_THE_SHIP[2:])
+    return WAYS | {LOAD: by_rack, DISCHARGE: by_rack[::-1]} if run.terminal.racks else WAYS
 
 
 class Passing(NamedTuple):
@@ -38,7 +46,7 @@ class Passing(NamedTuple):
 class Passages:
     """Reads `run.custody`. A box that passes to its next move counts as having come to the end of its way."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, yard_moves: YardMoves) -> None:
         boxes, custody, rows = run.boxes, run.custody, np.arange(len(run.boxes))
         self.is_second_move = boxes["follows"] != NO_LIFT
         self.has_second_move = np.isin(rows, boxes["follows"])
@@ -55,10 +63,13 @@ class Passages:
         """`[holder, box]`: when it last took the box, or NaN."""
         self.taken_s[self.holder, custody["box"]] = custody["start_s"]
         self.delivered_s = self.taken_s[self.goal, rows]
-        self.passings = self._passings(custody)
+        self.passings = self._passings(custody, yard_moves.was_reshuffled)
+        """Without those at the stacks of a reshuffled box, which are checked as moves in the yard."""
 
-    def _passings(self, custody: NDArray[np.void]) -> list[Passing]:
-        rows = np.flatnonzero(~self.is_first_row & (np.roll(self.holder, 1) != Holder.OTHER_MOVE))
+    def _passings(self, custody: NDArray[np.void], was_reshuffled: NDArray[np.bool_]) -> list[Passing]:
+        givers = np.roll(self.holder, 1)
+        elsewhere = was_reshuffled[custody["box"]] & ((givers == Holder.STACK) | (self.holder == Holder.STACK))
+        rows = np.flatnonzero(~self.is_first_row & (givers != Holder.OTHER_MOVE) & ~elsewhere)
         pairs = self.holder[rows - 1] * len(Holder) + self.holder[rows]
         found = []
         for pair in np.unique(pairs).tolist():

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.audit.passages import Passages
+from sim.audit.yard_moves import YardMoves
 from sim.trace.run import Run
 
 Floats = NDArray[np.float64]
@@ -22,7 +23,8 @@ class Progress(NamedTuple):
 
 class Positions:
     def __init__(self, run: Run) -> None:
-        self._run, self.passages = run, Passages(run)
+        self._run, self.yard_moves = run, YardMoves(run)
+        self.passages = Passages(run, self.yard_moves)
         # Motion is by far the largest table, so it is copied only if it must be.
         in_time = run.motion["start_s"] <= run.makespan_s
         self.motion = motion = run.motion if in_time.all() else run.motion[in_time]
