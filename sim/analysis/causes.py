@@ -18,6 +18,7 @@ from sim.words import duration, has_no_turn, state_words, turn_awaited
 INSTANT_S = 1e-7
 DISPATCH = "dispatch"
 """The share of the late chain in which a lift was not yet given out, though no machine held it up."""
+DIGGING = "digging"
 
 
 @dataclass(frozen=True, slots=True)
@@ -200,6 +201,8 @@ def _share(kind: str, state: State, task: Activity) -> str:
         return stood[state]
     if kind == "agv":
         return "AGV handovers" if state == State.WORKING or task in (Activity.PICK, Activity.PUT) else "AGV travel"
+    if task == Activity.DIG:
+        return DIGGING
     return {"armg": "ARMGs", "portal": "portal trolleys", "main": "main trolleys", "gantry": "crane travel"}[kind]
 
 

@@ -12,6 +12,7 @@ from agents.records import NOBODY, Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import blocking_rows
 from sim.analysis.crane_rates import CraneRate, crane_rates
+from sim.analysis.digging import digging_done
 from sim.analysis.heat import lane_occupancy
 from sim.analysis.moves import (
     agv_trips_per_hour,
@@ -37,13 +38,13 @@ class MeasureRow(NamedTuple):
         """The value as a table shows it, without its unit."""
         if isinstance(self.value, int):
             return f"{self.value:,}"
-        digits = 2 if self.label == "Solver time" else 1
+        digits = 2 if self.label in ("Solver time", "Reshuffles a load") else 1
         return f"{round(self.value, digits) + 0.0:,.{digits}f}"
 
 
-def _shown(label: str, unit: str = "", whole_call: bool = False) -> Any:
-    """With `whole_call`, a table for loads alone leaves the measure out."""
-    return field(metadata={"label": label, "unit": unit, "whole_call": whole_call})
+def _shown(label: str, unit: str = "", needs: str | None = None) -> Any:
+    """A table leaves the measure out where the one that it `needs` is 0 for every run."""
+    return field(metadata={"label": label, "unit": unit, "needs": needs})
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,27 +58,30 @@ class Measures:
     agvs: int
     containers: int
     """How many boxes were to be loaded or discharged."""
-    is_whole_call: bool
     is_disturbed: bool
     """Whether breakdowns, variability or a dispatcher have a part in the traffic cost."""
     unit_times_s: Floats
     """`[unit, State]`: the time that each of `run.units` spent in each state. Each row adds up to the makespan."""
     quay_cranes: tuple[CraneRate, ...]
     makespan_s: float = _shown("Makespan, simulated", "s")
-    ship_time_s: float = _shown("Ship's time", "s", whole_call=True)
+    ship_time_s: float = _shown("Ship's time", "s")
     planned_makespan_s: float = _shown("Makespan, planned", "s")
     lower_bound_s: float = _shown("Lower bound", "s")
     traffic_cost_s: float = _shown("{cost}", "s")
     traffic_cost_percent: float = _shown("{cost}, of the plan", "%")
     containers_loaded: int = _shown("Boxes loaded")
-    containers_discharged: int = _shown("Boxes discharged", whole_call=True)
-    restows: int = _shown("Restows", whole_call=True)
-    twin_lifts: int = _shown("Twin lifts", whole_call=True)
-    hatch_cover_moves: int = _shown("Hatch cover moves", whole_call=True)
-    dual_cycles: int = _shown("Dual cycles", whole_call=True)
+    containers_discharged: int = _shown("Boxes discharged", needs="containers_discharged")
+    restows: int = _shown("Restows", needs="restows")
+    twin_lifts: int = _shown("Twin lifts", needs="twin_lifts")
+    hatch_cover_moves: int = _shown("Hatch cover moves", needs="hatch_cover_moves")
+    dual_cycles: int = _shown("Dual cycles", needs="containers_discharged")
+    reshuffles: int = _shown("Reshuffles", needs="reshuffles")
+    reshuffles_per_load: float = _shown("Reshuffles a load", needs="reshuffles")
+    digging_s: float = _shown("ARMG digging", "s", needs="digging_s")
+    dug_ahead_percent: float = _shown("Dug ahead", "%", needs="digging_s")
     containers_per_hour: float = _shown("Throughput", "boxes/h")
     ship_moves_per_hour: float = _shown("Ship's rate", "moves/h")
-    crane_moves_per_hour: float = _shown("Crane rate", "moves/h", whole_call=True)
+    crane_moves_per_hour: float = _shown("Crane rate", "moves/h")
     agv_trips_per_hour: float = _shown("Trips per AGV and hour")
     blocking_count: int = _shown("Blockings")
     blocked_s: float = _shown("Blocked time", "s")
@@ -90,7 +94,7 @@ class Measures:
     agv_quay_wait_s: float = _shown("AGV wait under a crane", "s")
     broken_s: float = _shown("Broken down", "s")
     agv_distance_km: float = _shown("AGV distance", "km")
-    agv_empty_km: float = _shown("AGV distance, empty", "km", whole_call=True)
+    agv_empty_km: float = _shown("AGV distance, empty", "km")
     lane_occupancy_mean_percent: float = _shown("Lane occupancy, mean", "%")
     lane_occupancy_peak_percent: float = _shown("Lane occupancy, peak", "%")
     crossing_count: int = _shown("Crossings between groups")
@@ -99,19 +103,14 @@ class Measures:
     def as_json(self) -> dict[str, float | int | str]:
         """Every measure but `unit_times_s` and `quay_cranes`, flat, as `--json` prints them."""
         shown_first = sorted(fields(self), key=lambda one: not one.metadata)
-        left_out = ("unit_times_s", "quay_cranes", "is_whole_call", "is_disturbed")
+        left_out = ("unit_times_s", "quay_cranes", "is_disturbed")
         values = {one.name: getattr(self, one.name) for one in shown_first if one.name not in left_out}
         # To a microsecond, so that a run on plan is not 1e-13 s ahead of it.
         return {name: round(value, 6) + 0.0 if isinstance(value, float) else value for name, value in values.items()}
 
-    def rows(self, whole_call: bool = False, disturbed: bool = False) -> list[MeasureRow]:
-        """The lines of its table. The arguments make them those of a whole call or a disturbed run, if it is none."""
-        every, cost = whole_call or self.is_whole_call, cost_label(disturbed or self.is_disturbed)
-        shown = [one for one in fields(self) if one.metadata and (every or not one.metadata["whole_call"])]
-        return [
-            MeasureRow(one.metadata["label"].format(cost=cost), getattr(self, one.name), one.metadata["unit"])
-            for one in shown
-        ]
+    def rows(self) -> list[MeasureRow]:
+        """The lines of its table."""
+        return [row for (row,) in side_by_side([self])]
 
 
 def cost_label(is_disturbed: bool) -> str:
@@ -121,8 +120,12 @@ def cost_label(is_disturbed: bool) -> str:
 
 def side_by_side(measures: Sequence[Measures]) -> list[tuple[MeasureRow, ...]]:
     """The lines of a table with a column for each run."""
-    whole_call, disturbed = any(one.is_whole_call for one in measures), any(one.is_disturbed for one in measures)
-    return list(zip(*(one.rows(whole_call, disturbed) for one in measures), strict=True))
+    cost, lines = cost_label(any(one.is_disturbed for one in measures)), []
+    for name, shown in ((one.name, one.metadata) for one in fields(Measures) if one.metadata):
+        if any(not shown["needs"] or getattr(one, shown["needs"]) for one in measures):
+            label = shown["label"].format(cost=cost)
+            lines.append(tuple(MeasureRow(label, getattr(one, name), shown["unit"]) for one in measures))
+    return lines
 
 
 def measure(run: Run) -> Measures:
@@ -135,7 +138,7 @@ def measure(run: Run) -> Measures:
     distance_m, empty_m = _distances_m(run)
     cost_s = run.makespan_s - plan.makespan_s
     occupancy = lane_occupancy(run).share
-    times_s = unit_times_s(run)
+    times_s, digging = unit_times_s(run), digging_done(run)
     return Measures(
         makespan_s=float(run.makespan_s),
         planned_makespan_s=float(plan.makespan_s),
@@ -148,6 +151,10 @@ def measure(run: Run) -> Measures:
         twin_lifts=int((done & (run.boxes["twin"] == FIRST_TWIN)).sum()),
         hatch_cover_moves=hatch_covers,
         dual_cycles=len(dual_cycles(run)),
+        reshuffles=digging.reshuffles,
+        reshuffles_per_load=digging.per_load,
+        digging_s=digging.time_s,
+        dug_ahead_percent=100 * digging.ahead_share,
         ship_time_s=ship_time_s(run),
         containers_per_hour=float(3600 * (loaded + discharged) / run.makespan_s) if run.makespan_s else 0.0,
         ship_moves_per_hour=ship_moves_per_hour(run),
@@ -170,7 +177,6 @@ def measure(run: Run) -> Measures:
         strategy=run.strategy,
         agvs=len(run.terminal.agvs),
         containers=int((kinds.loaded | kinds.discharged).sum()),
-        is_whole_call=run.is_whole_call,
         is_disturbed=bool(run.settings.breakdown or run.settings.variability or len(run.decisions)),
         unit_times_s=times_s,
     )
@@ -205,7 +211,7 @@ def _timed_rows(run: Run) -> dict[str, Any]:
 
 
 def _at_handovers(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Marks the rows in which, if they are an AGV's, it is at a handover with an ARMG, and with a portal trolley."""
+    """Marks the rows in which, if they are an AGV's, it is at a handover in a block, and under a crane."""
     states = run.states
     takes, gives = states["task"] == Activity.PICK, states["task"] == Activity.PUT
     inbound = (states["box"] != NOBODY) & (run.boxes["move"][states["box"]] == Move.DISCHARGE)

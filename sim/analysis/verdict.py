@@ -2,7 +2,8 @@
 
 The time on the critical chain is shared among the three kinds of machine, and the kind with the most is the limit.
 Traffic or a breakdown takes its place if it made the ship's time a tenth longer than planned. Neighbouring bays take
-the quay cranes' place if their work, which only one crane at a time can do, fills the ship's time.
+the quay cranes' place if their work, which only one crane at a time can do, fills the ship's time. Digging takes
+the ARMGs' place if it is half of their time on the chain or more.
 """
 
 from collections import defaultdict
@@ -13,9 +14,10 @@ import numpy as np
 from agents.records import State
 from layouts.cargo.moves import Move
 from sim.analysis.bay_moves import bay_moves
-from sim.analysis.causes import LateChain, why_waiting
+from sim.analysis.causes import DIGGING, LateChain, why_waiting
 from sim.analysis.crane_limit import DOES_NOT_HELP, HELPS, CraneLimit, crane_limit
 from sim.analysis.crane_paths import crane_paths
+from sim.analysis.digging import digging_done
 from sim.analysis.measures import unit_times_s
 from sim.analysis.moves import ship_time_s
 from sim.trace.replay import Replay
@@ -31,7 +33,7 @@ _LOOKS_AT_A_BLOCKING = 8
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    limit: str | None  # one of the six names above, or None if the run stalled or took no time
+    limit: str | None  # one of the names above or DIGGING, or None if the run stalled or took no time
     sentences: tuple[str, ...]
 
 
@@ -57,11 +59,15 @@ def verdict(run: Run, chain: LateChain) -> Verdict:
     limit, cranes = worst if is_disturbed else next(iter(times.working_s)), crane_limit(run)
     if limit == CRANES and cranes.bays_are_the_limit:
         limit = BAYS
+    digging_s = chain.summary_s.get(DIGGING, 0.0)
+    if limit == ARMGS and digging_s >= times.working_s[ARMGS] / 2:
+        limit = DIGGING
     said = [
         sailing_words(run),
         *([_disturbance(run, worst, times)] if is_disturbed else []),
-        _bays(cranes) if limit == BAYS else _machines(run, times, is_disturbed),
+        _bays(cranes) if limit == BAYS else _machines(run, times, is_disturbed, digging_s * (limit == DIGGING)),
         *([_another_crane(run, cranes)] if limit in (CRANES, BAYS) else _idle_cranes(cranes)),
+        *_digging(run, digging_s, limit),
         _use_of_machines(run),
         *_interference(run),
         *([] if is_disturbed else [_against_plan(run, delays_s)]),
@@ -140,7 +146,8 @@ def _disturbance(run: Run, cause: str, times: _ChainTimes) -> str:
     return f"A breakdown was the limit: {late}, and {stood}."
 
 
-def _machines(run: Run, times: _ChainTimes, is_disturbed: bool) -> str:
+def _machines(run: Run, times: _ChainTimes, is_disturbed: bool, digging_s: float) -> str:
+    """`digging_s` is the time on the chain for which the ARMGs dug, if that was the limit."""
     (kind, most_s), *others = times.working_s.items()
     chain_s = ship_time_s(run)
     evidence = f"their work is {most_s / chain_s:.0%} of the critical chain"
@@ -148,11 +155,27 @@ def _machines(run: Run, times: _ChainTimes, is_disturbed: bool) -> str:
         evidence += ", against " + " and ".join(f"{span_s / chain_s:.0%} for the {name}" for name, span_s in others)
     if len(run.decisions) and times.idle_s >= NOTABLE * chain_s:
         evidence += f"; for {times.idle_s / chain_s:.0%} the chain waited for work to be given out"
+    if digging_s:
+        lead = (
+            "Digging was the limit" if most_s >= chain_s / 2 else "No one thing was the limit, but digging counted most"
+        )
+        return f"{lead}: it held the ARMGs for {digging_s / chain_s:.0%} of the critical chain. In all, {evidence}."
     if is_disturbed:
         return f"Among the machines, the {kind} counted most: {evidence}."
     if most_s < chain_s / 2:
         return f"No one kind of machine was the limit, but the {kind} counted most: {evidence}."
     return f"The {kind} were the limit: {evidence}."
+
+
+def _digging(run: Run, on_chain_s: float, limit: str) -> list[str]:
+    done = digging_done(run)
+    if not done.time_s:
+        return []
+    words = f"The ARMGs made {counted(done.reshuffles, 'reshuffle')} and dug for {duration(done.time_s)}, "
+    words += f"{done.ahead_share:.0%} of it before an AGV was sent for the load."
+    if limit != DIGGING:
+        words += f" {duration(on_chain_s) if on_chain_s else 'None'} of the digging lies on the critical chain."
+    return [words]
 
 
 def _bay_names(cranes: CraneLimit) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 from agents.records import Activity, State
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.replay import Floats, Replay
-from sim.trace.run import Run
+from sim.trace.run import Run, Table
 
 STATIONS = ("stack", "yard handover", "quay handover", "platform", "ship")
-KINDS = ("move", "wait", "pick", "put", "recover")
+KINDS = ("move", "wait", "pick", "put", "recover", "dig")
 # Each kind of unit works between this station and the next. It takes a load up, and a discharge down.
 LANDWARD = {"armg": 0, "agv": 1, "portal": 2, "main": 3}
 SHIP = 4
@@ -64,6 +64,8 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
     run, rows = replay.run, replay.run.states[leg]
     unit, box, task = int(rows["unit"][0]), int(rows["box"][0]), Activity(rows["task"][0])
     layer, times_s = run.units[unit].kind, np.r_[rows["start_s"], rows["end_s"][-1]]
+    if task == Activity.DIG:
+        return _digging_arcs(replay, rows)
     if layer == "armg":
         # It may put a load back in its stack, so only its place tells which way it goes.
         y_m = replay.spreaders(times_s[[0, -1]], [unit, unit])[1]
@@ -84,7 +86,7 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
         changes = [index for index, kind in enumerate(kinds) if not index or kind != kinds[index - 1]]
         times_s, kinds = times_s[[*changes, -1]], [kinds[index] for index in changes]
         stations = np.full(len(times_s), goal)
-    elif layer == "agv" and task == Activity.RETURN and origin == goal:
+    elif layer == "agv" and origin == goal:
         times_s, stations, kinds = _by_the_buffer(goal, times_s, done / done[-1], kinds)
     else:
         stations = origin + (goal - origin) * done / done[-1]
@@ -93,6 +95,24 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
         Arc(unit, layer, kind, box, start_s, end_s, start, end, loaded=task == Activity.CARRY)
         for kind, ((start_s, start), (end_s, end)) in zip(kinds, points, strict=True)
     ]
+
+
+def _digging_arcs(replay: Replay, rows: Table) -> list[Arc]:
+    """An ARMG that is not yet among the stacks goes there first. It digs level, at the stack."""
+    run, unit, box = replay.run, int(rows["unit"][0]), int(rows["box"][0])
+    start_s, end_s = float(rows["start_s"][0]), float(rows["end_s"][-1])
+    frames_s = run.keyframes["start_s"][run.keyframes["unit"] == unit]
+    times_s = np.r_[start_s, frames_s[(frames_s > start_s) & (frames_s < end_s)], end_s]
+    among_stacks = replay.spreaders(times_s, unit)[1] > run.terminal.blocks[run.units[unit].index].stacks_y_m
+    there_s = float(times_s[among_stacks].min(initial=end_s))
+    cuts_s, arcs = np.unique([*rows["start_s"], there_s, end_s]), []
+    stations = np.maximum(0, there_s - cuts_s) / ((there_s - start_s) or 1)
+    for (from_s, origin), (to_s, goal) in pairwise(zip(cuts_s.tolist(), stations.tolist(), strict=True)):
+        stands = rows["state"][np.searchsorted(rows["start_s"], from_s, "right") - 1] > State.TRAVELLING
+        arcs.append(
+            Arc(unit, "armg", "wait" if stands else "move" if origin else "dig", box, from_s, to_s, origin, goal)
+        )
+    return arcs
 
 
 def _agv_stations(replay: Replay, agv: int, times_s: Floats) -> list[float]:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from agents.records import State
-from sim.analysis.causes import LateChain
+from sim.analysis.causes import DIGGING, LateChain
 from sim.analysis.measures import Measures, cost_label, side_by_side
-from sim.report.style import FAINT, SERIES, STATE_COLOURS, new_figure, short
+from sim.report.style import DIGGING_COLOUR, FAINT, SERIES, STATE_COLOURS, new_figure, short
 from sim.words import duration
 
 COMPARED = (
@@ -43,8 +43,8 @@ def chain_figure(chain: LateChain) -> Figure:
     names, spans_s = list(chain.summary_s), list(chain.summary_s.values())
     figure = new_figure(0.3 + 0.27 * len(names))
     axes = figure.add_subplot()
-    stood = {"blocked": STATE_COLOURS[State.BLOCKED], "broken down": STATE_COLOURS[State.BROKEN]}
-    bars = axes.barh(range(len(names)), spans_s, 0.68, color=[stood.get(name, "#7f93a8") for name in names])
+    own = {"blocked": STATE_COLOURS[State.BLOCKED], "broken down": STATE_COLOURS[State.BROKEN], DIGGING: DIGGING_COLOUR}
+    bars = axes.barh(range(len(names)), spans_s, 0.68, color=[own.get(name, "#7f93a8") for name in names])
     axes.bar_label(bars, [f"{duration(span)}, {span / sum(spans_s):.0%}" for span in spans_s], padding=4, color=FAINT)
     axes.set_yticks(range(len(names)), names)
     axes.set(xticks=[], xlim=(0, max(spans_s, default=1) * 1.16), ylim=(len(names) - 0.4, -0.6))

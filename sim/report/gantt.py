@@ -8,15 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from agents.records import State, Unit
 from layouts.cargo.moves import Move
 from sim.analysis.causes import LateChain
 from sim.analysis.crane_paths import lift_spans
+from sim.analysis.digging import is_digging
 from sim.analysis.shown_states import shown_states
 from sim.report.lift_marks import draw_lifts
 from sim.report.style import (
+    DIGGING_COLOUR,
     FAINT,
     INK,
     STATE_COLOURS,
@@ -28,7 +31,7 @@ from sim.report.style import (
     state_patches,
 )
 from sim.trace.replay import Floats, Indices, Replay
-from sim.trace.run import Run
+from sim.trace.run import Run, Table
 
 MOST_ROWS = 64  # on one chart; past this each layer has its own
 MOST_ROOMY_ROWS = 40  # past this the rows are thin, and leave no room for the lifts of a whole call
@@ -46,7 +49,9 @@ PLANNED = {
     "portal": ("quay_crane", "on_platform_s", "quay_end_s"),
     "main": ("quay_crane", "done_s", "on_platform_s"),
 }
-PALETTE = to_rgba_array([STATE_COLOURS[state] for state in State])
+DIGGING = len(State)  # An ARMG that digs is working, and is drawn as if that were a state of its own.
+COLOURS = {State.WORKING: STATE_COLOURS[State.WORKING], DIGGING: DIGGING_COLOUR} | STATE_COLOURS
+PALETTE = to_rgba_array([COLOURS[shown] for shown in range(len(COLOURS))])
 
 
 def gantt_sheets(run: Run) -> dict[str, list[int]]:
@@ -68,7 +73,7 @@ def gantt_figure(run: Run, units: list[int], chain: LateChain) -> Figure:
     figure = new_figure(1.0 + 0.2 * bool(lifts_row_of) + (0.21 if is_roomy else 0.125) * min(len(names), MOST_LABELS))
     axes = figure.add_subplot()
     _draw_states(axes, run, units, row_of, len(names))
-    keys = [*state_patches(), *_draw_plan(axes, run, units, row_of)]
+    keys = [*_state_keys(run), *_draw_plan(axes, run, units, row_of)]
     links = [link for link in chain.links if row_of[link.unit] >= 0]
     times_s = [time for link in links for time in (link.start_s, link.end_s, np.nan)]
     rows = np.repeat([row_of[link.unit] + 0.42 for link in links], 3)
@@ -99,18 +104,28 @@ def _rows(run: Run, units: list[int]) -> tuple[list[str], Indices, dict[int, int
     return names, row_of, lifts_row_of
 
 
+def _shown(run: Run, states: Table) -> Indices:
+    return np.where(is_digging(states), DIGGING, shown_states(run, states))
+
+
+def _state_keys(run: Run) -> list[Artist]:
+    working, *others = state_patches()
+    digging = [Patch(facecolor=DIGGING_COLOUR, label="digging")] if is_digging(run.states).any() else []
+    return [working, *digging, *others]
+
+
 def _draw_states(axes: Axes, run: Run, units: list[int], row_of: Indices, count: int) -> None:
     states = run.states[row_of[run.states["unit"]] >= 0]
     if len(states) <= MOST_BARS:
-        shown = shown_states(run, states)
-        for state, colour in STATE_COLOURS.items():
+        shown = _shown(run, states)
+        for state, colour in COLOURS.items():
             rows = states[shown == state]
             x = np.stack([rows["start_s"], rows["end_s"], rows["end_s"], rows["start_s"]], axis=1)
             y = row_of[rows["unit"], None] + np.array([-0.32, -0.32, 0.32, 0.32])
             axes.add_collection(one_shape(x, y, colour))
         return
     times_s = (np.arange(IMAGE_COLUMNS) + 0.5) * run.makespan_s / IMAGE_COLUMNS
-    colours = PALETTE[shown_states(run, run.states)[Replay(run).state_rows(times_s, np.array(units)[:, None])]]
+    colours = PALETTE[_shown(run, run.states)[Replay(run).state_rows(times_s, np.array(units)[:, None])]]
     image = np.full((count, 6, IMAGE_COLUMNS, 4), 255, np.uint8)
     image[row_of[units], 1:5] = (255 * colours[:, None]).astype(np.uint8)
     extent = (0, run.makespan_s, count - 0.5, -0.5)
@@ -132,12 +147,17 @@ def _planned_s(run: Run, unit: Unit) -> Floats:
     if unit.kind not in PLANNED:
         return np.empty(0)
     column, of_load, of_discharge = PLANNED[unit.kind]
+    if unit.kind == "armg" and run.terminal.racks:
+        of_load = "rack_s"
     times_s = np.where(run.boxes["move"] == Move.DISCHARGE, run.planned[of_discharge], run.planned[of_load])
     return times_s[(run.assignments.planned[column] == unit.index) & np.isfinite(times_s)]
 
 
 def time_use_figure(run: Run, times_s: Floats) -> Figure:
     """Stacked shares of the makespan: the layers side by side if they fit, and otherwise one above another."""
+    dug = run.states[is_digging(run.states)]
+    times_s = np.c_[times_s, np.bincount(dug["unit"], dug["end_s"] - dug["start_s"], len(run.units))]
+    times_s[:, State.WORKING] -= times_s[:, DIGGING]
     titles = {"armg": "ARMGs", "agv": "AGVs", "portal": "Portal trolleys", "main": "Main trolleys"}
     layers = {kind: [index for index, unit in enumerate(run.units) if unit.kind == kind] for kind in titles}
     counts = [len(units) for units in layers.values()]
@@ -150,7 +170,7 @@ def time_use_figure(run: Run, times_s: Floats) -> Figure:
     for axes, (kind, units) in zip(panels, layers.items(), strict=True):
         shares, base = times_s[units] / max(run.makespan_s, 1e-9), np.zeros(len(units))
         x = np.arange(len(units))[:, None] + np.array([-0.4, 0.4, 0.4, -0.4])
-        for state, colour in STATE_COLOURS.items():
+        for state, colour in COLOURS.items():
             top = base + shares[:, state]
             axes.add_collection(one_shape(x, np.stack([base, base, top, top], axis=1), colour))
             base = top
@@ -161,5 +181,5 @@ def time_use_figure(run: Run, times_s: Floats) -> Figure:
         axes.tick_params("x", length=0)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     panels[0].set_ylabel("Share of the makespan")
-    legend_above(figure, state_patches())
+    legend_above(figure, _state_keys(run))
     return figure

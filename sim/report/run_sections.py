@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from math import isnan
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -81,6 +82,7 @@ class RunSections:
         if self._label:
             yield Text(f"{run.terminal.name}: {self.description}.")
         yield Lead(self.verdict.sentences)
+        reshuffles = "Reshuffles", f"{measures.reshuffles:,}", f"{measures.reshuffles_per_load:.2f} a load"
         yield Headlines(
             [
                 (
@@ -95,6 +97,7 @@ class RunSections:
                 ),
                 ("Boxes an hour", f"{measures.containers_per_hour:,.0f}", moved),
                 ("Blockings", f"{measures.blocking_count:,}", f"{duration(measures.blocked_s)} in all"),
+                *[reshuffles] * bool(measures.reshuffles),
             ]
         )
         if run.cargo_summary:
@@ -161,10 +164,13 @@ class RunSections:
 
     def _space_time(self) -> Iterator[Piece]:
         run, focus = self.run, self._focus
-        name, times = run.containers[focus.box], STATION_AT[run.boxes["move"][focus.box]]
+        name, planned = run.containers[focus.box], run.planned[focus.box]
+        times = [time for time in STATION_AT[run.boxes["move"][focus.box]] if not isnan(planned[time])]
         yield self._chart(box_figure(run, focus.box), "space-time-box", *_journey_words(run, focus.box))
-        times_s = [(time, float(run.planned[time][focus.box]), float(run.actual[time][focus.box])) for time in times]
-        rows = [(time[:-2].replace("_", " "), planned, actual, actual - planned) for time, planned, actual in times_s]
+        times_s = [(time, float(planned[time]), float(run.actual[time][focus.box])) for time in times]
+        rows = [
+            (time[:-2].replace("_", " "), plan_s, actual_s, actual_s - plan_s) for time, plan_s, actual_s in times_s
+        ]
         header = ("Event", "Planned (s)", "Simulated (s)", "Late by (s)")
         yield self._table("box-times", f"Times of {name}", header, rows, folded=True)
         both_ways = (
@@ -263,6 +269,8 @@ def _journey_words(run: Run, row: int) -> tuple[str, str]:
         f"From {origin}, on {agv}, to {goal}. Two machines' lines meet at a handover. "
         "Between the green line and the light blue one, the box rests on the platform."
     )
+    if terminal.racks:
+        caption += " Between the red line and the dark blue one, it rests on a rack."
     if box["twin"]:
         twin = run.containers[row - 1 if box["twin"] == SECOND_TWIN else row + 1]
         return f"Twins {name} and {twin}, from {way}", f"{caption} The ARMG takes twins one at a time."

@@ -30,11 +30,12 @@ LOOKS: dict[str, dict[str, Any]] = {
     "pick": {"linewidth": 3.6, "solid_capstyle": "butt", "marker": "^"},
     "put": {"linewidth": 3.6, "solid_capstyle": "butt", "marker": "v"},
     "recover": {"linewidth": 1.5, "linestyle": (0, (3, 1)), "marker": "o"},
+    "dig": {"linewidth": 5.5, "linestyle": (0, (0.35, 0.3))},
 }
 MARKER: dict[str, Any] = {"markersize": 5.5, "markerfacecolor": "white", "markeredgewidth": 0.9}
 # The timing model's times of each kind of move, in the order in which they come, and the station of each.
 STATION_AT = {
-    Move.LOAD: dict(zip(LOAD_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True)),
+    Move.LOAD: {"rack_s": 1} | dict(zip(LOAD_TIMES, (1, 2, 2, 3, 3, 3, 4), strict=True)),
     Move.DISCHARGE: {
         "on_platform_s": 3,
         "off_platform_s": 3,
@@ -42,6 +43,7 @@ STATION_AT = {
         "quay_end_s": 2,
         "yard_start_s": 1,
         "yard_end_s": 1,
+        "rack_s": 1,
         "done_s": 1,
     },
     Move.HATCH: {"done_s": 4},
@@ -68,7 +70,7 @@ def box_figure(run: Run, box: int) -> Figure:
     margin_s = (end_s - start_s) * 0.02
     _draw(axes, run, arcs, max(0, start_s - margin_s), end_s + margin_s, 1)
     _mark_times(axes, run.actual[box], STATION_AT[run.boxes["move"][box]])
-    legend_above(figure, _keys(run, [box]))
+    legend_above(figure, _keys(run, [box], arcs))
     return figure
 
 
@@ -78,12 +80,15 @@ def span_figure(run: Run, cranes: Sequence[int], start_s: float, end_s: float) -
     panels = figure.subplots(len(cranes), squeeze=False)[:, 0]
     states = run.states
     present = np.unique(states["box"][(states["start_s"] < end_s) & (states["end_s"] > start_s) & (states["box"] >= 0)])
+    drawn: list[Arc] = []
     for axes, crane in zip(panels, cranes, strict=True):
         boxes = present[run.boxes["quay_crane"][present] == crane].tolist()
-        _draw(axes, run, arcs_of(run, boxes), start_s, end_s, min(0.8, max(0.3, 1200 / (end_s - start_s))))
+        arcs = arcs_of(run, boxes)
+        drawn += arcs
+        _draw(axes, run, arcs, start_s, end_s, min(0.8, max(0.3, 1200 / (end_s - start_s))))
         axes.set_title(short(run.terminal.quay_cranes[crane].name, 60))
         axes.label_outer()
-    legend_above(figure, _keys(run, present[np.isin(run.boxes["quay_crane"][present], cranes)].tolist()))
+    legend_above(figure, _keys(run, present[np.isin(run.boxes["quay_crane"][present], cranes)].tolist(), drawn))
     return figure
 
 
@@ -156,9 +161,10 @@ def _mark_times(axes: Axes, times: np.void, stations: dict[str, int]) -> None:
         axes.set_ylim(top=max(axes.get_ylim()[1], top + 0.05))
 
 
-def _keys(run: Run, boxes: Sequence[int]) -> list[Artist]:
+def _keys(run: Run, boxes: Sequence[int], arcs: list[Arc]) -> list[Artist]:
     keys: list[Artist] = [Patch(color=colour, label=LAYER_NAMES[layer]) for layer, colour in LAYER_COLOURS.items()]
-    keys += [Line2D([], [], color=FAINT, label=kind, **(LOOKS[kind] | MARKER)) for kind in KINDS]
+    kinds = [kind for kind in KINDS if kind != "dig" or any(arc.kind == kind for arc in arcs)]
+    keys += [Line2D([], [], color=FAINT, label=kind, **(LOOKS[kind] | MARKER)) for kind in kinds]
     if run.is_whole_call:
         shown = run.boxes[list(boxes)]
         keys += [Line2D([], [], **_sign(move, False)) for move in Move if move in shown["move"]]

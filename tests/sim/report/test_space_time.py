@@ -3,15 +3,20 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
-from matplotlib.colors import rgb_to_hsv, to_rgb
+from matplotlib.colors import rgb_to_hsv, to_hex, to_rgb
 
 from agents.records import Holder
 from layouts.cargo.moves import Move
+from sim.analysis.causes import late_chain
+from sim.analysis.measures import measure
 from sim.engine.pipeline import make_run
 from sim.engine.problem import prepare
 from sim.report.arcs import arcs_of
+from sim.report.gantt import gantt_figure
 from sim.report.space_time import box_figure, span_figure
+from sim.report.style import DIGGING_COLOUR
 from sim.settings import Settings
+from tests.buried_yards import buried_settings
 from tests.made_up_calls import small_call
 from tests.schedules import poor_schedule
 
@@ -123,3 +128,19 @@ def test_an_armg_that_puts_a_load_back_is_drawn_going_to_the_stack():
         (arc.start_station, arc.end_station) for arc in arcs_of(run, [box]) if arc.layer == "armg" and arc.loaded
     ]
     assert carried[:3] == [(0, 1), (1, 0), (0, 1)]
+
+
+@pytest.mark.parametrize("seed", [0, 5])
+def test_an_armg_digs_at_the_stack_for_as_long_as_the_measures_say(seed, tmp_path):
+    run = make_run(buried_settings(seed, tmp_path), threads=1)
+    arcs = [arc for arc in arcs_of(run, range(len(run.boxes))) if arc.layer == "armg"]
+    dug = [arc for arc in arcs if arc.kind == "dig"]
+    assert {(arc.start_station, arc.end_station) for arc in dug} == {(0, 0)}
+    for block, lifted_s, set_s in run.reshuffles[["block", "lifted_s", "set_s"]].tolist():
+        assert any(run.units[arc.unit].index == block and arc.start_s < lifted_s < set_s < arc.end_s for arc in dug)
+    for one, following in pairwise(sorted(arcs, key=attrgetter("unit", "start_s"))):
+        assert one.unit != following.unit or one.end_station == following.start_station
+    figure = gantt_figure(run, list(range(len(run.units))), late_chain(run))
+    (bars,) = (one for one in figure.axes[0].collections if DIGGING_COLOUR in map(to_hex, one.get_facecolor()))
+    corners = bars.get_paths()[0].vertices.reshape(-1, 5, 2)
+    assert (corners[:, 1, 0] - corners[:, 0, 0]).sum() == pytest.approx(measure(run).digging_s)
