@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.records import DECISION, GIVEN, NOBODY
 from layouts.cargo.moves import Move
+from optimiser.formats.schedule_files import Columns, with_reshuffle_rows
 from optimiser.model.schedule import ORDERS
 from sim.trace.run import Run
 
@@ -21,7 +22,7 @@ Cells = tuple[str | float | None, ...]
 def schedule_table(run: Run) -> tuple[tuple[str, ...], Iterator[Cells]]:
     """The header and the rows of `run.schedule`, as `--schedule` reads them. It needs none of the run's input files."""
     schedule, moves = run.schedule, [Move(move) for move in run.boxes["move"][np.unique(run.lifts)]]
-    columns: dict[str, Cells] = {
+    columns: Columns = {
         "container": schedule.containers,
         "agv": schedule.agvs,
         "quay_crane": schedule.quay_cranes,
@@ -30,7 +31,8 @@ def schedule_table(run: Run) -> tuple[tuple[str, ...], Iterator[Cells]]:
         columns["move"] = tuple(move.name.lower() for move in moves)
         for name in ORDERS:
             turns = zip(getattr(schedule, name) or range(1, len(moves) + 1), moves, strict=True)
-            columns[name] = tuple(None if move is Move.HATCH else turn for turn, move in turns)
+            columns[name] = tuple("" if move is Move.HATCH else turn for turn, move in turns)
+    columns = with_reshuffle_rows(columns, schedule)
     return tuple(columns), zip(*columns.values(), strict=True)
 
 

@@ -1,7 +1,7 @@
 """A run as CSV files, for other tools."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from math import floor, inf, isnan
 from pathlib import Path
@@ -15,22 +15,26 @@ from layouts.cargo.moves import Move
 from layouts.formats.tables.writing import write_table
 from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
-from sim.trace.replay import Indices, Replay
+from sim.trace.replay import Floats, Indices, Replay
 from sim.trace.run import SECOND_TWIN, Run, Table
+from sim.trace.yard_tables import STOCK_COLUMNS, YARD_MOVE_COLUMNS, stock_rows, yard_move_rows
 from sim.words import box_name
 
 LEAST_STEP_S = 0.001
 MOST_POSES = 50_000_000  # some 2 GB of text
 POSES_AT_ONCE = 50_000
 POSE_COLUMNS = ("time_s", "agv", "x_m", "y_m", "heading_deg", "speed_m_s", "state")
+ARMG_POSE_COLUMNS = ("time_s", "armg", "block", "y_m", "x_m", "z_m")
 BOX_COLUMNS = ("container", "block", "agv", "quay_crane", *LOAD_TIMES, *(f"planned_{time}" for time in LOAD_TIMES))
 _MOVE_TIMES = (
     *("yard_start_s", "yard_end_s", "quay_start_s", "quay_end_s"),
     *("on_platform_s", "off_platform_s", "cell_s", "done_s"),
 )
-MOVE_COLUMNS = ("container", "move", "lift", "block", "agv", "quay_crane", "cell", *_MOVE_TIMES)
+_MOVE_NAMES = ("container", "move", "lift", "block", "agv", "quay_crane", "cell")
 WAIT_COLUMNS = ("machine", "kind", "start_s", "end_s", "cause", "x_m", "y_m", "part", "cause_part", "task", "container")
 STATE_NAMES = [state.name.lower() for state in State]
+# Not every earlier export has these, so a file of such a name may be the user's own.
+_YARD_FILES = {"stock.csv": STOCK_COLUMNS, "yard_moves.csv": YARD_MOVE_COLUMNS, "armg_poses.csv": ARMG_POSE_COLUMNS}
 
 CsvRows = Iterator[tuple[str | float | None, ...]]
 
@@ -38,7 +42,7 @@ CsvRows = Iterator[tuple[str | float | None, ...]]
 def export(
     run: Run, folder: FilePath, step_s: float = 0.5, progress: Callable[[float], object] | None = None
 ) -> list[Path]:
-    """Writes poses.csv, containers.csv, waits.csv, moves.csv, schedule.csv and decisions.csv, and gives their paths.
+    """Writes the run's tables, and gives their paths.
 
     It replaces the files of an earlier export, and no others. `progress` is told the share done.
     """
@@ -48,13 +52,17 @@ def export(
     except (OSError, ValueError) as error:
         reason = "a file has that name" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
         raise InputError(f"The folder {folder} cannot be made ({reason}). Choose another.") from None
+    move_times = (*_MOVE_TIMES, *["rack_s"] * bool(run.terminal.racks))
     tables = {
         Path(folder, "poses.csv"): (POSE_COLUMNS, _poses(run, steps, step_s, progress)),
         Path(folder, "containers.csv"): (BOX_COLUMNS, box_rows(run)),
         Path(folder, "waits.csv"): (WAIT_COLUMNS, _waits(run)),
-        Path(folder, "moves.csv"): (MOVE_COLUMNS, move_rows(run)),
+        Path(folder, "moves.csv"): ((*_MOVE_NAMES, *move_times), _move_rows(run, move_times)),
         Path(folder, "schedule.csv"): schedule_table(run),
         Path(folder, "decisions.csv"): (DECISION_COLUMNS, decision_rows(run)),
+        Path(folder, "stock.csv"): (STOCK_COLUMNS, stock_rows(run)),
+        Path(folder, "yard_moves.csv"): (YARD_MOVE_COLUMNS, yard_move_rows(run)),
+        Path(folder, "armg_poses.csv"): (ARMG_POSE_COLUMNS, _armg_poses(run, steps, step_s, progress)),
     }
     _check_targets(Path(folder), list(tables))
     for path, (header, rows) in tables.items():  # poses.csv is first, so an export that is cut short is still known.
@@ -64,19 +72,24 @@ def export(
 
 def _check_targets(folder: Path, paths: list[Path]) -> None:
     taken = [path for path in paths if os.path.lexists(path)]
-    if taken and not _is_an_export(folder):
+    if taken and not _has_columns(folder / "poses.csv", POSE_COLUMNS):
         raise InputError(
             f"{taken[0]} is there already, and would be lost: {folder} is no earlier export, as it has no poses.csv "
             "that quaysim wrote. Choose another folder, or move that file."
         )
     for path in taken:
         check_writable(path)
+        if path.name in _YARD_FILES and not _has_columns(path, _YARD_FILES[path.name]):
+            raise InputError(
+                f"{path} is there already, and would be lost: it does not have the columns of an export. "
+                "Choose another folder, or move that file."
+            )
 
 
-def _is_an_export(folder: Path) -> bool:
-    if os.path.isfile(poses := folder / "poses.csv"):
-        with suppress(OSError), open(poses, encoding="utf-8-sig", errors="replace") as file:
-            return file.readline(1000).rstrip().split(",")[: len(POSE_COLUMNS)] == list(POSE_COLUMNS)
+def _has_columns(path: Path, columns: Sequence[str]) -> bool:
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, encoding="utf-8-sig", errors="replace") as file:
+            return file.readline(1000).rstrip().split(",")[: len(columns)] == list(columns)
     return False
 
 
@@ -84,7 +97,7 @@ def _count_steps(run: Run, step_s: float) -> int:
     if not LEAST_STEP_S <= step_s < inf:
         raise InputError(f"--step is {step_s:g}. Give a number of seconds, {LEAST_STEP_S:g} or more, such as 0.5.")
     steps = floor(run.makespan_s / step_s + 1e-9) + 1
-    if (poses := steps * len(run.terminal.agvs)) > MOST_POSES:
+    if (poses := steps * max(len(run.terminal.agvs), len(run.terminal.blocks))) > MOST_POSES:
         raise InputError(
             f"--step {step_s:g} would write {poses:,} poses, past the limit of {MOST_POSES:,}. "
             f"Give --step {step_s * poses / MOST_POSES * 1.1:.2g} or more."
@@ -92,11 +105,22 @@ def _count_steps(run: Run, step_s: float) -> int:
     return steps
 
 
+def _batches_s(steps: int, step_s: float, machines: int) -> Iterator[tuple[Floats, float]]:
+    """The steps' times as columns, each with the share of the steps that is done after it."""
+    batch = max(1, POSES_AT_ONCE // machines)
+    for first in range(0, steps, batch):
+        last = min(first + batch, steps)
+        yield np.arange(first, last)[:, None] * float(step_s), last / steps
+
+
+def _agvs_share(run: Run) -> float:
+    """Of all the poses."""
+    return len(run.terminal.agvs) / (len(run.terminal.agvs) + len(run.terminal.blocks))
+
+
 def _poses(run: Run, steps: int, step_s: float, progress: Callable[[float], object] | None) -> CsvRows:
     replay, names = Replay(run), run.terminal.agvs
-    batch = max(1, POSES_AT_ONCE // len(names))
-    for first in range(0, steps, batch):
-        times_s = np.arange(first, min(first + batch, steps))[:, None] * float(step_s)
+    for times_s, done in _batches_s(steps, step_s, len(names)):
         poses = replay.poses(times_s)
         heading_deg = np.round(np.degrees(poses.heading_rad), 3) % 360
         states = run.states["state"][replay.state_rows(times_s, replay.agvs)]
@@ -108,7 +132,22 @@ def _poses(run: Run, steps: int, step_s: float, progress: Callable[[float], obje
             strict=True,
         )
         if progress:
-            progress(min(first + batch, steps) / steps)
+            progress(done * _agvs_share(run))
+
+
+def _armg_poses(run: Run, steps: int, step_s: float, progress: Callable[[float], object] | None) -> CsvRows:
+    replay, blocks = Replay(run), run.terminal.blocks
+    for times_s, done in _batches_s(steps, step_s, len(blocks)):
+        x_m, y_m, z_m = replay.spreaders(times_s, replay.armgs)
+        yield from zip(
+            np.repeat(times_s.round(6), len(blocks)).tolist(),
+            [block.armg for block in blocks] * len(times_s),
+            [block.name for block in blocks] * len(times_s),
+            *((axis.astype(float).round(3) + 0.0).ravel().tolist() for axis in (y_m, x_m, z_m)),
+            strict=True,
+        )
+        if progress:
+            progress(1 - (1 - done) * (1 - _agvs_share(run)))
 
 
 def box_rows(run: Run) -> CsvRows:
@@ -119,10 +158,10 @@ def box_rows(run: Run) -> CsvRows:
         yield box_name(run, box), *machines, *_rounded((*actual_s, *planned_s))
 
 
-def move_rows(run: Run) -> CsvRows:
-    """Every move of a box, under `MOVE_COLUMNS`, in the order of the main trolleys. Hatch covers are left out."""
+def _move_rows(run: Run, time_names: Sequence[str]) -> CsvRows:
+    """Every move of a box, in the order of the main trolleys. Hatch covers are left out."""
     boxes = np.flatnonzero(run.boxes["move"] != Move.HATCH)
-    lifts, times = np.cumsum(run.boxes["twin"] != SECOND_TWIN).tolist(), _move_times(run)[list(_MOVE_TIMES)][boxes]
+    lifts, times = np.cumsum(run.boxes["twin"] != SECOND_TWIN).tolist(), _move_times(run)[list(time_names)][boxes]
     rows = zip(
         boxes.tolist(), run.boxes[["move", "cell"]][boxes].tolist(), _machines(run, boxes), times.tolist(), strict=True
     )

@@ -69,6 +69,7 @@ def _introduce(layout: "Layout", settings: Settings) -> None:
 
 
 def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSummary | None", as_json: bool) -> None:
+    reshuffles = len(result.schedule.reshuffles)
     if as_json:
         keys = (
             "makespan_s",
@@ -82,7 +83,8 @@ def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSu
             "history",
         )
         in_traffic = {} if simulated_s is None else {"simulated_makespan_s": simulated_s}
-        print_json(in_traffic | {key: getattr(result, key) for key in keys} | cargo_json(summary))
+        figures = {key: getattr(result, key) for key in keys} | {"reshuffles": reshuffles}
+        print_json(in_traffic | figures | cargo_json(summary))
         return
     rows = [
         ("Makespan, planned (s)", f"{result.makespan_s:,.1f}"),
@@ -90,6 +92,7 @@ def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSu
         ("Lower bound (s)", f"{result.lower_bound_s:,.1f}"),
         ("Gap to the bound (%)", f"{100 * result.gap:.2f}"),
         ("Proven optimal", "yes" if result.optimal else "no"),
+        *[("Reshuffles", f"{reshuffles:,}")] * bool(reshuffles),
         ("Evaluations", f"{result.evaluations:,}"),
         ("Solver time (s)", f"{result.solve_time_s:.2f}"),
     ]

@@ -1,5 +1,6 @@
 """`quaysim validate`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -23,6 +24,7 @@ from sim.cli.sources import for_scenario, is_instance, refuse_flags, refuse_stal
 from sim.settings import Settings
 
 if TYPE_CHECKING:
+    from optimiser import Instance, Schedule
     from sim.engine.problem import Problem
     from sim.trace.run import Run
 
@@ -46,7 +48,7 @@ def validate(source: ProblemArgument, as_json: JsonFlag = False, *, settings: Se
             introduce(problem.layout.cargo)
             notify_idle_flags(settings, problem.layout.scenario)
             summary = problem.layout.cargo.summary
-            run, result = _play_on_scenario(problem)
+            run, result = _play_on_scenario(problem, settings.schedule)
     except InvalidSchedule as error:
         result = {"problems": list(error.problems), "planned_makespan_s": None}
     if as_json:
@@ -65,26 +67,42 @@ def _time_on_instance(source: str, schedule_file: str, settings: Settings) -> di
     refuse_flags(source, "an instance", settings, layout_flags)
     notify_idle([*overridden(settings), *idle_with_a_schedule(settings)])
     instance = read_instance(source)
-    times = evaluate(
-        instance, read_schedule(schedule_file, instance, settings.columns, settings.encoding), settings.handover
-    )
+    schedule = read_schedule(schedule_file, instance, settings.columns, settings.encoding)
     return {
         "problems": [],
-        "planned_makespan_s": times.makespan_s,
+        "planned_makespan_s": evaluate(instance, schedule, settings.handover).makespan_s,
         "lower_bound_s": lower_bound(instance, settings.handover),
-    }
+    } | _count_reshuffles(instance, schedule, settings.handover)
 
 
-def _play_on_scenario(problem: "Problem") -> tuple["Run", dict[str, Any]]:
+def _count_reshuffles(instance: "Instance", schedule: "Schedule", handover: str) -> dict[str, int]:
+    from optimiser.model.reshuffling import with_reshuffles
+
+    needed = len(with_reshuffles(instance, schedule, handover).reshuffles)
+    return {"reshuffles": needed, "reshuffles_added": needed - len(schedule.reshuffles)}
+
+
+def _play_on_scenario(problem: "Problem", schedule_file: str) -> tuple["Run", dict[str, Any]]:
     from sim.analysis.measures import measure
     from sim.audit import audit
-    from sim.engine.pipeline import run_problem
+    from sim.engine.given_schedule import read_schedule_for
 
+    schedule = read_schedule_for(problem, Path(schedule_file))
     with progress_bar() as progress, results_only():
-        run = run_problem(problem, progress)
+        run = problem.play(schedule, progress=progress)
     notify_rest(problem.layout.cargo, run)
     refuse_stall(run)
-    return run, {"problems": audit(run)} | measures_json(measure(run))
+    counts = _count_reshuffles(problem.instance, schedule, problem.settings.handover)
+    return run, {"problems": audit(run)} | counts | measures_json(measure(run))
+
+
+def _reshuffle_words(result: dict[str, Any]) -> str:
+    from sim.words import counted
+
+    if added := result["reshuffles_added"]:
+        were = "was" if added == 1 else "were"
+        return f" It lacks {counted(added, 'reshuffle')} that it needs, which {were} put in."
+    return f" It takes {counted(result['reshuffles'], 'reshuffle')}." if result["reshuffles"] else ""
 
 
 def _print_verdict(schedule_file: str, result: dict[str, Any], run: "Run | None") -> None:
@@ -94,13 +112,13 @@ def _print_verdict(schedule_file: str, result: dict[str, Any], run: "Run | None"
         print(f"{'The audit of its run' if run else schedule_file} has {counted(len(problems), 'problem')}:")
         print("\n".join(f"  {problem}" for problem in problems))
     elif run is None:
-        print(f"{schedule_file} is valid.")
+        print(f"{schedule_file} is valid.{_reshuffle_words(result)}")
         print(f"Planned makespan {result['planned_makespan_s']:,.1f} s; lower bound {result['lower_bound_s']:,.1f} s.")
     else:
         from sim.analysis.causes import late_chain
         from sim.analysis.measures import measure
 
-        print(f"{schedule_file} is valid, and its run passed the audit.\n")
+        print(f"{schedule_file} is valid, and its run passed the audit.{_reshuffle_words(result)}\n")
         print_measures(run.label, [""], [measure(run)])
         print()
         shares = late_chain(run).summary_s

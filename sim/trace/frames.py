@@ -1,6 +1,6 @@
 """A run's tables as pandas frames, with names in place of codes. What a row does not have is missing, not -1."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agents.records import NOBODY, Activity, Holder, State
+from agents.records import NOBODY, Activity, Holder, State, YardMoveKind
 from layouts.base.errors import InputError, did_you_mean, one_of
 from layouts.cargo.moves import Move
 from sim.trace.run import FIRST_TWIN, SECOND_TWIN, Run, Table
+from sim.trace.yard_tables import PLACE_COLUMNS, STOCK_COLUMNS, YARD_MOVE_COLUMNS, stock_rows, yard_move_rows
 
 
 def frame_of(run: Run, name: str) -> pd.DataFrame:
@@ -36,7 +37,7 @@ def _boxes(run: Run) -> dict[str, Any]:
         "twin": names[other_twin],
         "follows": names[boxes["follows"]],
     }
-    rest = {name: column for name, column in _columns(boxes).items() if name not in named}
+    rest = {name: column for name, column in _columns(boxes).items() if name not in (*named, "stock")}
     no_block = boxes["block"] == NOBODY
     for name in ("yard_x_m", "yard_y_m", "yard_tier", "platform_slot"):
         rest[name] = pd.Series(rest[name], dtype=float if name.endswith("_m") else "Int64").mask(no_block)
@@ -96,6 +97,19 @@ def _decisions(run: Run) -> dict[str, Any]:
     return {"container" if name == "box" else name: column for name, column in columns.items()}
 
 
+def _stock(run: Run) -> pd.DataFrame:
+    kinds = {"container": object, "block": pd.CategoricalDtype([block.name for block in run.terminal.blocks])}
+    return pd.DataFrame(stock_rows(run), columns=STOCK_COLUMNS).astype(dict.fromkeys(STOCK_COLUMNS, int) | kinds)
+
+
+def _yard_moves(run: Run) -> pd.DataFrame:
+    blocks = run.terminal.blocks
+    names = {"kind": _words(YardMoveKind), "armg": [one.armg for one in blocks], "block": [one.name for one in blocks]}
+    kinds: dict[str, Any] = {column: pd.CategoricalDtype(own) for column, own in names.items()}
+    kinds |= dict.fromkeys(PLACE_COLUMNS, "Int64") | {"lifted_s": float, "set_s": float}
+    return pd.DataFrame(yard_move_rows(run), columns=YARD_MOVE_COLUMNS).astype(kinds)
+
+
 def _of_agvs(run: Run, rows: Table) -> dict[str, Any]:
     return _columns(rows) | {"agv": _named(rows["agv"], run.terminal.agvs)}
 
@@ -131,7 +145,7 @@ def _named(indices: NDArray[Any], names: Sequence[str]) -> pd.Categorical:
     return pd.Categorical.from_codes(np.array([*(codes[name] for name in names), NOBODY])[indices], list(codes))
 
 
-_FRAMES = {
+_FRAMES: dict[str, Callable[[Run], dict[str, Any] | pd.DataFrame]] = {
     "boxes": _boxes,
     "states": _states,
     "custody": _custody,
@@ -139,4 +153,6 @@ _FRAMES = {
     "claims": lambda run: _of_agvs(run, run.claims),
     "keyframes": _keyframes,
     "decisions": _decisions,
+    "stock": _stock,
+    "yard_moves": _yard_moves,
 }

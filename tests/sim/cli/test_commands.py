@@ -144,7 +144,7 @@ def test_the_same_command_gives_the_same_run_whatever_the_hash_seed(quaysim):
     here, there = open_run("here.qsrun"), open_run("there.qsrun")
     assert here.containers == there.containers
     assert all(
-        getattr(here, table).tolist() == getattr(there, table).tolist() for table in ("motion", "states", "actual")
+        getattr(here, table).tobytes() == getattr(there, table).tobytes() for table in ("motion", "states", "actual")
     )
 
 
