@@ -41,7 +41,9 @@ def study(
     experiment: Annotated[
         list[str] | None,
         _option(
-            "--experiment", "NAMES", "Only these of solvers, fleet, speed, strategies, routing, cycling and dispatch."
+            "--experiment",
+            "NAMES",
+            "Only these of solvers, fleet, speed, strategies, routing, cycling, racks and dispatch.",
         ),
     ] = None,
     sweep: Annotated[

@@ -7,7 +7,7 @@ from optimiser.stop import Stop
 from sim.settings import Settings
 from sim.shell import command_line
 
-EXPERIMENTS = ("solvers", "fleet", "speed", "strategies", "routing", "cycling", "dispatch")
+EXPERIMENTS = ("solvers", "fleet", "speed", "strategies", "routing", "cycling", "racks", "dispatch")
 STRATEGY_SOLVERS = ("aga", "auto")
 MOST_SEEDS = 1000
 NEITHER = "single cycles of single boxes"
@@ -18,6 +18,7 @@ WAYS_OF_WORKING = {
     "both": (True, True),
 }
 """Those that the cycling experiment compares: whether the cranes dual-cycle, and whether they lift twins."""
+NO_RACKS, WITH_RACKS = "no racks", "racks"
 
 # A search that keeps finding crumbs must still end.
 _STALLS_IN_A_SEARCH = 50

@@ -13,7 +13,7 @@ _SWEEP = "--sweep"
 _ALL = {*EXPERIMENTS, _SWEEP}
 _BY_SOLVER = {"solvers", "strategies"}
 _BY_CARGO = {*_BY_SOLVER, "fleet"}
-_BY_FLEET = {*_BY_CARGO, "cycling"}
+_BY_FLEET = {*_BY_CARGO, "cycling", "racks"}
 _BY_STRATEGY = {"fleet", "speed", "strategies", "routing"}
 
 

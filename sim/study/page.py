@@ -10,6 +10,7 @@ from sim.study.experiments.dispatch import answer_dispatch
 from sim.study.experiments.estimates import Rows
 from sim.study.experiments.fleet import answer_fleet
 from sim.study.experiments.one_setting import answer_speed, answer_sweep
+from sim.study.experiments.racks import answer_racks
 from sim.study.experiments.routing import answer_routing
 from sim.study.experiments.solvers import answer_solvers
 from sim.study.experiments.strategies import answer_strategies
@@ -24,6 +25,7 @@ _ANSWERS = {
     "strategies": answer_strategies,
     "routing": answer_routing,
     "cycling": answer_cycling,
+    "racks": answer_racks,
     "dispatch": answer_dispatch,
     "sweep": answer_sweep,
 }

@@ -21,14 +21,14 @@ from sim.engine.problem import prepare
 from sim.file_names import files_named
 from sim.settings import Settings
 from sim.study.breakdowns import VARIABILITY, crane_work_s, drawn_breakdowns, machines_of
-from sim.study.design import STRATEGY_SOLVERS, WAYS_OF_WORKING, Design
+from sim.study.design import NO_RACKS, STRATEGY_SOLVERS, WAYS_OF_WORKING, WITH_RACKS, Design
 from sim.study.identity import policy_by_content, run_flags, run_key, scenario_keys
 from sim.study.outline import Entry, Outline
 from sim.study.run_requests import RunRequest
 from sim.study.sweeps import Sweep, parse_sweeps
 from sim.words import listed
 
-SPEED_FACTOR, WAY_OF_WORKING = "speed factor", "way of working"
+SPEED_FACTOR, WAY_OF_WORKING, HANDOVER = "speed factor", "way of working", "yard handover"
 _SPEED_KEYS = ("empty_m_s", "loaded_m_s", "curve_m_s")
 
 
@@ -118,6 +118,11 @@ class _Planner:
         if experiment == "cycling":
             yield from self.cycling_cases()
             return
+        if experiment == "racks":
+            for fleet, way in product(design.fleet_sizes(self.own.agvs, experiment), (NO_RACKS, WITH_RACKS)):
+                key = f"blocks.racks={way == WITH_RACKS}".lower()
+                yield _Case(experiment, replace(base, agvs=fleet, set=(*base.set, key)), HANDOVER, way)
+            return
         if experiment == "dispatch":
             varied = replace(base, variability=base.variability or VARIABILITY)
             for dispatch in (*DISPATCHES, *[base.dispatch] * bool(base.policy_file)):
@@ -204,7 +209,7 @@ class _Planner:
         own = self.own.scenario.routes.strategy
         for strategy in STRATEGIES:
             if refused := [case for case in cases if reasons[case] and (case.settings.strategy or own) == strategy]:
-                by_fleet = refused[0].setting in ("", WAY_OF_WORKING)
+                by_fleet = refused[0].setting in ("", WAY_OF_WORKING, HANDOVER)
                 values = listed(dict.fromkeys(case.settings.agvs if by_fleet else case.value for case in refused))
                 self.notices.append(
                     f"The {experiment} experiment leaves out {'fleet size' if by_fleet else refused[0].setting} "

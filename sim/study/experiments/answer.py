@@ -23,6 +23,7 @@ LABELS = {
     "portal_wait_s": "Portal trolley wait (s)",
     "main_wait_s": "Main trolley wait (s)",
     "agv_dwell_s": "AGV dwell (s)",
+    "agv_waiting_s": "AGV waiting (s)",
     "blocking_count": "Blockings",
     "solve_time_ms": "Solver time (ms)",
 }

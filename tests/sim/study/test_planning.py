@@ -54,14 +54,14 @@ def test_budgets_are_equal_and_only_strategies_stop_on_a_stall(full):
     outline, requests = full
     settings = {request.key: request.settings for request in requests}
     stops = {(one.experiment, settings[one.key].iterations, settings[one.key].stall) for one in outline.entries}
-    counted = product(("solvers", "fleet", "speed", "routing", "dispatch"), [500_000], [None])
+    counted = product(("solvers", "fleet", "speed", "routing", "racks", "dispatch"), [500_000], [None])
     assert stops == {*counted, ("strategies", 5_000_000, 100_000)}
 
 
 def test_run_that_two_experiments_need_is_made_once(full):
     outline, requests = full
-    # The fleet experiment shares 16 cases with the solver experiment, and the speed and routing experiments three.
-    assert len(outline.entries) - len(requests) == 19 * 10
+    # The solver experiment shares 16 cases with that on fleets and 8 with that on racks. Speed and routing share three.
+    assert len(outline.entries) - len(requests) == 27 * 10
 
 
 def test_speed_scales_all_three_speeds_of_the_users_agvs():
