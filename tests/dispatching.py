@@ -13,6 +13,7 @@ from tests.made_up_calls import small_call
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 from tests.stowage_plans import baplie, mixed_cells
 from tests.terminals import random_terminal
+from tests.yard_cases import YARDS, draw_yard
 
 CARGO = ("generated", "rush", "stowed", "generated call", "stowed call", "stacked list", "generated terminal")
 
@@ -37,6 +38,8 @@ def stacked_list(rng, folder):
 
 
 def draw_settings(cargo, rng, folder):
+    if cargo in YARDS:
+        return draw_yard(cargo, rng, folder, lambda: draw_settings(str(rng.choice(CARGO)), rng, folder))
     seed = int(rng.integers(2**31))
     changes = (f"quay_cranes.platform_slots={rng.integers(1, 4)}", f"blocks.handover_lanes={rng.integers(1, 4)}")
     settings = Settings(
@@ -66,12 +69,12 @@ def roughened(settings, seed):
     return replace(settings, variability=float(rng.choice([0.1, 0.2, 0.5, 1])), set=(*kept, *slow))
 
 
-def drawn_run(seed, folder, policy, is_rough=False):
-    """A disturbed run of any kind of cargo, from a solved or a poor plan."""
+def drawn_run(seed, folder, policy, is_rough=False, kinds=CARGO):
+    """A disturbed run of any of these kinds of cargo, from a solved or a poor plan."""
     rng = np.random.default_rng(seed)
     while True:
         try:
-            problem = prepare(settings := draw_settings(CARGO[seed % len(CARGO)], rng, folder), policy=policy)
+            problem = prepare(settings := draw_settings(kinds[seed % len(kinds)], rng, folder), policy=policy)
             break
         except InputError:  # Settings that are refused are drawn again.
             continue

@@ -1,11 +1,13 @@
 """Holds a run to the promise that it can be saved, and that nothing is lost by that."""
 
+import re
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
 from sim.analysis.measures import measure
+from sim.report import write_report
 from sim.trace.files import open_run, save_run
 from sim.trace.run import TABLES
 
@@ -22,3 +24,11 @@ def saved_and_opened(run):
             np.testing.assert_array_equal(after[column], before[column], err_msg=f"{name}, {column}")
     np.testing.assert_equal(measure(opened).as_json(), measure(run).as_json())
     return opened
+
+
+def assert_reported(run):
+    """Its report page can be written, and has no hole where a figure should be."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_report(run, Path(folder) / "report.html")
+        page = (Path(folder) / "report.html").read_text(encoding="utf-8")
+    assert not (hole := re.search(r"[> ](nan|-?inf)[ %<].{0,60}", page)), f"the report has {hole[0]}"

@@ -5,7 +5,21 @@ It shares no code with the agents and the traffic control that it checks, nor wi
 
 from itertools import islice
 
-from sim.audit import armg_work, bodies, cargo, cranes, driving, handling, handovers, heights, racks, ship, states
+from sim.audit import (
+    armg_work,
+    bodies,
+    cargo,
+    cranes,
+    driving,
+    handling,
+    handovers,
+    heights,
+    racks,
+    ship,
+    stacking,
+    states,
+    yard_log,
+)
 from sim.audit.positions import Positions
 from sim.trace.run import Run
 
@@ -35,6 +49,12 @@ CHECKS = (
     racks.boxes_driven_into_others,
     heights.handovers_at_wrong_heights,
     heights.low_carries,
+    stacking.impossible_stacking,
+    yard_log.broken_trails,
+    yard_log.lost_boxes,
+    yard_log.moves_without_custody,
+    yard_log.moves_unlike_their_boxes,
+    yard_log.distant_spreaders,
     ship.boxes_in_mid_air,
     ship.loads_into_full_cells,
     ship.work_under_other_boxes,

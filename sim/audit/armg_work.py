@@ -31,9 +31,8 @@ class _Due(NamedTuple):
 def rerouted_lifts(run: Run, moves: YardMoves) -> Marks:
     """For each box, whether a reshuffle has moved a box of its lift, or may have left the ARMG elsewhere for it."""
     fetched_next = np.roll(moves.is_dig, 1) & ~moves.is_first & ~moves.is_dig & moves.origin.in_stack
-    boxes = np.r_[
-        moves.rows["box"][fetched_next], np.flatnonzero(moves.was_reshuffled & (run.boxes["move"] == Move.LOAD))
-    ]
+    was_moved = np.isin(run.boxes["stock"], run.reshuffles["stock"]) & (run.boxes["move"] == Move.LOAD)
+    boxes = np.r_[moves.rows["box"][fetched_next], np.flatnonzero(was_moved)]
     # A run that was cut short may end in the middle of a fetch, which is not yet a move.
     is_open = np.isnan(run.actual["done_s"]) & np.isin(run.boxes["block"], run.reshuffles["block"])
     return np.isin(run.lifts, run.lifts[boxes]) | is_open

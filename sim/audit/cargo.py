@@ -66,7 +66,7 @@ def broken_second_moves(run: Run, positions: Positions) -> Iterator[str]:
             yield f"{run.containers[first]} is in {where} at {min(row['end_s'], left_s):.2f} s, between its two moves."
         is_cover = boxes["move"][second] == Move.HATCH
         place = ["ship", "ship_x_m"] if is_cover else ["block", "yard_x_m", "yard_y_m", "yard_tier"]
-        if positions.yard_moves.was_reshuffled[second]:
+        if positions.yard_moves.changed_place[second]:
             place = ["block", "stock"]
         if passages.origin[second] != passages.goal[first] or boxes[place][first] != boxes[place][second]:
             yield f"{run.containers[second]} does not begin where {run.containers[first]} ends."

@@ -38,7 +38,7 @@ def handovers_at_wrong_heights(run: Run, positions: Positions) -> Iterator[str]:
         (kind, machine), (place, rest_m) = CARRIERS[carrier], resting[rest]
         units, off_m = positions.units[kind][boxes[machine][passed]], np.zeros(len(passed))
         for unit, own in by_owner(units):
-            off_m[own] = _off_m(positions.keyframes(unit), times_s[own], rest_m[passed[own]])
+            off_m[own] = height_above_m(positions.keyframes(unit), times_s[own], rest_m[passed[own]])
         if len(found := np.flatnonzero(np.abs(off_m) > CLOSE_M)):
             one, more = found[0], f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""
             yield (
@@ -58,6 +58,8 @@ def low_carries(run: Run, positions: Positions) -> Iterator[str]:
         "main": ("the platform and the ship's cargo", np.maximum(platform_m, _cargo_tops_m(run, positions))),
     }
     for holder, (kind, _) in CARRIERS.items():
+        if kind == "armg" and run.has_physical_yard:
+            continue  # There each carry is checked against the stacks as they stand.
         (obstacle, top_m), carries = in_the_way[kind], run.custody[run.custody["holder"] == holder]
         for index, own in by_owner(carries["index"]):
             unit, in_turn = positions.units[kind][index], carries[own[np.argsort(carries["start_s"][own])]]
@@ -76,7 +78,7 @@ def low_carries(run: Run, positions: Positions) -> Iterator[str]:
                 )
 
 
-def _off_m(frames: NDArray[np.void], times_s: Floats, wanted_m: Floats) -> Floats:
+def height_above_m(frames: NDArray[np.void], times_s: Floats, wanted_m: Floats) -> Floats:
     """How far a spreader is above the wanted heights. In a move of 0 s it passes through all heights on the way."""
     instants_s, firsts = np.unique(frames["start_s"], return_index=True)
     nearest = np.minimum(np.searchsorted(instants_s, times_s), len(instants_s) - 1)

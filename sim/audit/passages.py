@@ -63,12 +63,12 @@ class Passages:
         """`[holder, box]`: when it last took the box, or NaN."""
         self.taken_s[self.holder, custody["box"]] = custody["start_s"]
         self.delivered_s = self.taken_s[self.goal, rows]
-        self.passings = self._passings(custody, yard_moves.was_reshuffled)
-        """Without those at the stacks of a reshuffled box, which are checked as moves in the yard."""
+        self.passings = self._passings(custody, yard_moves.changed_place)
+        """Without those at the stacks of a box that changed its place, which are checked as moves in the yard."""
 
-    def _passings(self, custody: NDArray[np.void], was_reshuffled: NDArray[np.bool_]) -> list[Passing]:
+    def _passings(self, custody: NDArray[np.void], changed_place: NDArray[np.bool_]) -> list[Passing]:
         givers = np.roll(self.holder, 1)
-        elsewhere = was_reshuffled[custody["box"]] & ((givers == Holder.STACK) | (self.holder == Holder.STACK))
+        elsewhere = changed_place[custody["box"]] & ((givers == Holder.STACK) | (self.holder == Holder.STACK))
         rows = np.flatnonzero(~self.is_first_row & (givers != Holder.OTHER_MOVE) & ~elsewhere)
         pairs = self.holder[rows - 1] * len(Holder) + self.holder[rows]
         found = []

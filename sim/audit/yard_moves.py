@@ -40,6 +40,11 @@ class Places(NamedTuple):
         """Of a box's underside."""
         return (self.tier - 1) * BOX_HEIGHT_M
 
+    def words(self, run: Run, one: Any) -> str:
+        block, bay, row, tier = self.only(one)
+        name = run.terminal.blocks[int(block)].name
+        return f"{name}, bay {bay:02}, row {row}, tier {tier}" if bay else f"a handover lane of {name}"
+
     def points(self, run: Run) -> NDArray[np.complex128]:
         x_m, y_m, rows = np.array([(one.x_m, one.stacks_y_m, one.rows) for one in run.terminal.blocks])[self.block].T
         return np.asarray(x_m + (self.row - (rows + 1) / 2) * YARD_ROW_PITCH_M + 1j * (y_m + self.bay * BAY_STEP_M))
@@ -54,5 +59,12 @@ class YardMoves:
         self.origin, self.goal = Places.of(rows, "from_"), Places.of(rows, "to_")
         self.is_dig = (rows["kind"] == YardMoveKind.RESHUFFLE) & self.origin.in_stack & ~self.origin.same_as(self.goal)
         self.is_first = np.diff(rows["block"], prepend=-1) != 0
-        self.was_reshuffled = np.isin(run.boxes["stock"], run.reshuffles["stock"])
+        elsewhere = (rows["kind"] == YardMoveKind.RESHUFFLE) & ~self.origin.same_as(self.goal)
+        self.changed_place = np.isin(run.boxes["stock"], rows["stock"][elsewhere])
         """For each of the run's boxes. `boxes.yard_*` then tells of only one of its places."""
+        by_box = np.argsort(rows["stock"], kind="stable")
+        follows = np.diff(rows["stock"][by_box], prepend=-1) == 0
+        self.first_of_box, self.next_of_box = np.full(len(run.stock), len(rows)), np.full(len(rows), len(rows))
+        """The first move of each box of the stock, and the same box's next after each move; or the count of moves."""
+        self.first_of_box[rows["stock"][by_box[~follows]]] = by_box[~follows]
+        self.next_of_box[np.roll(by_box, 1)[follows]] = by_box[follows]

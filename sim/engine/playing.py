@@ -87,7 +87,7 @@ def trace_of(simulation: Simulation) -> Run:
         custody, planned = custody[np.argsort(custody["box"], kind="stable")], planned[np.argsort(new_row)]
     boxes = rows.table.copy()
     boxes["platform_slot"] = [task.platform_slot for task in tasks for _ in task.boxes]
-    fetches = yard_moves[yard_moves["kind"] == YardMoveKind.LOAD]
+    fetches = yard_moves[(yard_moves["kind"] == YardMoveKind.LOAD) & (yard_moves["from_bay"] > 0)]
     set_yard_places(boxes, fetches["box"], layout.terminal, fetches[["from_bay", "from_row", "from_tier"]])
     motion, claims = agents.traffic.logs()
     run = Run(

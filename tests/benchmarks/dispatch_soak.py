@@ -1,4 +1,4 @@
-"""Plays, audits, saves and opens many disturbed runs, half of them with very noisy times and slow yards.
+"""Plays, audits, saves, opens and reports many disturbed runs, half of them with noisy times and slow yards.
 
 Half are under a policy that chooses at random, and the rest under the built-in ones and one that waits whenever it may.
 """
@@ -6,7 +6,7 @@ Half are under a policy that chooses at random, and the rest under the built-in 
 import argparse
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from joblib import Parallel, delayed
@@ -19,42 +19,58 @@ from optimiser.model.timing import evaluate
 from sim.audit import audit
 from tests.benchmarks.markdown import print_table
 from tests.dispatching import CARGO, at_random, drawn_run, reluctant
-from tests.saving import saved_and_opened
+from tests.saving import assert_reported, saved_and_opened
+from tests.yard_cases import YARDS
+
+OTHERS = (*DISPATCHES[1:], reluctant)
 
 
-def soak(seed):
+def soak(seed, kinds, reports):
+    try:
+        return play_and_audit(seed, kinds, reports)
+    except Exception as error:  # One fault must not hide what the other runs found.
+        return 0, 0, [repr(error)]
+
+
+def play_and_audit(seed, kinds, reports):
     """How many decisions were made, how many lifts were taken back, and what is wrong."""
-    others = (*DISPATCHES[1:], reluctant)
-    policy = others[seed % len(others)] if seed % 4 >= 2 else at_random(seed)
+    policy = OTHERS[seed % len(OTHERS)] if seed % 4 >= 2 else at_random(seed)
     with tempfile.TemporaryDirectory() as folder:
-        problem, run = drawn_run(seed, Path(folder), policy, is_rough=seed % 2 == 1)
+        problem, run = drawn_run(seed, Path(folder), policy, is_rough=seed % 2 == 1, kinds=kinds)
     problems, taken_back = audit(run), int((run.decisions["kind"] == TAKEN_BACK).sum())
     try:
         evaluate(problem.instance, run.schedule)
     except InvalidSchedule as error:
         problems += error.problems
     try:
-        saved_and_opened(run)
+        opened = saved_and_opened(run)
+        if reports:
+            assert_reported(opened)
     except (InputError, AssertionError) as error:
-        problems.append(f"saving and opening: {error}")
-    return len(run.decisions) - taken_back, taken_back, [f"seed {seed}: {one}" for one in problems]
+        problems.append(f"saving, opening and reporting: {error}")
+    return len(run.decisions) - taken_back, taken_back, problems
 
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=700)
+    parser.add_argument("--yard-runs", type=int, default=300, help="more runs, with buried boxes or racks")
+    parser.add_argument("--no-reports", action="store_true", help="write no report pages, which take most of the time")
     parser.add_argument("--workers", type=int, default=-1)
     given = parser.parse_args(arguments)
-    results = Parallel(n_jobs=given.workers)(map(delayed(soak), range(given.runs)))
-    totals = {cargo: Counter() for cargo in CARGO}
-    for seed, (made, taken_back, problems) in enumerate(results):
-        totals[CARGO[seed % len(CARGO)]].update(runs=1, made=made, taken_back=taken_back, failed=bool(problems))
+    cases = [(seed, kinds) for kinds, runs in ((CARGO, given.runs), (YARDS, given.yard_runs)) for seed in range(runs)]
+    results = Parallel(n_jobs=given.workers)(delayed(soak)(*case, not given.no_reports) for case in cases)
+    totals, problems = defaultdict(Counter), []
+    for (seed, kinds), (made, taken_back, found) in zip(cases, results, strict=True):
+        cargo = kinds[seed % len(kinds)]
+        totals[cargo].update(runs=1, made=made, taken_back=taken_back, failed=bool(found))
+        problems += [f"{cargo}, seed {seed}: {problem}" for problem in found]
     rows = [
         (cargo, *(f"{own[name]:,}" for name in ("runs", "made", "taken_back", "failed")))
         for cargo, own in totals.items()
     ]
     print_table(("cargo", "runs", "lifts given out", "taken back", "failed"), rows)
-    if problems := [problem for *_, found in results for problem in found]:
+    if problems:
         sys.exit("\n".join(problem[:300] for problem in problems))
 
 

@@ -1,4 +1,4 @@
-"""Plays and audits many seeded runs: scenarios, strategies, whole calls, fleets, disturbances and poor schedules."""
+"""Plays, audits and reports many seeded runs: of all scenarios, calls, yards, fleets, disturbances and schedules."""
 
 import argparse
 import sys
@@ -20,20 +20,22 @@ from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 from tests.made_up_calls import small_call
-from tests.saving import saved_and_opened
+from tests.saving import assert_reported, saved_and_opened
 from tests.schedules import KINDS, poor_schedule, random_breakdowns
 from tests.stowage_plans import baplie, mixed_cells
 from tests.terminals import random_terminal
+from tests.yard_cases import YARDS, draw_yard
 
 LOADS = ["`feeder`"] * 44 + ["`rush`"] * 15 + ["generated terminals"] * 25 + ["stowage plans"] * 15 + ["`yangshan`"]
 CALLS = ["generated calls", "stowed calls"] * 7 + ["generated calls", "calls at generated terminals"] * 3
-LOAD_RUNS, CALL_RUNS = 2000, 1000
+LOAD_RUNS, CALL_RUNS, YARD_RUNS = 2000, 1000, 1000
+RUNS = LOAD_RUNS + CALL_RUNS + YARD_RUNS
 SLOW = 1.5
 
 
 def family_of(seed):
-    """Of every 3,000 seeds, the first 2,000 are loads alone and the rest are whole calls."""
-    families = LOADS if seed % (LOAD_RUNS + CALL_RUNS) < LOAD_RUNS else CALLS
+    """Of every 4,000 seeds, 2,000 are loads alone, 1,000 whole calls, and the last 1,000 have buried boxes or racks."""
+    families = LOADS if seed % RUNS < LOAD_RUNS else CALLS if seed % RUNS < LOAD_RUNS + CALL_RUNS else YARDS
     return families[seed % len(families)]
 
 
@@ -60,6 +62,9 @@ def draw(family, rng, folder):
     routing = ROUTINGS[rng.integers(2)]
     common = {"strategy": strategy, "routing": routing, "cargo_seed": seed, "agvs": int(rng.integers(1, 49))}
     pins = (f"cargo.pinned_share={rng.choice([0, 0.5, 1])}", f"cargo.pinned_to={rng.choice(['near', 'far', 'spread'])}")
+    if family in YARDS:
+        settings = draw_yard(family, rng, folder, lambda: draw(str(rng.choice(LOADS + CALLS * 5)), rng, folder))
+        return replace(settings, routing=routing)
     if family in CALLS:
         return draw_call(family, rng, folder, common, pins)
     if family == "generated terminals":
@@ -73,14 +78,14 @@ def draw(family, rng, folder):
     return Settings(family.strip("`"), set=pins, **common)
 
 
-def soak(seed):
+def soak(seed, reports):
     try:
-        return play_and_audit(seed)
+        return play_and_audit(seed, reports)
     except Exception as error:  # One fault must not hide what the other runs found.
         return family_of(seed), 0, [f"seed {seed}: {error!r}"], None, False
 
 
-def play_and_audit(seed):
+def play_and_audit(seed, reports=True):
     """The family, the boxes moved, the audit's problems, and a line if the run is slow."""
     rng, family = np.random.default_rng(seed), family_of(seed)
     with tempfile.TemporaryDirectory() as folder:
@@ -101,6 +106,8 @@ def play_and_audit(seed):
         if kind == "solved"
         else problem.play(poor_schedule(problem.instance, kind, seed))
     )
+    if reports:
+        assert_reported(run)
     slow = None
     if kind == "solved" and not disturbed and (ratio := run.makespan_s / run.plan.makespan_s) > SLOW:
         crossings = f"{run.boxes['crossing'].mean():.0%}"
@@ -111,21 +118,23 @@ def play_and_audit(seed):
 
 
 def chosen_seeds(arguments):
-    families = {name.strip("`").replace(" ", "-"): [name] for name in LOADS + CALLS} | {"loads": LOADS, "calls": CALLS}
+    families = {name.strip("`").replace(" ", "-"): [name] for name in (*LOADS, *CALLS, *YARDS)}
+    families |= {"loads": LOADS, "calls": CALLS, "yards": YARDS}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--family", choices=families, help="only the seeds of one family, of loads alone, or of calls")
-    parser.add_argument("--seeds", type=int, nargs=2, metavar=("FIRST", "LAST"), default=(0, LOAD_RUNS + CALL_RUNS - 1))
+    parser.add_argument("--family", choices=families, help="only the seeds of one family, or of loads, calls or yards")
+    parser.add_argument("--seeds", type=int, nargs=2, metavar=("FIRST", "LAST"), default=(0, RUNS - 1))
     parser.add_argument("--runs", type=int, help="only the first so many of those seeds")
     parser.add_argument("--workers", type=int, default=-1)
+    parser.add_argument("--no-reports", action="store_true", help="write no report pages, which take most of the time")
     asked = parser.parse_args(arguments)
     seeds = range(asked.seeds[0], asked.seeds[1] + 1)
     seeds = [seed for seed in seeds if not asked.family or family_of(seed) in families[asked.family]]
-    return seeds[: asked.runs], asked.workers
+    return seeds[: asked.runs], asked
 
 
 def main(arguments=None):
-    seeds, workers = chosen_seeds(arguments)
-    results = Parallel(n_jobs=workers)(map(delayed(soak), seeds))
+    seeds, asked = chosen_seeds(arguments)
+    results = Parallel(n_jobs=asked.workers)(delayed(soak)(seed, not asked.no_reports) for seed in seeds)
     runs, boxes, failed = Counter(), Counter(), Counter()
     for family, loaded, problems, *_ in results:
         runs[family], boxes[family], failed[family] = (

@@ -16,6 +16,7 @@ from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.dispatching import at_random, drawn_run
 from tests.terminals import random_terminal
+from tests.yard_cases import YARDS
 
 # Each of these once stalled, or failed the audit, for a reason of its own.
 HARD_SEEDS = (28, 31, 45, 53, 60, 80, 101, 129, 220, 356, 384)
@@ -35,6 +36,12 @@ def test_a_policy_that_chooses_at_random_can_do_no_harm(seed, tmp_path):
 @pytest.mark.parametrize("seed", range(300, 314))
 def test_the_built_in_policies_work_on_every_kind_of_cargo(seed, tmp_path):
     assert_sound(*drawn_run(seed, tmp_path, DISPATCHES[1 + seed % 4]))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_policy_does_harm_among_buried_boxes_and_racks(seed, tmp_path):
+    policy = at_random(seed) if seed % 2 else "live"
+    assert_sound(*drawn_run(seed, tmp_path, policy, kinds=YARDS))
 
 
 def test_a_closed_area_that_leaves_no_slot_open_to_all_places_is_refused_under_live_dispatch_alone():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents.records import Activity, Holder, State
+from agents.records import Activity, Holder, State, YardMoveKind
 from layouts.cargo.handling import HANDLING
 from layouts.cargo.moves import Move
 from layouts.cargo.ship_cells import CELL
@@ -201,7 +201,14 @@ def with_a_box_put_back(run):
     custody["end_s"][row : row + 2] = custody["start_s"][row + 1 : row + 3] = 2 * fetch_s + np.array(
         [-taken_s, taken_s]
     )
-    return replace(run, keyframes=np.insert(frames, after, np.r_[back, again]), states=states, custody=custody), row
+    moves = run.yard_moves[np.r_[0, : len(run.yard_moves)]]
+    moves[["kind", "set_s"]][0], moves["lifted_s"][1] = (
+        (YardMoveKind.RESHUFFLE, 2 * fetch_s - taken_s),
+        2 * fetch_s + taken_s,
+    )
+    moves[["to_bay", "to_row", "to_tier"]][0] = moves[["from_bay", "from_row", "from_tier"]][0]
+    frames = np.insert(frames, after, np.r_[back, again])
+    return replace(run, keyframes=frames, states=states, custody=custody, yard_moves=moves), row
 
 
 def test_an_armg_may_put_a_load_back_on_its_stack():
