@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from optimiser.formats.schedule_files import read_schedule, write_schedule
     from optimiser.model.from_layout import build_instance
     from optimiser.model.instance import Instance
-    from optimiser.model.schedule import InvalidSchedule, Schedule
+    from optimiser.model.schedule import InvalidSchedule, Reshuffle, Schedule
     from optimiser.model.timing import Times, evaluate
     from optimiser.result import Result
     from optimiser.solvers.baselines.aga_settings import AgaSettings
@@ -21,6 +21,7 @@ __all__ = [
     "AgaSettings",
     "Instance",
     "InvalidSchedule",
+    "Reshuffle",
     "Result",
     "Schedule",
     "Stop",
@@ -40,6 +41,7 @@ __getattr__ = on_first_use(
         "AgaSettings": "optimiser.solvers.baselines.aga_settings",
         "Instance": "optimiser.model.instance",
         "InvalidSchedule": "optimiser.model.schedule",
+        "Reshuffle": "optimiser.model.schedule",
         "Result": "optimiser.result",
         "Schedule": "optimiser.model.schedule",
         "Stop": "optimiser.stop",

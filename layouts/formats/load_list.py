@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
-from layouts.base.limits import MAX_CONTAINERS
+from layouts.base.limits import MAX_CONTAINERS, MAX_STOCK
 from layouts.base.names import folded, natural_order
 from layouts.formats.box_sizes import size_ft
 from layouts.formats.cargo_summary import CargoFile, CargoSummary
@@ -78,6 +78,11 @@ def read_load_list(
         raise InputError(f"{table.source} has a header but no boxes. Add a row for each box to load.")
     if len(loads + discharges) > MAX_CONTAINERS:
         raise too_many_rows(table.source, f"{len(loads + discharges):,} boxes")
+    if (in_yard := len({*loads, *discharges, *chosen.others})) > MAX_STOCK:
+        raise InputError(
+            f"{table.source} has {in_yard:,} boxes in the yard; the limit is {MAX_STOCK:,}. "
+            "Leave out the blocks that hold nothing for this ship."
+        )
     reader = RowReader(_with_destinations(table, discharges), loads, discharges, chosen.others, blocks, quay_cranes)
     rows, off = _read_rows(reader, loads, reader.read), _read_rows(reader, discharges, reader.read_discharge)
     others = [

@@ -85,7 +85,7 @@ def _instance(document: Any) -> Instance:
     if gantry and "rails_m" in document["gantry"]:
         _keep_on_rails(document["gantry"]["rails_m"], gantry, boxes, haul_s)
     served = _allowed(agvs, "quay_cranes", cranes, "quay crane")
-    call, releases = reader.call(moves, gantry), [box.get("release_s") for _, box in boxes.values()]
+    call, has_releases = reader.call(moves, gantry), any("release_s" in box for _, box in boxes.values())
     return Instance(
         containers=tuple(boxes),
         blocks=tuple(blocks),
@@ -107,7 +107,7 @@ def _instance(document: Any) -> Instance:
         rack_slots=as_whole(document.get("rack_slots", 0), "rack_slots"),
         rack_lift_s=as_number(document.get("rack_lift_s", 0), "rack_lift_s"),
         yard=read_yard(document["yard"], boxes, moves, blocks) if "yard" in document else None,
-        release_s=_times_of(boxes, "release_s") if any(releases) else None,
+        release_s=_times_of(boxes, "release_s") if has_releases else None,
         ready=_ready(document["ready"], blocks, list(agvs), cranes) if "ready" in document else None,
     )
 
@@ -121,9 +121,15 @@ def _ready(value: Any, blocks: Iterable[str], agvs: Iterable[str], cranes: Itera
     check_keys(as_object(value, "ready"), frozenset(MACHINES_OF), "ready")
     names, tables = {"blocks": blocks, "agvs": agvs, "quay_cranes": cranes}, {}
     for key, machines in MACHINES_OF.items():
-        times = as_object(required(value, key, "ready"), f"{key} of ready")
-        tables[key] = [required(times, name, f"{key} of ready") for name in names[machines]]
+        place = f"{key} of ready"
+        times = as_object(required(value, key, "ready"), place)
+        check_keys(times, frozenset(names[machines]), place)
+        tables[key] = [_ready_s(required(times, name, place), f'{place} for "{name}"') for name in names[machines]]
     return Ready(**tables)  # type: ignore[arg-type]
+
+
+def _ready_s(value: Any, place: str) -> float | list[float]:
+    return [as_number(one, place) for one in value] if isinstance(value, list) else as_number(value, place)
 
 
 def _home(place: str, box: Entry, move: Move) -> str:

@@ -11,13 +11,15 @@ from itertools import repeat
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
 from layouts.base.limits import MAX_CONTAINERS
-from layouts.base.names import NameMatcher
+from layouts.base.names import NameMatcher, folded
 from layouts.cargo.moves import NO_BLOCK, Move
 from layouts.formats.tables.choosing import SurveyedColumn
+from layouts.formats.tables.columns import checked_choices
 from layouts.formats.tables.headers import Claim
 from layouts.formats.tables.reading import Table, read_table
 from layouts.formats.tables.sheets import too_many_rows
 from layouts.formats.tables.writing import write_table
+from layouts.yard.stock import YardPlace
 from optimiser.model.instance import Instance
 from optimiser.model.schedule import ORDERS, InvalidSchedule, Reshuffle, Schedule, numbered
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
@@ -38,14 +40,15 @@ def read_schedule(
     whole = read_table(
         path,
         _FIELDS,
-        (*ORDERS, *_GOAL),
-        columns=columns,
-        scorers={field: partial(_score, matcher) for field, matcher in zip(_FIELDS, matchers, strict=True)},
+        (*ORDERS, *_GOAL, "move"),
+        # A choice for the moves is meant for the load list.
+        columns={field: header for field, header in checked_choices(columns).items() if field != "move"},
+        scorers={field: partial(_score, matcher) for field, matcher in zip(_FIELDS, matchers, strict=True)}
+        | {"move": _score_moves},
         encoding=encoding,
         is_known=lambda word: any(matcher.match(word) for matcher in matchers),
     )
-    goals = zip(*(whole.cells.get(field, [""] * len(whole.numbers)) for field in _GOAL), strict=True)
-    is_reshuffle = list(map(any, goals))
+    is_reshuffle = _are_reshuffles(whole)
     table, others = whole.rows([not one for one in is_reshuffle]), whole.rows(is_reshuffle)
     if len(table.numbers) > MAX_CONTAINERS:
         raise too_many_rows(table.source, f"{len(table.numbers):,} boxes")
@@ -106,6 +109,16 @@ def with_reshuffle_rows(columns: Columns, schedule: Schedule) -> Columns:
     return {name: [row.get(name, "") for row in rows] for name in (*columns, *_GOAL)}
 
 
+def _are_reshuffles(table: Table) -> list[bool]:
+    """Where no `move` says so, it is a row with a goal and no crane. A lift's goal may be its cell in the ship."""
+    columns = (table.cells.get(field, [""] * len(table.numbers)) for field in ("move", "quay_crane", *_GOAL))
+    return [folded(move) == RESHUFFLE or (any(goal) and not crane) for move, crane, *goal in zip(*columns, strict=True)]
+
+
+def _score_moves(column: SurveyedColumn, claim: Claim) -> Claim:
+    return claim if claim >= Claim.LIKELY and RESHUFFLE in map(folded, column.values) else Claim.NONE
+
+
 def _reshuffles(table: Table, lifts: Table, schedule: Schedule, instance: Instance) -> dict[int, Reshuffle]:
     """By their rows in the file. Each is made before the lift that comes next in its ARMG's order."""
     if not table.numbers:
@@ -122,9 +135,17 @@ def _reshuffles(table: Table, lifts: Table, schedule: Schedule, instance: Instan
         turn = _number(table, row, "yard_order") if schedule.yard_order else 0.0, table.numbers[row]
         own = turns[yard.blocks[yard.stock.boxes["block"][yard.numbers[name]]]] if yard and name in yard.numbers else []
         following = own[bisect(own, turn) :][:1]
-        bay, across, tier = (int(_number(table, row, field, is_whole=True)) for field in _GOAL)
-        found.append((turn, Reshuffle(name, bay, across, tier, following[0][2] if following else "")))
+        found.append((turn, Reshuffle(name, *_goal(table, row), following[0][2] if following else "")))
     return {number: one for (_, number), one in sorted(found)}
+
+
+def _goal(table: Table, row: int) -> YardPlace:
+    if lacking := [field for field in _GOAL if not (field in table.cells and table.cells[field][row])]:
+        raise InputError(
+            f'{table.place(row)}: the reshuffle of "{table.cells["container"][row]}" has no {lacking[0]}. Say where '
+            "it goes in to_bay, to_row and to_tier, or remove the row: a reshuffle that is needed is put in."
+        )
+    return YardPlace(*(int(_number(table, row, field, is_whole=True)) for field in _GOAL))
 
 
 def _order(table: Table, field: str) -> tuple[float, ...] | None:

@@ -17,7 +17,7 @@ from optimiser.formats.json_tables import Entries
 from optimiser.formats.json_values import Entry, as_list, as_name, as_number, as_object, as_whole, check_keys, required
 from optimiser.model.yard import Yard
 
-_MOST_BAYS = 1000
+_MOST_BAYS = _MOST_BLOCKS = 1000
 _ARMG_KEYS = tuple(field.name for field in fields(ArmgTimes))
 _YARD_KEYS = frozenset({"bays", "stock", *_ARMG_KEYS})
 _STOCK_KEYS = frozenset({"id", "block", "bay", "row", "tier", "size"})
@@ -55,7 +55,9 @@ def read_yard(value: Any, lifts: Entries, moves: Sequence[Move], blocks: dict[st
             raise InputError(
                 f"{place}: size is {size} in bay {bay}. Give 20 in an odd bay, and 40 or 45 in an even one."
             )
-        table[box] = blocks.setdefault(block, len(blocks)), bay, row, tier, size, False, False
+        if blocks.setdefault(block, len(blocks)) >= _MOST_BLOCKS:
+            raise InputError(f'{place}: with "{block}" the yard has over {_MOST_BLOCKS:,} blocks. List fewer.')
+        table[box] = blocks[block], bay, row, tier, size, False, False
     boxes = _boxes_of_lifts(lifts, moves, numbers, table, blocks)
     twin_fetch_s = [
         as_number(lift.get("twin_fetch_s", 0), f"twin_fetch_s of {place}") for place, lift in lifts.values()

@@ -243,7 +243,10 @@ class Instance:
     def _check_start(self) -> None:
         if self.yard:
             check_shape("yard.twin_fetch_s", self.yard.twin_fetch_s, self.block.shape)
-            self._refuse_boxes(self.yard.twin_fetch_s > self.drop_s, "its twin's fetch is longer than its drop_s.")
+            check_durations("twin_fetch_s", self.yard.twin_fetch_s, self.containers)
+            self._refuse_boxes(
+                self.yard.twin_fetch_s > self.drop_s, "its twin_fetch_s is longer than its drop_s. Give a part of that."
+            )
         if self.release_s is not None:
             freeze(self, "release_s", np.float64, self.block.shape)
             check_durations("release_s", self.release_s, self.containers)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -41,7 +42,7 @@ class Schedule:
     reshuffles: tuple[Reshuffle, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "reshuffles", tuple(map(Reshuffle._make, self.reshuffles)))
+        object.__setattr__(self, "reshuffles", tuple(map(_checked, self.reshuffles)))
         for field in ("containers", "agvs", "quay_cranes"):
             object.__setattr__(self, field, tuple(map(str, getattr(self, field))))
         if not len(self.containers) == len(self.agvs) == len(self.quay_cranes):
@@ -61,6 +62,18 @@ class Schedule:
         """Whether every machine works in the rows' order."""
         orders = (self.quay_order or (), self.yard_order or ())
         return all(one <= other for numbers in orders for one, other in itertools.pairwise(numbers))
+
+
+def _checked(given: Reshuffle) -> Reshuffle:
+    try:
+        container, *goal, before = given
+        bay, row, tier = map(operator.index, goal)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the schedule has the reshuffle {given!r}. Give a box, whole numbers for the bay, row and tier that it "
+            "goes to, and the lift that it comes before."
+        ) from None
+    return Reshuffle(str(container), bay, row, tier, str(before))
 
 
 def _order_numbers(field: str, given: Sequence[float], rows: int) -> tuple[float, ...]:

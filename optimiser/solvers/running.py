@@ -16,10 +16,12 @@ from layouts.cargo.moves import NO_LIFT
 from optimiser.model import groups
 from optimiser.model.bound import lower_bound
 from optimiser.model.call import Call
+from optimiser.model.digging.top_down import for_a_search
 from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
 from optimiser.model.reshuffling import with_reshuffles
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate
+from optimiser.model.validation import find_problems
 from optimiser.result import Result
 from optimiser.solvers.auto.loads.tours import suits_a_tour
 from optimiser.solvers.baselines.aga_settings import AgaSettings
@@ -55,7 +57,7 @@ class SolverRun:
     _fraction: float = 0.0
 
     def run(self) -> Result:
-        parts = groups.split(self.instance)
+        parts = groups.split(self._searched())
         with_tours = not self.instance.call and any(map(suits_a_tour, parts))
         search_with = _compiled(self.solver, with_tours, self.instance.gantry is not None, bool(self.instance.call))
         if self.solver.takes_aga_settings:
@@ -69,6 +71,13 @@ class SolverRun:
         if self.progress and not self.interrupted:
             self.progress(1.0, result.makespan_s)
         return result
+
+    def _searched(self) -> Instance:
+        searched = for_a_search(self.instance)
+        if self.initial is None or searched is self.instance:
+            return searched
+        can_start = not find_problems(searched, dataclasses.replace(self.initial, reshuffles=()))
+        return searched if can_start else self.instance
 
     @contextlib.contextmanager
     def _pool(self) -> Iterator[Executor | None]:
@@ -120,8 +129,8 @@ class SolverRun:
         schedule = schedules[0] if instance.call else groups.merge(instance, parts, schedules, self.handover)
         schedule = with_reshuffles(instance, schedule, self.handover)
         makespan_s = evaluate(instance, schedule, self.handover).makespan_s
-        # The parts share no machine, so the bound of each holds for the whole.
-        bound_s = max(search.bound_s for search in searches)
+        # The parts share no machine, so the bound of each holds for the whole, unless it leaves out ways to dig.
+        bound_s = lower_bound(instance, self.handover) if instance.yard else max(search.bound_s for search in searches)
         evaluations, history = sum(search.evaluations for search in searches), searches[0].history
         if self.initial and (initial_s := evaluate(instance, self.initial, self.handover).makespan_s) < makespan_s:
             schedule, makespan_s = with_reshuffles(instance, self.initial, self.handover), initial_s

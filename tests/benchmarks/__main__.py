@@ -23,6 +23,7 @@ NAMES = (
     "solvers_groups",
     "solvers_scale",
     "whole_calls",
+    "yard",
     "another_crane",
     "window",
     "rendering",

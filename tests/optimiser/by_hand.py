@@ -1,6 +1,7 @@
 """The timing model in plain Python, and brute force on top of it. It shares no code with what it checks."""
 
 import itertools
+import math
 from collections import defaultdict
 
 from optimiser import Schedule
@@ -8,10 +9,23 @@ from optimiser import Schedule
 NEAR_M = 1e-6
 
 
+def first_ready(instance, field, *machine):
+    return getattr(instance.ready, field)[machine] if instance.ready else 0.0
+
+
+def gantry_first_ready(instance, crane):
+    return max(first_ready(instance, "portal_s", crane), first_ready(instance, "main_s", crane))
+
+
+def released(instance, box):
+    return 0.0 if instance.release_s is None else instance.release_s[box]
+
+
 class Rails:
-    def __init__(self, gantry):
-        self.gantry, self.at = gantry, list(gantry.start_x_m)
-        self.arrive, self.ready = [0.0] * len(self.at), [0.0] * len(self.at)
+    def __init__(self, instance):
+        self.gantry, self.at = instance.gantry, list(instance.gantry.start_x_m)
+        self.arrive = [0.0] * len(self.at)
+        self.ready = [gantry_first_ready(instance, crane) for crane in range(len(self.at))]
         self.moves = [[] for _ in self.at]
 
     def travel(self, crane, x):
@@ -46,16 +60,29 @@ def empty_trips(instance, box, crane):
 
 def times_by_hand(instance, rows, handover="direct"):
     """For each (box, AGV, crane) in turn, a dict of its times."""
-    armg_free, agv_free, portal_free, main_free = (defaultdict(float) for _ in range(4))
-    empty, lifts, table = dict(enumerate(instance.start_s)), defaultdict(list), []
-    rails = Rails(instance.gantry) if instance.gantry else None
+    armg_free, agv_free, portal_free, main_free = (
+        [first_ready(instance, f"{kind}_s", machine) for machine in range(len(getattr(instance, names)))]
+        for kind, names in (("armg", "blocks"), ("agv", "agvs"), ("portal", "quay_cranes"), ("main", "quay_cranes"))
+    )
+    empty, lifts, off_racks, table = dict(enumerate(instance.start_s)), defaultdict(list), defaultdict(list), []
+    rails = Rails(instance) if instance.gantry else None
+
+    def free(left, count, field, machine):
+        """The place that was used `count` lifts ago, if there were so many."""
+        return left[-count] if len(left) >= count else first_ready(instance, field, machine, len(left))
+
     for box, agv, crane in rows:
         block, slots = instance.block[box], instance.platform_slots
-        yard_ready = armg_free[block] + instance.fetch_s[box]
+        yard_ready = max(armg_free[block], released(instance, box)) + instance.fetch_s[box]
         agv_ready = agv_free[agv] + empty[agv][block]
-        drop_end = (max(yard_ready, agv_ready) if handover == "direct" else yard_ready) + instance.drop_s[box]
+        if racks := instance.rack_slots:
+            on_rack = max(yard_ready, free(off_racks[block], racks, "rack_s", block)) + instance.drop_s[box]
+            drop_end = max(on_rack, agv_ready) + instance.rack_lift_s
+            off_racks[block].append(drop_end)
+        else:
+            drop_end = (max(yard_ready, agv_ready) if handover == "direct" else yard_ready) + instance.drop_s[box]
         at_quay = max(agv_ready, drop_end) + instance.haul_s[box, crane]
-        pick_start = max(at_quay, portal_free[crane], lifts[crane][-slots] if len(lifts[crane]) >= slots else 0)
+        pick_start = max(at_quay, portal_free[crane], free(lifts[crane], slots, "slot_s", crane))
         if rails:
             rails.travel(crane, instance.gantry.x_m[box])
             pick_start = max(pick_start, rails.arrive[crane])
@@ -63,7 +90,7 @@ def times_by_hand(instance, rows, handover="direct"):
         main_start = max(on_platform, main_free[crane])
         lifted = main_start + instance.main_pick_s[box]
         done = lifted + instance.main_carry_s[box]
-        armg_free[block] = drop_end
+        armg_free[block] = on_rack if racks else drop_end
         agv_free[agv] = pick_start + instance.portal_pick_s[box] if handover == "direct" else at_quay
         portal_free[crane] = on_platform + instance.portal_return_s[box]
         main_free[crane] = done + instance.main_return_s[box]
@@ -82,6 +109,7 @@ def times_by_hand(instance, rows, handover="direct"):
                 "main_start_s": main_start,
                 "lifted_s": lifted,
                 "done_s": done,
+                "rack_s": on_rack if racks else math.nan,
             }
         )
     return table

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
+from optimiser.model.ready import Ready
 
 
 def names(prefix, count):
@@ -135,6 +136,36 @@ def odd(seed, boxes, *, gantry=False, whole=True):
         empty_s=times(len(set(x_m)), cranes, blocks) if by_stop else times(boxes, blocks),
     )
     return dataclasses.replace(instance, gantry=rails)
+
+
+def with_racks(instance, seed):
+    random = np.random.default_rng([seed, 2])
+    return dataclasses.replace(instance, rack_slots=random.integers(1, 4), rack_lift_s=random.choice([0, 3, 20, 90]))
+
+
+def under_way(instance, seed):
+    """Some of its machines are not ready at 0, and some of its lifts may not begin then."""
+    random, slots = np.random.default_rng([seed, 3]), instance.platform_slots
+    blocks, agvs, cranes = map(len, (instance.blocks, instance.agvs, instance.quay_cranes))
+
+    def times(*shape):
+        return random.integers(random.choice([1, 60, 600]), size=shape) * (random.random(shape) < 0.7)
+
+    ready = Ready(
+        armg_s=times(blocks),
+        rack_s=times(blocks, instance.rack_slots),
+        agv_s=times(agvs),
+        portal_s=times(cranes),
+        main_s=times(cranes),
+        slot_s=times(cranes, slots),
+    )
+    return dataclasses.replace(instance, ready=ready, release_s=times(len(instance.containers)))
+
+
+def varied(instance, seed):
+    """With racks, under way, or both, by turns."""
+    instance = with_racks(instance, seed) if seed % 3 else instance
+    return under_way(instance, seed) if seed % 3 < 2 else instance
 
 
 def flow_shop(times_s):

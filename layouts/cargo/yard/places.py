@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from layouts.base.limits import MAX_STOCK
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.cargo.work import Lift, Order, Work
 from layouts.cargo.yard.drawn_piles import pile_up, with_room_for_drawn
@@ -127,6 +128,8 @@ def _notices(stocked: Stocked, terminal: Terminal, rows: Sequence["LoadRow | Non
     if added := stocked.bays_to_dig - stocked.bays:
         bays_are = f"{added} empty bays are" if added > 1 else "An empty bay is"
         notices.append(f"{bays_are} added at the inland end of the blocks, for room to dig out buried loads.")
+    if stocked.not_drawn:
+        notices.append(f"The stacks that stay are drawn lower, as a yard holds at most {MAX_STOCK:,} boxes.")
     return notices
 
 

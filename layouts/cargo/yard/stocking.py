@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.base.columns import table_of
+from layouts.base.errors import InputError
+from layouts.base.limits import MAX_STOCK
 from layouts.terminal.parts import Block
 from layouts.yard.room import Room
 from layouts.yard.stacks import Stacks
@@ -34,6 +36,7 @@ class Stocked:
     bays_to_dig: int  # with room to dig
     has_buried_loads: bool
     misplaced: list[int]  # the listed boxes that cannot stand where the list has them
+    not_drawn: int  # the unnamed boxes that would pass the yard's limit
 
 
 def stock_yard(shape: Block, wishes: Sequence[Wish], staying: NDArray[np.int8], is_physical: bool) -> Stocked:
@@ -56,14 +59,22 @@ def stock_yard(shape: Block, wishes: Sequence[Wish], staying: NDArray[np.int8], 
         (one.block, *place, one.length_ft, one.arrives, one.leaves)
         for one, place in zip(wishes, filter(None, places), strict=True)
     ]
-    boxes = np.concatenate([np.array(rows + ground.fillers, STOCK), ground.rest_filled(staying)])
+    rest = ground.rest_filled(staying)
+    if (left := MAX_STOCK - len(rows) - len(ground.fillers)) < 0:
+        raise InputError(
+            f"the yard would hold {MAX_STOCK - left:,} boxes, with those that carry the listed and drawn ones; "
+            f"the limit is {MAX_STOCK:,}. Use fewer boxes, or lower blocks.tiers."
+        )
+    # Drawn stacks that nothing needs are no reason to refuse a yard, so they are cut down from the top.
+    kept = rest[np.sort(np.argsort(rest["tier"], kind="stable")[:left])]
+    boxes = np.concatenate([np.array(rows + ground.fillers, STOCK), kept])
     stock = Stock(boxes, tuple(wish.name for wish in wishes), is_physical)
     lacking = (
         Room(Stacks(stock, block, ground.bays, shape.rows, shape.tiers)).lacking_pairs for block in ground.buried_in
     )
     to_dig = ground.bays + math.ceil(max(lacking, default=0) / shape.rows)
     misplaced = [box for box in homeless if wishes[box].is_listed]
-    return Stocked(stock, ground.bays, to_dig, bool(ground.buried_in), misplaced)
+    return Stocked(stock, ground.bays, to_dig, bool(ground.buried_in), misplaced, len(rest) - len(kept))
 
 
 def _precedence(wish: Wish) -> tuple[bool, bool, int]:

@@ -66,7 +66,12 @@ def _given(instance: Instance, schedule: Schedule, found: Digging) -> _Given:
         if yard and box is None:
             near = did_you_mean(one.container, yard.stock.names) if len(found.problems) < 5 else ""
             fault = f'there is no box "{one.container}" in the yard.{near} {_START_AFRESH}'
-        elif yard is None or (block := int(yard.stock.boxes["block"][box])) not in yard.buried_in:
+        elif yard is None:
+            fault = (
+                f'"{one.container}" is reshuffled, but no load of this instance is buried. Remove the reshuffle. An '
+                "instance file says what lies on what only if it is written with --reshuffles."
+            )
+        elif (block := int(yard.stock.boxes["block"][box])) not in yard.buried_in:
             fault = f'"{one.container}" is reshuffled, but no load is buried in its block. Remove the reshuffle.'
         elif lift is None or yard.block[lift] != block:
             fault = f'no lift of {yard.blocks[block]} comes after the reshuffle of "{one.container}". {_START_AFRESH}'

@@ -3,15 +3,12 @@
 import math
 import queue
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
-from itertools import zip_longest
 
 from ortools.sat.python import cp_model
 
 from layouts.base.errors import InputError
 from optimiser.model.arrays import Plan
-from optimiser.model.instance import Instance
-from optimiser.model.precedence import find_cycle
+from optimiser.model.digging.top_down import top_down
 from optimiser.model.timing_kernel import AgvChoice
 from optimiser.solvers.auto.loads.rounds import search_auto
 from optimiser.solvers.exact.cp_model import LoadingModel
@@ -44,8 +41,9 @@ def run_cp_sat(search: Search) -> None:
     seconds = _DEFAULT_SECONDS if stop == Stop() else search.evaluations_left() / EVALUATIONS_IN_A_SECOND
     # CP-SAT has no stop for a stall, so it runs in spells of that length for as long as they bring a gain.
     spell = min(seconds, (stop.stall or math.inf) / EVALUATIONS_IN_A_SECOND)
-    if search.instance.yard:
-        loading = LoadingModel(_from_the_top(search.instance), search.tables.buffered)
+    if yard := search.instance.yard:
+        # CP-SAT has no model of reshuffles. It takes each stack's loads from the top, and what it proves is no bound.
+        loading = LoadingModel(top_down(search.instance, yard), search.tables.buffered)
     else:
         loading = LoadingModel(search.instance, search.tables.buffered, search.makespan_s)
     while seconds > 0 and search.seconds_left() > 0:
@@ -53,19 +51,6 @@ def run_cp_sat(search: Search) -> None:
         if _run(search, loading, min(seconds, spell)) or search.makespan_s >= before_s or not stop.stall:
             break
         seconds -= spell
-
-
-def _from_the_top(instance: Instance) -> Instance:
-    """CP-SAT has no model of reshuffles. It takes each stack's loads from the top, and what it proves is no bound."""
-    assert instance.yard
-    boxes, covers = instance.yard.boxes.tolist(), instance.yard.covers
-    lift_of = {box: lift for lift, own in enumerate(boxes) for box in own}
-    above = [
-        {lift_of.get(one, lift) for box in own for one in covers.get(box, ())} - {lift}
-        for lift, own in enumerate(boxes)
-    ]
-    after = tuple((*uppers, *earlier) for uppers, earlier in zip_longest(above, instance.after, fillvalue=()))
-    return replace(instance, yard=None, after=instance.after if find_cycle(after) else after)
 
 
 def _check_fit(search: Search) -> None:

@@ -224,9 +224,9 @@ def test_key_settles_the_numbering(read):
     assert read(bays_list([1, 3, 6]), overrides={"cargo.yard_bays": 20}).largest("bay") == 2
 
 
-def test_two_20_ft_boxes_share_a_bay_and_both_wait_for_the_40_ft_box_on_them(scenario):
+def test_two_20_ft_boxes_share_a_bay_and_both_lie_under_the_40_ft_box_on_them(scenario):
     text, keys = "container,block,bay,row,tier\n@,A1,1,1,1\n@,A1,3,1,1\n@,A1,2,1,2\n", {"cargo.yard_bays": "20ft"}
-    assert load_cargo(scenario(text, overrides=keys))[1].after == ((2,), (2,), ())
+    assert load_cargo(scenario(text, overrides=keys))[1].above == ((2,), (2,), ())
     notices = load_cargo(scenario(text + "@,A1,4,1,1\n", overrides=keys))[1].notices
     assert re.search(r"row 5: .* bay 4, row 1, tier 1 of A1, and so is .*yard_bays=40ft", "\n".join(notices))
 

@@ -4,7 +4,15 @@ import itertools
 import math
 
 from optimiser import Schedule
-from tests.optimiser.by_hand import NEAR_M, choices, empty_trips, keeps_to_after
+from tests.optimiser.by_hand import (
+    NEAR_M,
+    choices,
+    empty_trips,
+    first_ready,
+    gantry_first_ready,
+    keeps_to_after,
+    released,
+)
 
 LOAD, DISCHARGE, HATCH = range(3)
 TIMES = ("yard_start", "yard_end", "quay_start", "quay_end", "on_platform", "off_platform", "done")
@@ -38,9 +46,10 @@ class CallByHand:
     def _before(self, order, lift, machine_of):
         return [other for other in order[: order.index(lift)] if machine_of[other] == machine_of[lift]]
 
-    def _ready(self, earlier, after_load, after_discharge, returns=None, lift=None):
+    def _ready(self, first, earlier, after_load, after_discharge, returns=None, lift=None):
+        """`first` is the field of the instance's ready times, and the machine."""
         if not earlier:
-            return 0
+            return first_ready(self.instance, *first)
         last = earlier[-1]
         ready = self.time(after_discharge if self.move[last] == DISCHARGE else after_load, last)
         if returns is not None and self.move[last] == self.move[lift] != HATCH:
@@ -48,20 +57,32 @@ class CallByHand:
         return ready
 
     def armg(self, lift):
-        return self._ready(self._before(self.yard, lift, self.instance.block), "yard_end", "done")
+        block, after_load = self.instance.block, "rack" if self.instance.rack_slots else "yard_end"
+        return self._ready(("armg_s", block[lift]), self._before(self.yard, lift, block), after_load, "done")
+
+    def fetched(self, lift):
+        return max(self.armg(lift), released(self.instance, lift)) + self.instance.fetch_s[lift]
+
+    def rack_free(self, lift):
+        earlier, racks = self._before(self.yard, lift, self.instance.block), self.instance.rack_slots
+        first = "rack_s", self.instance.block[lift], len(earlier)
+        return self._ready(first, earlier[-racks:][:1] if len(earlier) >= racks else [], "yard_end", "rack")
 
     def portal(self, lift):
-        earlier = self._before(self.quay, lift, self.crane)
-        return self._ready(earlier, "on_platform", "quay_end", self.instance.portal_return_s, lift)
+        first, earlier = ("portal_s", self.crane[lift]), self._before(self.quay, lift, self.crane)
+        return self._ready(first, earlier, "on_platform", "quay_end", self.instance.portal_return_s, lift)
 
     def main(self, lift):
-        earlier = self._before(self.rows, lift, self.crane)
-        return self._ready(earlier, "done", "on_platform", self.instance.main_return_s, lift)
+        first, earlier = ("main_s", self.crane[lift]), self._before(self.rows, lift, self.crane)
+        return self._ready(first, earlier, "done", "on_platform", self.instance.main_return_s, lift)
+
+    def begun_at_the_ship(self, lift):
+        return max(self.main(lift), self.arrival(lift), released(self.instance, lift))
 
     def slot(self, lift):
         earlier = [other for other in self._before(self.rows, lift, self.crane) if self.move[other] != HATCH]
-        slots = self.instance.platform_slots
-        return self._ready(earlier[-slots:][:1] if len(earlier) >= slots else [], "off_platform", "quay_end")
+        first, slots = ("slot_s", self.crane[lift], len(earlier)), self.instance.platform_slots
+        return self._ready(first, earlier[-slots:][:1] if len(earlier) >= slots else [], "off_platform", "quay_end")
 
     def stop(self, lift):
         gantry = self.instance.gantry
@@ -77,7 +98,8 @@ class CallByHand:
             trips = empty_trips(instance, last, self.crane[last]) if loads else call.stop_to_stop_s[self.stop(last)]
         else:
             trips = (call.block_to_block_s if loads else call.block_to_stop_s)[instance.block[last]]
-        return self._ready(earlier, "quay_end", "yard_end") + trips[instance.block[lift] if loads else self.stop(lift)]
+        free = self._ready(("agv_s", self.agv[lift]), earlier, "quay_end", "yard_end")
+        return free + trips[instance.block[lift] if loads else self.stop(lift)]
 
     def _gantry_trips(self):
         """Each trip as (the lift that it is for, {crane: (from, to)}, its way), and the last trip before each lift."""
@@ -98,6 +120,7 @@ class CallByHand:
         lift, moved, way = self.trips[number]
         earlier = [other for other in self.rows[: self.rows.index(lift)] if self.crane[other] in moved]
         waits = [self.time("quay_end" if self.move[other] == DISCHARGE else "done", other) for other in earlier]
+        waits += [gantry_first_ready(self.instance, crane) for crane in moved]
         beyond = list(moved)[-1] + way
         clear = moved[beyond - way][1] + way * self.instance.gantry.width_m
         for before, (_, others, _) in enumerate(self.trips[:number]):
@@ -116,13 +139,20 @@ class CallByHand:
     def haul(self, lift):
         return self.instance.haul_s[lift, self.crane[lift]]
 
-    def _yard_start(self, lift):
+    def _rack(self, lift):
         if self.move[lift] == LOAD:
-            return max(self.armg(lift) + self.instance.fetch_s[lift], self.agv_there(lift))
-        return max(self.time("quay_end", lift) + self.haul(lift), self.armg(lift))
+            return max(self.fetched(lift), self.rack_free(lift)) + self.instance.drop_s[lift]
+        return max(self.time("yard_end", lift), self.armg(lift)) + self.instance.drop_s[lift]
+
+    def _yard_start(self, lift):
+        racks = self.instance.rack_slots
+        if self.move[lift] == LOAD:
+            return max(self.time("rack", lift) if racks else self.fetched(lift), self.agv_there(lift))
+        return max(self.time("quay_end", lift) + self.haul(lift), self.rack_free(lift) if racks else self.armg(lift))
 
     def _yard_end(self, lift):
-        return self.time("yard_start", lift) + self.instance.drop_s[lift]
+        instance = self.instance
+        return self.time("yard_start", lift) + (instance.rack_lift_s if instance.rack_slots else instance.drop_s[lift])
 
     def _quay_start(self, lift):
         if self.move[lift] == LOAD:
@@ -136,7 +166,7 @@ class CallByHand:
     def _on_platform(self, lift):
         if self.move[lift] == LOAD:
             return self.time("quay_end", lift) + self.instance.portal_carry_s[lift]
-        carried = max(self.main(lift), self.arrival(lift)) + self.instance.main_carry_s[lift]
+        carried = self.begun_at_the_ship(lift) + self.instance.main_carry_s[lift]
         return max(carried, self.slot(lift)) + self.instance.main_pick_s[lift]
 
     def _off_platform(self, lift):
@@ -146,8 +176,8 @@ class CallByHand:
 
     def _done(self, lift):
         if self.move[lift] == DISCHARGE:
-            return self.time("yard_end", lift) + self.instance.fetch_s[lift]
-        start = self.time("off_platform", lift) if self.move[lift] == LOAD else max(self.main(lift), self.arrival(lift))
+            return self.time("rack" if self.instance.rack_slots else "yard_end", lift) + self.instance.fetch_s[lift]
+        start = self.time("off_platform", lift) if self.move[lift] == LOAD else self.begun_at_the_ship(lift)
         return start + self.instance.main_carry_s[lift]
 
 

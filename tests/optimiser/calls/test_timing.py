@@ -10,7 +10,7 @@ from optimiser import InvalidSchedule, Schedule, evaluate, read_instance, read_s
 from optimiser.model.validation import find_problems
 from tests.optimiser.calls.by_hand import DISCHARGE, HATCH, LOAD, TIMES, Cycle, by_hand
 from tests.optimiser.calls.instances import ONE_BAY, odd_call
-from tests.optimiser.instances import odd
+from tests.optimiser.instances import odd, varied, with_racks
 from tests.schedules import poor_schedule, with_three_orders
 
 
@@ -46,7 +46,7 @@ def test_a_cycle_is_listed(one_bay):
 
 def assert_agrees(instance, schedule):
     times, hand = evaluate(instance, schedule), by_hand(instance, schedule)
-    for time in TIMES:
+    for time in (*TIMES, "rack") if instance.rack_slots else TIMES:
         has_it = [time == "done" or hand.move[lift] != HATCH for lift in hand.rows]
         known = [hand.time(time, lift) if has else math.nan for lift, has in zip(hand.rows, has_it, strict=True)]
         np.testing.assert_allclose(getattr(times, f"{time}_s"), known, atol=1e-6)
@@ -60,10 +60,18 @@ def test_the_rules_by_hand_give_the_same_times(gantry):
 
 
 @pytest.mark.parametrize("gantry", [False, True])
-def test_the_rules_by_hand_find_the_same_cycles(gantry):
+def test_the_rules_by_hand_give_the_same_times_with_racks_ready_times_and_release_times(gantry):
+    for seed in range(90):
+        instance = varied(odd_call(seed, 12, gantry=gantry), seed)
+        assert_agrees(instance, poor_schedule(instance, "random", seed))
+
+
+@pytest.mark.parametrize(("gantry", "racks"), [(False, False), (True, False), (False, True)])
+def test_the_rules_by_hand_find_the_same_cycles(gantry, racks):
     verdicts = []
     for seed in range(150):
         instance, random = odd_call(seed, 8, gantry=gantry), np.random.default_rng(seed)
+        instance = with_racks(instance, seed) if racks else instance
         quay, yard = np.arange(8) + random.normal(0, 0.8, (2, 8))
         schedule = dataclasses.replace(poor_schedule(instance, "random", seed), quay_order=quay, yard_order=yard)
         problems = find_problems(instance, schedule)
@@ -80,8 +88,9 @@ def test_the_rules_by_hand_find_the_same_cycles(gantry):
 
 @pytest.mark.parametrize("gantry", [False, True])
 def test_loads_alone_may_have_three_orders(gantry):
-    for seed in range(15):
+    for seed in range(30):
         instance = odd(seed, 10, gantry=gantry)
+        instance = varied(instance, seed) if seed >= 15 else instance
         schedule = poor_schedule(instance, "random", seed)
         assert_agrees(instance, schedule)
         assert_agrees(instance, with_three_orders(instance, schedule, np.random.default_rng(seed)))
@@ -101,9 +110,10 @@ def mirrored(instance, schedule):
     return dataclasses.replace(instance, call=turned, empty_s=call.block_to_stop_s.T), Schedule(*rows, *orders)
 
 
-def test_the_mirror_of_a_call_has_the_same_makespan():
+@pytest.mark.parametrize("racks", [False, True])
+def test_the_mirror_of_a_call_has_the_same_makespan(racks):
     for seed in range(60):
-        drawn = odd_call(seed, 12)
+        drawn = with_racks(odd_call(seed, 12), seed) if racks else odd_call(seed, 12)
         call = dataclasses.replace(
             drawn.call, restow_of=[-1] * 12, start_to_stop_s=0 * drawn.call.start_to_stop_s, dual_cycle=True
         )

@@ -111,7 +111,7 @@ def test_an_instance_is_written_in_the_oldest_format_that_holds_it(tmp_path, doc
         ("[" * 100_000, "nested too deeply"),
         ('{"format": 1, "format": 1}', 'the key "format" stands twice'),
         ([], "the file is a list"),
-        ({"format": 3, "ships": []}, "this is format 3"),
+        ({"format": 4, "ships": []}, "this is format 4"),
         (NINE_BOXES | {"containers": []}, "containers: there are none"),
         (NINE_BOXES | {"containers": [0] * 100_001}, "100,001 boxes; the limit is 100,000"),
         (NINE_BOXES | {"agvs": [0] * 501}, "501 AGVs; the limit is 500"),

@@ -9,7 +9,7 @@ from optimiser import InvalidSchedule, Schedule, evaluate, read_instance
 from optimiser.model.instance import Gantry
 from tests.folders import CASES
 from tests.optimiser.by_hand import random_rows, schedule_from, times_by_hand
-from tests.optimiser.instances import odd, plain
+from tests.optimiser.instances import odd, plain, varied
 
 
 def table(name):
@@ -57,6 +57,18 @@ def test_every_time_agrees_with_the_model_worked_by_hand(handover, gantry):
             evaluate(instance, schedule_from(instance, rows), handover),
             times_by_hand(instance, rows, handover),
         )
+        for name in by_hand[0]:
+            np.testing.assert_allclose(getattr(times, name), [box[name] for box in by_hand], err_msg=f"{name}, {seed}")
+
+
+@pytest.mark.parametrize("gantry", [False, True])
+def test_racks_ready_times_and_release_times_agree_with_the_model_worked_by_hand(gantry):
+    for seed in range(90):
+        instance = varied(odd(seed, 14, gantry=gantry, whole=False), seed)
+        rows = random_rows(instance, np.random.default_rng(seed))
+        handover = "buffered" if seed % 6 == 0 else "direct"
+        times = evaluate(instance, schedule_from(instance, rows), handover)
+        by_hand = times_by_hand(instance, rows, handover)
         for name in by_hand[0]:
             np.testing.assert_allclose(getattr(times, name), [box[name] for box in by_hand], err_msg=f"{name}, {seed}")
 
