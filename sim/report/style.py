@@ -45,7 +45,7 @@ STATE_COLOURS = {
     State.BROKEN: "#4d1670",
     State.IDLE: "#eceff2",
 }
-DIGGING_COLOUR = "#b9772f"
+DIGGING_COLOUR = "#8aa818"
 MOVE_COLOURS = {Move.LOAD: "#1463d6", Move.DISCHARGE: "#e07b00", Move.HATCH: "#8b97a5"}
 SCRIPTS = ("", "SC", "JP", "KR", "Arabic", "Hebrew", "Georgian")
 CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200)
