@@ -13,9 +13,9 @@ from optimiser.solvers.catalogue import (
     DEFAULT_SOLVER,
     SearchSolver,
     SolverFunction,
+    can_plan,
     find_solver,
     solver_name,
-    takes_whole_calls,
 )
 from optimiser.stop import Stop
 
@@ -53,7 +53,7 @@ def solve(
     if threads is not None and threads < 1:
         raise InputError(f"threads is {threads}. Give 1 or more, or leave it out to use every core.")
     is_buffered(handover, instance)
-    if instance.call and not takes_whole_calls(entry):
+    if not can_plan(entry, instance):
         raise InputError(
             f'the solver "{name}" plans loads alone, and this call has discharges or hatch covers. '
             f'Use the solver "{DEFAULT_SOLVER}".'

@@ -68,13 +68,12 @@ def solver_name(solver: str | SolverFunction) -> str:
     return solver if isinstance(solver, str) else getattr(solver, "__name__", type(solver).__name__)
 
 
-def takes_whole_calls(solver: SearchSolver | SolverFunction) -> bool:
+def can_plan(solver: SearchSolver | SolverFunction, instance: "Instance") -> bool:
     """A plain function is given any instance, and its schedule is checked."""
-    return not isinstance(solver, SearchSolver) or solver.for_calls is not None
+    return not isinstance(solver, SearchSolver) or solver.for_calls is not None or not instance.call
 
 
-def comparable_solvers(*, whole_call: bool = False) -> list[str]:
+def comparable_solvers() -> list[str]:
     """Those that a study sets side by side, with the default last."""
     names = [name for name, one in SOLVERS.items() if not isinstance(one, SearchSolver) or one.counts_evaluations]
-    names = [name for name in names if not whole_call or takes_whole_calls(SOLVERS[name])]
     return sorted(names, key=lambda name: name == DEFAULT_SOLVER)

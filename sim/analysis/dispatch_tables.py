@@ -27,7 +27,8 @@ def schedule_table(run: Run) -> tuple[tuple[str, ...], Iterator[Cells]]:
         "agv": schedule.agvs,
         "quay_crane": schedule.quay_cranes,
     }
-    if run.is_whole_call or not schedule.has_one_order:
+    is_plain = schedule.has_one_order and moves == [Move.LOAD] * len(run.boxes)  # The columns would say nothing.
+    if not is_plain:
         columns["move"] = tuple(move.name.lower() for move in moves)
         for name in ORDERS:
             turns = zip(getattr(schedule, name) or range(1, len(moves) + 1), moves, strict=True)

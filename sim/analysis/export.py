@@ -110,7 +110,7 @@ def _batches_s(steps: int, step_s: float, machines: int) -> Iterator[tuple[Float
     batch = max(1, POSES_AT_ONCE // machines)
     for first in range(0, steps, batch):
         last = min(first + batch, steps)
-        yield np.arange(first, last)[:, None] * float(step_s), last / steps
+        yield np.asarray(np.arange(first, last)[:, None] * step_s, float), last / steps
 
 
 def _agvs_share(run: Run) -> float:
@@ -173,7 +173,7 @@ def _move_rows(run: Run, time_names: Sequence[str]) -> CsvRows:
 def _move_times(run: Run) -> Table:
     """The first release did not save when a drop began, or when a portal trolley had its box. Its trace tells."""
     times, states, custody = run.actual.copy(), run.states, run.custody
-    if np.isnan(times["yard_start_s"]).all() and not run.is_whole_call:
+    if np.isnan(times["yard_start_s"]).all() and not len(run.handling):
         is_armg = np.array([unit.kind == "armg" for unit in run.units])[states["unit"]]
         drops = states[is_armg & (states["task"] == Activity.PUT) & (states["state"] == State.WORKING)]
         times["yard_start_s"] = times["yard_end_s"]  # A drop of 0 s has no state.

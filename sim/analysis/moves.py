@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.replay import Floats, Indices
-from sim.trace.run import SECOND_TWIN, Run, Table
+from sim.trace.run import SECOND_TWIN, SINGLE, Run, Table
 
 Marks = NDArray[np.bool_]
 
@@ -31,6 +31,11 @@ def kinds_of_boxes(boxes: Table) -> MoveKinds:
     twice[follows[twice]] = True
     load, discharge = move == Move.LOAD, move == Move.DISCHARGE
     return MoveKinds(load & ~twice, discharge & ~twice, load & twice, move == Move.HATCH)
+
+
+def kinds_of_lift(run: Run) -> int:
+    """How many of these it has: loads and discharges, each single or twin, and moves of hatch covers."""
+    return len(np.unique(2 * run.boxes["move"] + (run.boxes["twin"] != SINGLE)))
 
 
 def box_count(run: Run) -> int:

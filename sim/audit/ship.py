@@ -1,6 +1,6 @@
 """A stack is emptied from the top down and filled from the bottom up, and a hold is worked through an open hatch.
 
-A whole call with no stowage plan has no hatch covers, so each of its stacks runs from the hold on up past the deck.
+A ship that discharges with no stowage plan has no hatch covers, so her stacks run from the hold up past the deck.
 """
 
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from agents.records import Holder
+from layouts.cargo.moves import Move
 from sim.audit.passages import COVERS_OFF, COVERS_ON
 from sim.audit.positions import Indices, Positions
 from sim.audit.stow import CLOSE_S, Half, Presence, Stow, stow_of
@@ -47,16 +48,16 @@ def loads_into_full_cells(run: Run, positions: Positions) -> Iterator[str]:
 
 
 def work_under_other_boxes(run: Run, positions: Positions) -> Iterator[str]:
-    """Loads alone leave the boxes that are aboard where they are, whatever the plan puts beneath them."""
-    if not run.is_whole_call:
-        return
-    stow = stow_of(run, positions.passages)
+    """Work that takes nothing off leaves the boxes that are aboard as they are, whatever the plan puts beneath them."""
+    stow, summary = stow_of(run, positions.passages), run.cargo_summary
+    may_restow = _discharges(run) or (summary is not None and summary.restows is not None)
+    is_in_the_way = (np.arange(len(stow.tier)) < len(run.boxes)) | may_restow
     buried = np.zeros(len(stow.tier), bool)
     for half in stow.halves:
         there, stack = half.boxes, _cells(run, stow, half) // TIERS
         worked = there[np.isfinite(stow.worked_s[there])]
         for tier in np.unique(stow.tier[there]):
-            lower, upper = worked[stow.tier[worked] < tier], there[stow.tier[there] == tier]
+            lower, upper = worked[stow.tier[worked] < tier], there[(stow.tier[there] == tier) & is_in_the_way[there]]
             buried[lower] |= Presence(stow, upper, stack).surely(stack[lower], stow.worked_s[lower])
     for box in np.flatnonzero(buried):
         verb = "put" if np.isfinite(stow.placed_s[box]) else "taken from"
@@ -83,8 +84,8 @@ def holds_loaded_under_deck_cargo(run: Run, positions: Positions) -> Iterator[st
 
 
 def holds_worked_under_shut_hatches(run: Run, positions: Positions) -> Iterator[str]:
-    """A hatch is open while its covers lie on the quay. Loads alone find it open."""
-    if not run.is_whole_call or _has_no_hatches(run):
+    """A hatch is open while its covers lie on the quay. Where the covers are no part of the work, all are open."""
+    if run.cargo_summary is None or run.cargo_summary.hatch_cover_moves is None:
         return
     passages = positions.passages
     stow = stow_of(run, passages)
@@ -116,7 +117,11 @@ def covers_moved_under_deck_cargo(run: Run, positions: Positions) -> Iterator[st
 
 
 def _has_no_hatches(run: Run) -> bool:
-    return run.is_whole_call and not run.boxes["cell"].any()
+    return _discharges(run) and not run.boxes["cell"].any()
+
+
+def _discharges(run: Run) -> bool:
+    return bool((run.boxes["move"] == Move.DISCHARGE).any())
 
 
 def _cells(run: Run, stow: Stow, half: Half) -> Indices:

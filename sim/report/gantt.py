@@ -16,6 +16,7 @@ from layouts.cargo.moves import Move
 from sim.analysis.causes import LateChain
 from sim.analysis.crane_paths import lift_spans
 from sim.analysis.digging import is_digging
+from sim.analysis.moves import kinds_of_lift
 from sim.analysis.shown_states import shown_states
 from sim.report.lift_marks import draw_lifts
 from sim.report.style import (
@@ -34,7 +35,7 @@ from sim.trace.replay import Floats, Indices, Replay
 from sim.trace.run import Run, Table
 
 MOST_ROWS = 64  # on one chart; past this each layer has its own
-MOST_ROOMY_ROWS = 40  # past this the rows are thin, and leave no room for the lifts of a whole call
+MOST_ROOMY_ROWS = 40  # past this the rows are thin, and leave no room for the rows of lifts
 MOST_LABELS = 130
 MOST_BARS = 6000  # past this the bars are narrower than a pixel, and an image is far smaller
 MOST_MARKS_A_ROW = 60
@@ -59,8 +60,13 @@ def gantt_sheets(run: Run) -> dict[str, list[int]]:
     travelled = set(run.states["unit"][run.states["state"] == State.TRAVELLING].tolist())
     shown = [index for index, unit in enumerate(run.units) if unit.kind != "gantry" or index in travelled]
     layers = {name: [index for index in shown if run.units[index].kind in kinds] for name, kinds in LAYERS.items()}
-    most = MOST_ROOMY_ROWS - len(run.terminal.quay_cranes) if run.is_whole_call else MOST_ROWS
+    most = MOST_ROOMY_ROWS - len(run.terminal.quay_cranes) if has_rows_of_lifts(run) else MOST_ROWS
     return layers if len(shown) > most else {"all machines": [one for units in layers.values() for one in units]}
+
+
+def has_rows_of_lifts(run: Run) -> bool:
+    """They tell the kinds of lift apart. With one kind they would only repeat the main trolleys' rows."""
+    return kinds_of_lift(run) > 1
 
 
 def has_room_for_plan(run: Run) -> bool:
@@ -93,12 +99,13 @@ def gantt_figure(run: Run, units: list[int], chain: LateChain) -> Figure:
 
 
 def _rows(run: Run, units: list[int]) -> tuple[list[str], Indices, dict[int, int]]:
-    """The rows' names, each unit's row, and in a whole call the row of each crane's lifts, under its main trolley."""
+    """The rows' names, each unit's row, and the row of each crane's lifts, under its main trolley."""
     names, row_of, lifts_row_of = list[str](), np.full(len(run.units), -1), {}
+    has_lifts = has_rows_of_lifts(run)
     for index in units:
         unit, row_of[index] = run.units[index], len(names)
         names.append(short(unit.name))
-        if unit.kind == "main" and run.is_whole_call:
+        if unit.kind == "main" and has_lifts:
             lifts_row_of[unit.index] = len(names)
             names.append(short(f"{unit.machine} lifts"))
     return names, row_of, lifts_row_of

@@ -53,8 +53,7 @@ def write_report(
     names = list(dict.fromkeys(run.terminal.name for run in runs))
     several = f"{counted(len(runs), 'run')}: {'; '.join(labels)}"
     subtitle = own_label + parts[0].description if len(runs) == 1 else several
-    work = "Ship call" if any(run.is_whole_call for run in runs) else "Ship loading"
-    write_page(path, title or f"{work}: {', '.join(names)}", subtitle, sections, files_of(runs))
+    write_page(path, title or f"Ship call: {', '.join(names)}", subtitle, sections, files_of(runs))
 
 
 def run_labels(runs: Sequence[Run]) -> list[str]:

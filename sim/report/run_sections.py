@@ -23,7 +23,7 @@ from sim.file_names import files_of, without_folders
 from sim.report.bars import chain_figure
 from sim.report.crane_chart import crane_figure
 from sim.report.focus import Focus
-from sim.report.gantt import gantt_figure, gantt_sheets, has_room_for_plan, time_use_figure
+from sim.report.gantt import gantt_figure, gantt_sheets, has_room_for_plan, has_rows_of_lifts, time_use_figure
 from sim.report.maps import heat_figure
 from sim.report.page import Cell, Chart, Command, Headlines, Lead, PageSection, PageTable, Piece, Text
 from sim.report.ship_profile import profile_figure, profile_times_s
@@ -48,6 +48,9 @@ class RunSections:
         self.run, self._focus, self._label, self._prefix = run, focus, label, prefix
         self.measures, self.heats = measure(run), (blocked_heat(run), occupancy_heat(run))
         self._chain, self._replay = late_chain(run), Replay(run)
+        moves = run.boxes["move"]
+        self._has_discharges, self._has_covers = (bool((moves == move).any()) for move in (Move.DISCHARGE, Move.HATCH))
+        self._has_twins = bool(run.boxes["twin"].any())
         self.verdict = verdict(run, self._chain)
 
     @property
@@ -58,6 +61,11 @@ class RunSections:
         return (
             f"{counted(self.measures.containers, 'box', 'boxes')}, {machines}; {run.routes} routes{run.dispatch_suffix}"
         )
+
+    @property
+    def _lift_marks(self) -> str:
+        sides = " Loads stand above the line and discharges hang below it."
+        return sides * self._has_discharges + " Twins are taller." * self._has_twins
 
     def sections(self, peaks: Sequence[float]) -> Iterator[PageSection]:
         for title, pieces in (
@@ -76,7 +84,7 @@ class RunSections:
         run, measures = self.run, self.measures
         side = "under" if measures.traffic_cost_s < -0.05 else "over"
         moved = (
-            f"{measures.containers_discharged:,} discharged, " * run.is_whole_call
+            f"{measures.containers_discharged:,} discharged, " * self._has_discharges
             + f"{measures.containers_loaded:,} loaded"
         )
         if self._label:
@@ -133,12 +141,11 @@ class RunSections:
     def _cranes_and_bays(self) -> Iterator[Piece]:
         run, paths, ships = self.run, crane_paths(self.run), bay_moves(self.run)
         caption = "The gross rate is the boxes that a crane moved, over the hours from its first work to its last."
-        if run.is_whole_call:
-            caption += " Twins are one lift and two boxes. Hatch covers are a lift and no box."
+        caption += " Twins are one lift and two boxes." * self._has_twins
+        caption += " Hatch covers are a lift and no box." * self._has_covers
         yield self._table("quay-cranes", "Each crane's work", *crane_table(self.measures.quay_cranes), caption)
         caption = "A line is a crane, and the bars on it are its main trolley's lifts."
-        if run.is_whole_call:
-            caption += " Loads stand above the line and discharges hang below it. Twins are taller."
+        caption += self._lift_marks
         if not any(path.travels for path in paths):
             caption += " Each crane stays over one bay, so none is in another's way."
         yield self._chart(crane_figure(run, paths, ships), "crane-bays", "Each crane's bay against time", caption)
@@ -148,17 +155,17 @@ class RunSections:
             yield self._table("interference", "Cranes in each other's way", header, rows, most_shown=WORST_SHOWN)
         figure = profile_figure(run, paths, ships, profile_times_s(ships, run.makespan_s))
         caption = "Each number is the moves that are left, on deck or in the hold."
-        if run.is_whole_call:
-            caption += " Twins are two moves, and a restow is a discharge and a load."
+        caption += " Twins are two moves." * self._has_twins
+        caption += " A restow is a discharge and a load." * bool(self.measures.restows)
         yield self._chart(figure, "ship-profile", "Moves left in each bay", caption)
 
     def _gantt(self) -> Iterator[Piece]:
         run, caption = self.run, "The black line runs under the critical chain."
         if has_room_for_plan(run):
             caption += " A triangle is the planned time at which a machine delivers a box."
-        lifts = " Under each main trolley are its lifts: loads above the line, and discharges below. Twins are taller."
+        lifts = " Under each main trolley are its lifts." + self._lift_marks
         for name, units in gantt_sheets(run).items():
-            has_lifts = run.is_whole_call and any(run.units[unit].kind == "main" for unit in units)
+            has_lifts = has_rows_of_lifts(run) and any(run.units[unit].kind == "main" for unit in units)
             figure, file_name = gantt_figure(run, units, self._chain), f"gantt-{name.lower().replace(' ', '-')}"
             yield self._chart(figure, file_name, f"States of {name}", caption + lifts * has_lifts)
 
@@ -182,7 +189,7 @@ class RunSections:
             "space-time-span",
             f"From {clock(focus.start_s)} to {clock(focus.end_s)}",
             "Each panel has the boxes of one quay crane. An AGV that stops on its way is drawn level, between the "
-            "yard and the quay." + both_ways * run.is_whole_call,
+            "yard and the quay." + both_ways * self._has_discharges,
         )
         yield self._table("boxes", "Times of every box", BOX_COLUMNS, list(box_rows(run)), most_shown=200, folded=True)
 

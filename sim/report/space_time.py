@@ -14,6 +14,7 @@ from matplotlib.transforms import Affine2D
 
 from layouts.cargo.moves import Move
 from optimiser.model.time_names import LOAD_TIMES
+from sim.analysis.moves import kinds_of_lift
 from sim.report.arcs import COVERS, KINDS, LANDWARD, SHIP, STATIONS, Arc, arcs_of
 from sim.report.style import FAINT, INK, LAYER_COLOURS, MOVE_COLOURS, clock_axis, legend_above, new_figure, short
 from sim.trace.run import Run
@@ -48,7 +49,7 @@ STATION_AT = {
     },
     Move.HATCH: {"done_s": 4},
 }
-# In a whole call, a sign on each loaded trip says what is carried.
+# Where lifts are of several kinds, a sign on each loaded trip says what is carried.
 CARGO_SIGNS: dict[Move, dict[str, Any]] = {
     Move.LOAD: {"label": "with a load", "marker": "s", "markerfacecolor": INK},
     Move.DISCHARGE: {"label": "with a discharge", "marker": "s", "markerfacecolor": "white"},
@@ -84,7 +85,7 @@ def span_figure(run: Run, cranes: Sequence[int], start_s: float, end_s: float) -
     for axes, crane in zip(panels, cranes, strict=True):
         boxes = present[run.boxes["quay_crane"][present] == crane].tolist()
         arcs = arcs_of(run, boxes)
-        drawn += arcs
+        drawn += [arc for arc in arcs if arc.end_s > start_s and arc.start_s < end_s]
         _draw(axes, run, arcs, start_s, end_s, min(0.8, max(0.3, 1200 / (end_s - start_s))))
         axes.set_title(short(run.terminal.quay_cranes[crane].name, 60))
         axes.label_outer()
@@ -102,7 +103,7 @@ def _draw(axes: Axes, run: Run, arcs: list[Arc], start_s: float, end_s: float, w
                 sized = {"linewidth": look["linewidth"] * weight, "markersize": MARKER["markersize"] * weight}
                 style: dict[str, Any] = look | MARKER | sized | {"markeredgewidth": 0.9 * weight, "markevery": (1, 4)}
                 axes.plot(np.ravel(x), np.ravel(y), color=colour, gid=f"{layer}-{kind}", **style)
-    if run.is_whole_call:
+    if kinds_of_lift(run) > 1:
         _draw_cargo_signs(axes, run, arcs, weight)
     axes.set_yticks(range(len(STATIONS)), STATIONS)
     axes.set_ylim(-0.25, SHIP + 0.35)
@@ -165,7 +166,7 @@ def _keys(run: Run, boxes: Sequence[int], arcs: list[Arc]) -> list[Artist]:
     keys: list[Artist] = [Patch(color=colour, label=LAYER_NAMES[layer]) for layer, colour in LAYER_COLOURS.items()]
     kinds = [kind for kind in KINDS if kind != "dig" or any(arc.kind == kind for arc in arcs)]
     keys += [Line2D([], [], color=FAINT, label=kind, **(LOOKS[kind] | MARKER)) for kind in kinds]
-    if run.is_whole_call:
+    if kinds_of_lift(run) > 1:
         shown = run.boxes[list(boxes)]
         keys += [Line2D([], [], **_sign(move, False)) for move in Move if move in shown["move"]]
         keys += [Line2D([], [], **_sign(Move(move), True)) for move in shown["move"][shown["twin"] > 0][:1]]

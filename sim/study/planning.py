@@ -15,7 +15,7 @@ from layouts.cargo.moves import NO_LIFT, Move
 from layouts.routing.strategies import ROUTINGS, STRATEGIES
 from layouts.scenario.built_in import BUILT_IN
 from layouts.scenario.sections import CARGO_FILES, Scenario
-from optimiser.solvers.catalogue import comparable_solvers, find_solver, takes_whole_calls
+from optimiser.solvers.catalogue import SOLVERS, can_plan, comparable_solvers, find_solver
 from sim.engine.policies import policy_of
 from sim.engine.problem import prepare
 from sim.file_names import files_named
@@ -49,7 +49,7 @@ class _Site(NamedTuple):
     containers: int  # to load or discharge
     agvs: int
     notices: tuple[str, ...]
-    is_whole_call: bool
+    unable: frozenset[str]  # the solvers that cannot plan it
     goes_both_ways: bool
     has_twins: bool
     machines: tuple[tuple[str, ...], ...]
@@ -85,10 +85,10 @@ class _Planner:
         cases += [case for sweep in self.sweeps for case in self.sweep_cases(sweep)]
         if not cases:
             raise InputError(f"There is nothing to run. {' '.join(self.notices)} Choose another experiment.")
-        for solver, whole_call in {(case.settings.solver, self.site(case.settings).is_whole_call) for case in cases}:
-            # One that cannot be used is refused here, and not by each of its runs.
-            if not takes_whole_calls(find_solver(solver)) and whole_call:
-                able = listed(comparable_solvers(whole_call=True))
+        for solver, unable in {(case.settings.solver, self.site(case.settings).unable) for case in cases}:
+            find_solver(solver)  # One that cannot be used is refused here, and not by each of its runs.
+            if solver in unable:
+                able = listed(name for name in comparable_solvers() if name not in unable)
                 raise InputError(f"--solver {solver} plans only loads, and this is a whole call. Use {able}.")
         runs = [self.run(case, number) for case in cases for number in range(design.seed_count)]
         requests = {request.key: request for _, request in runs}
@@ -153,7 +153,7 @@ class _Planner:
 
     def able(self, solvers: Sequence[str], experiment: str) -> Sequence[str]:
         """Those that can plan the scenario's cargo. A notice names the others."""
-        refusing = [name for name in solvers if self.own.is_whole_call and not takes_whole_calls(find_solver(name))]
+        refusing = [name for name in solvers if name in self.own.unable]
         if refusing:
             self.notices.append(f"The {experiment} experiment leaves out {listed(refusing)}: this is a whole call.")
         return [name for name in solvers if name not in refusing]
@@ -308,7 +308,7 @@ def _lay_out(settings: Settings) -> _Site:
         containers=len(cargo.containers) + twins - 2 * second_moves,  # Restows and hatch covers do not count.
         agvs=len(layout.terminal.agvs),
         notices=cargo.notices,
-        is_whole_call=problem.instance.call is not None,
+        unable=frozenset(name for name, solver in SOLVERS.items() if not can_plan(solver, problem.instance)),
         goes_both_ways=Move.LOAD in cargo.move and Move.DISCHARGE in cargo.move,
         has_twins=bool(twins),
         machines=machines_of(layout),

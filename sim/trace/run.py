@@ -142,11 +142,6 @@ class Run:
         return self.yard_moves[self.yard_moves["kind"] == YardMoveKind.RESHUFFLE]
 
     @cached_property
-    def is_whole_call(self) -> bool:
-        """Whether it has anything but single loads."""
-        return bool(self.boxes["move"].any() or self.boxes["twin"].any())
-
-    @cached_property
     def schedule(self) -> Schedule:
         """What was carried out. Under live dispatch that is not the solver's plan."""
         lifts, agvs = self.boxes[self.boxes["twin"] != SECOND_TWIN], (*self.terminal.agvs, NO_AGV)

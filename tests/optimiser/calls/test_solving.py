@@ -6,7 +6,7 @@ import pytest
 from layouts.base.errors import InputError
 from optimiser import Stop, evaluate, read_instance, solve
 from optimiser.model.bound import lower_bound
-from optimiser.solvers.catalogue import comparable_solvers
+from optimiser.solvers.catalogue import SOLVERS, can_plan
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.optimiser.calls.by_hand import by_hand, optimum_by_brute_force
@@ -68,7 +68,7 @@ def test_without_dual_cycling_a_crane_discharges_before_it_loads():
 def test_a_solver_for_loads_refuses_a_whole_call_by_name(solver):
     with pytest.raises(InputError, match=f'the solver "{solver}" plans loads alone'):
         solve(read_instance(ONE_BAY), solver)
-    assert solver not in comparable_solvers(whole_call=True)
+    assert not can_plan(SOLVERS[solver], read_instance(ONE_BAY))
 
 
 def test_the_bound_of_the_cranes_holds_for_good_schedules_of_more_lifts():

@@ -142,3 +142,11 @@ def test_the_hold_of_a_bay_is_loaded_before_its_deck_in_any_row(feeder_run, deck
     assert said(run, f"{run.containers[boxes[1]]} goes into the hold") == shut
     run = edited(run, "boxes", boxes, ship_tier=[0, ship.hold_tiers])
     assert not said(run, f"{run.containers[boxes[0]]} goes into the hold")
+
+
+def test_loads_alone_are_not_put_under_each_other(feeder_run):
+    boxes = [feeder_run.actual["done_s"].argmin(), feeder_run.actual["done_s"].argmax()]
+    stack = {"ship_x_m": feeder_run.terminal.ships[0].bays_x_m[0], "ship_y_m": -99}
+    fault = f"{feeder_run.containers[boxes[1]]} is put under another box"
+    assert said(edited(feeder_run, "boxes", boxes, ship_tier=[1, 0], **stack), fault)
+    assert not said(edited(feeder_run, "boxes", boxes, ship_tier=[0, 1], **stack), fault)

@@ -24,7 +24,7 @@ _WORDS = {Move.DISCHARGE: "To discharge", Move.LOAD: "To load"}
 
 
 def draw_ship_profile(pen: Pen, workspace: Workspace, area: Rect) -> None:
-    shown = BOX_MOVES if workspace.pane.run.is_whole_call else (Move.LOAD,)
+    shown = tuple(move for move in BOX_MOVES if move in workspace.pane.run.boxes["move"])
     legend = [swatch(pen, _WORDS[move], *_colours(pen, move)) for move in shown]
     legend.append(swatch(pen, "Done", pen.tone(0.2)))
     pages = draw_header(pen, workspace, area, legend, ["gantt_up", "gantt_down"])

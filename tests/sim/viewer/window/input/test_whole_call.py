@@ -32,7 +32,7 @@ def test_the_form_adds_discharges_and_forbids_dual_cycling(user):
     form.containers.put("4")
     form.dual_cycle.turn(1)
     user.press("F5")
-    user.until(lambda: user.workspace.pane.run.is_whole_call)
+    user.until(lambda: user.workspace.pane.run.boxes["move"].any())
     run = user.workspace.pane.run
     assert np.bincount(run.boxes["move"]).tolist() == [4, 4] and not run.scenario["quay_cranes"]["dual_cycle"]
     assert (user.workspace.runs.form.containers.value, user.workspace.runs.form.dual_cycle.value) == ("4", "off")
