@@ -27,6 +27,7 @@ _OF_A_LOAD = {
     ("armg", Activity.PICK): "lifting {box} from its stack",
     ("armg", Activity.CARRY): "bringing {box} to the handover point",
     ("armg", Activity.PUT): "setting {box} on {agv}",
+    ("armg", Activity.DIG): "digging for {box}",
     ("portal", Activity.RETURN): "returning to the work lane",
     ("portal", Activity.PICK): "lifting {box} off {agv}",
     ("portal", Activity.CARRY): "carrying {box} to the platform",
@@ -54,6 +55,16 @@ _OF_A_DISCHARGE = _OF_A_LOAD | {
     ("main", Activity.PICK): "lifting {box} out of the ship",
     ("main", Activity.CARRY): "carrying {box} to the platform",
     ("main", Activity.PUT): "setting {box} on the platform",
+}
+_OF_A_LOAD_BY_RACK = _OF_A_LOAD | {
+    ("agv", Activity.PICK): "lifting {box} off a rack at {block}",
+    ("armg", Activity.CARRY): "bringing {box} to the racks",
+    ("armg", Activity.PUT): "setting {box} on a rack",
+}
+_OF_A_DISCHARGE_BY_RACK = _OF_A_DISCHARGE | {
+    ("agv", Activity.PUT): "setting {box} on a rack at {block}",
+    ("armg", Activity.RETURN): "returning to the racks",
+    ("armg", Activity.PICK): "lifting {box} off its rack",
 }
 _OF_PUTTING_BACK = {
     ("armg", Activity.PICK): "about to put {box} back",
@@ -123,6 +134,8 @@ def state_words(run: Run, row: np.void) -> str:
     if state == State.BLOCKED:
         return f"blocked by {other}"
     if state == State.WAITING:
+        if at_the_racks := rack_awaited(run, row):
+            return f"waiting {at_the_racks} {other}"
         if place := turn_awaited(run, row):
             if has_no_turn(run, row):
                 return f"waiting to be given a turn at {place}"
@@ -131,15 +144,45 @@ def state_words(run: Run, row: np.void) -> str:
     return _activity(run, row)
 
 
+def is_digging(row: np.void) -> bool:
+    """Whether a row of `run.states` is that of an ARMG at work on a reshuffle."""
+    return int(row["task"]) == Activity.DIG and int(row["state"]) in (State.WORKING, State.TRAVELLING)
+
+
+def state_clause(run: Run, row: np.void) -> str:
+    """The same as words that follow a machine's name: "is hauling C7 to QC2", "digs for C12"."""
+    return f"digs for {lift_name(run, int(row['box']))}" if is_digging(row) else f"is {state_words(run, row)}"
+
+
+def is_for_the_yard(run: Run, row: np.void) -> bool:
+    """Whether the AGV in this row of `run.states` is at a block or on its way to one, and not a crane."""
+    return (int(row["task"]) in (Activity.RETURN, Activity.PICK)) == (int(run.boxes["move"][row["box"]]) == Move.LOAD)
+
+
+def rack_awaited(run: Run, row: np.void) -> str | None:
+    """What an ARMG or an AGV waits for at the racks, in words that lead to its cause's name. None for any other row."""
+    if not run.terminal.racks or int(row["state"]) != State.WAITING or NOBODY in (row["box"], row["cause"]):
+        return None
+    kind, cause, box = run.units[row["unit"]].kind, run.units[row["cause"]].kind, run.boxes[row["box"]]
+    if {kind, cause} - {"armg", "agv"} or (kind == "agv" and not is_for_the_yard(run, row)):
+        return None
+    takes_it_off = (kind == "agv") == (int(box["move"]) == Move.LOAD)
+    if takes_it_off and cause != kind:
+        return f"for {lift_name(run, int(row['box']))} to be set on a rack by"
+    return f"for a rack at {run.terminal.blocks[box['block']].name}, after"
+
+
 def turn_awaited(run: Run, row: np.void) -> str | None:
-    """The block or crane at which a waiting AGV's turn has not yet come, or None for any other row."""
+    """The block or crane at which a waiting AGV's turn has not yet come, or None for any other row.
+
+    At a block with racks there are no turns: see `rack_awaited`.
+    """
     if int(row["state"]) != State.WAITING or run.units[row["unit"]].kind != "agv" or row["box"] == NOBODY:
         return None
-    box = run.boxes[row["box"]]
-    if (task := int(row["task"])) not in (Activity.RETURN, Activity.CARRY):
+    if int(row["task"]) not in (Activity.RETURN, Activity.CARRY):
         return None
-    if (task == Activity.RETURN) == (int(box["move"]) == Move.LOAD):
-        return run.terminal.blocks[box["block"]].name
+    if is_for_the_yard(run, row):
+        return None if run.terminal.racks else run.terminal.blocks[run.boxes["block"][row["box"]]].name
     return run.terminal.quay_cranes[run.assignments.crane_of(row)].name
 
 
@@ -173,9 +216,9 @@ def _activity(run: Run, row: np.void) -> str:
         words = _OF_A_LOAD.get((kind, task), plain)
         return plain if "{" in words else words
     box, terminal = run.boxes[index], run.terminal
-    one_of_twins = kind == "armg" and box["twin"] == FIRST_TWIN
+    one_of_twins = kind == "armg" and box["twin"] == FIRST_TWIN and task != Activity.DIG
     is_putting_back = kind == "armg" and run.assignments.is_putting_back(row)
-    words = (_OF_PUTTING_BACK if is_putting_back else _activities(box)).get((kind, task), plain)
+    words = (_OF_PUTTING_BACK if is_putting_back else _activities(run, box)).get((kind, task), plain)
     return words.format(
         box=f"one of {lift_name(run, index)}" if one_of_twins else lift_name(run, index),
         block=terminal.blocks[box["block"]].name,
@@ -184,7 +227,9 @@ def _activity(run: Run, row: np.void) -> str:
     )
 
 
-def _activities(box: np.void) -> dict[tuple[str, Activity], str]:
+def _activities(run: Run, box: np.void) -> dict[tuple[str, Activity], str]:
     if int(box["move"]) == Move.HATCH:
         return _OF_COVERS_OFF if box["follows"] == NO_LIFT else _OF_COVERS_ON
-    return _OF_A_LOAD if int(box["move"]) == Move.LOAD else _OF_A_DISCHARGE
+    if int(box["move"]) == Move.LOAD:
+        return _OF_A_LOAD_BY_RACK if run.terminal.racks else _OF_A_LOAD
+    return _OF_A_DISCHARGE_BY_RACK if run.terminal.racks else _OF_A_DISCHARGE

@@ -13,7 +13,7 @@ from sim.analysis.moves import main_done_s, ship_time_s
 from sim.analysis.reservations import reservation_awaited
 from sim.trace.replay import Replay
 from sim.trace.run import Run
-from sim.words import duration, has_no_turn, state_words, turn_awaited
+from sim.words import duration, has_no_turn, rack_awaited, state_clause, turn_awaited
 
 INSTANT_S = 1e-7
 DISPATCH = "dispatch"
@@ -103,6 +103,8 @@ def _sentence(replay: Replay, rows: list[np.void], joins: dict[int, str], time_s
             clauses.append(f"is blocked by {name}")
         elif int(row["state"]) == State.IDLE:
             clauses.append(f"{joins[int(row['unit'])]} {name}")
+        elif at_the_racks := rack_awaited(run, row):
+            clauses.append(f"waits {at_the_racks} {name}")
         elif (place := turn_awaited(run, row)) and has_no_turn(run, row):
             clauses.append(f"waits to be given a turn at {place}" + f" by {name}" * (name != place))
         elif kept := reservation_awaited(replay, row, time_s):
@@ -112,7 +114,7 @@ def _sentence(replay: Replay, rows: list[np.void], joins: dict[int, str], time_s
             clauses.append(f"waits for its turn at {place} after {name}")
         else:
             clauses.append(f"waits for {name}")
-    return f"{names[0]} " + ", which ".join([*clauses, f"is {state_words(run, root)}"])
+    return f"{names[0]} " + ", which ".join([*clauses, state_clause(run, root)])
 
 
 @dataclass(frozen=True, slots=True)
@@ -199,6 +201,8 @@ def _share(kind: str, state: State, task: Activity) -> str:
     stood = {State.BLOCKED: "blocked", State.BROKEN: "broken down", State.WAITING: "waiting", State.IDLE: "waiting"}
     if state in stood:
         return stood[state]
+    if task == Activity.DIG:
+        return "digging"
     if kind == "agv":
         return "AGV handovers" if state == State.WORKING or task in (Activity.PICK, Activity.PUT) else "AGV travel"
     if task == Activity.DIG:

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.records import NOBODY, Activity
-from layouts.cargo.moves import Move
 from sim.trace.replay import Replay
-from sim.trace.run import Run
-from sim.words import state_words, turn_awaited
+from sim.words import is_for_the_yard, state_words, turn_awaited
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +27,7 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
         return None
     boxes = run.assignments.at(time_s)
     box, holders_row = boxes[row["box"]], run.states[int(replay.state_rows(time_s, holder))]
-    if in_yard := _is_for_the_yard(run, row):
+    if in_yard := is_for_the_yard(run, row):
         block = run.terminal.blocks[box["block"]]
         column, served_s, place = "block", run.actual["yard_end_s"], (block.x_m, block.handover_y_m)
     else:
@@ -37,7 +35,7 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
         column, served_s, place = "quay_crane", run.actual["quay_start_s"], stop
     at_a_handover = int(holders_row["task"]) in (Activity.PICK, Activity.PUT)
     is_here = boxes[column][holders_row["box"]] == box[column]
-    if at_a_handover and is_here and _is_for_the_yard(run, holders_row) == in_yard:
+    if at_a_handover and is_here and is_for_the_yard(run, holders_row) == in_yard:
         return None
     # Its lifts here that are still to come, and before ours. In a run that stalled, some times are NaN.
     its_own = (boxes["agv"] == holder).nonzero()[0]
@@ -47,11 +45,6 @@ def reservation_awaited(replay: Replay, row: np.void, time_s: float) -> Reservat
         return None
     pose = replay.poses(time_s, holder)
     return Reservation(station, run.units[holder].name, math.dist((float(pose.x_m), float(pose.y_m)), place))
-
-
-def _is_for_the_yard(run: Run, row: np.void) -> bool:
-    """Whether the AGV in this row of `run.states` is at a block or on its way to one, and not a crane."""
-    return (int(row["task"]) in (Activity.RETURN, Activity.PICK)) == (int(run.boxes["move"][row["box"]]) == Move.LOAD)
 
 
 def state_words_at(replay: Replay, row: np.void, time_s: float) -> str:

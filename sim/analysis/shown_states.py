@@ -3,8 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import State
+from agents.records import Activity, State
 from sim.trace.run import Run, Table
+
+DIGGING = len(State)
+"""Pictures show an ARMG that is at work on a reshuffle as being in this further state."""
+
+
+def with_digging(states: NDArray[np.integer], tasks: NDArray[np.integer]) -> NDArray[np.integer]:
+    at_work = (states == State.WORKING.value) | (states == State.TRAVELLING.value)
+    return np.where(at_work & (tasks == Activity.DIG.value), DIGGING, states)
 
 
 def shown_states(run: Run, states: Table) -> NDArray[np.int64]:

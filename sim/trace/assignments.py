@@ -98,15 +98,18 @@ class Assignments:
         is_load = self._boxes["move"][custody["box"]] == Move.LOAD
         set_down = (custody["holder"] == Holder.STACK) & (np.roll(custody["holder"], 1) == Holder.ARMG)
         armgs = {unit.index: number for number, unit in enumerate(self._units) if unit.kind == "armg"}
-        for box, block, time_s in custody[is_load & set_down][["box", "index", "start_s"]].tolist():
-            rows = self._states[(self._states["unit"] == armgs[block]) & (self._states["box"] == box)]
+        for number in np.flatnonzero(is_load & set_down).tolist():
+            box, block, time_s = custody[["box", "index", "start_s"]][number].tolist()
+            lift, is_from_a_rack = int(self._lifts[box]), custody["holder"][number - 2] == Holder.RACK
+            rows = self._states[(self._states["unit"] == armgs[block]) & (self._states["box"] == lift)]
             first = last = int(np.searchsorted(rows["start_s"], time_s - _INSTANT_S))
-            for task in (Activity.PUT, Activity.CARRY, Activity.PICK):
+            on_its_way = (Activity.RETURN, Activity.RECOVER) if is_from_a_rack else ()
+            for task in (Activity.PUT, Activity.CARRY, Activity.PICK, *on_its_way):
                 while first and rows["task"][first - 1] == task:
                     first -= 1
             for task in (Activity.RECOVER, Activity.RETURN):
                 while last < len(rows) and rows["task"][last] == task:
                     last += 1
             if first < last:
-                spans[armgs[block], box].append((float(rows["start_s"][first]), float(rows["end_s"][last - 1])))
+                spans[armgs[block], lift].append((float(rows["start_s"][first]), float(rows["end_s"][last - 1])))
         return dict(spans)

@@ -8,11 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from agents.records import Holder
-from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, PLATFORM_HEIGHT_M
+from layouts.cargo.moves import Move
+from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, PLATFORM_HEIGHT_M, Point
+from layouts.yard.stock import NO_BOX
+from sim.trace.lookup import Cursor, Lookup
+from sim.trace.lookup import Indices as Indices
 from sim.trace.run import Run, Table
+from sim.trace.yard_history import YardHistory
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+
+RACK_LIFT_M = 0.7
+"""How far an AGV raises a box above its deck, to take it clear of a rack."""
+
+_SETTLING_M = 5.0
+"""Once it is out of the rack, it lowers the box within this distance."""
 
 _IS_UNDER_WAY = np.array([holder not in (Holder.STACK, Holder.SHIP, Holder.OTHER_MOVE) for holder in Holder])
 
@@ -39,41 +49,6 @@ class BoxPlaces(NamedTuple):
     y_m: Floats
     z_m: Floats  # of the underside, above the quay
     heading_rad: Floats
-
-
-class Lookup:
-    """Finds, in a table sorted by owner and then by a value, each owner's last row that starts at or before a value."""
-
-    def __init__(self, owners: NDArray[np.generic], starts: NDArray[np.generic]) -> None:
-        # Complex numbers sort by their real part and then their imaginary part, with no loss of precision.
-        self._keys = owners.astype(np.complex128)
-        self._keys.imag = starts
-
-    def __call__(self, owners: ArrayLike, values: ArrayLike) -> Indices:
-        wanted = np.asarray(owners) + 1j * np.maximum(values, 0)
-        return np.asarray(self._keys.searchsorted(wanted, "right") - 1)
-
-
-class Cursor:
-    """A `Lookup` of all owners at once. It searches only for those whose row has changed since it was last asked."""
-
-    def __init__(self, table: Table, owner: str, owners: Indices) -> None:
-        self.find, self._owners = Lookup(table[owner], table["start_s"]), owners
-        self._owner_of, self._start_s = np.append(table[owner], -1), np.append(table["start_s"], 0)
-        self._rows = np.zeros(len(owners), np.intp)
-        self._from_s, self._until_s = np.zeros((2, len(owners)))
-        self._all_from_s = self._all_until_s = 0.0
-
-    def at(self, time_s: float) -> Indices:
-        time_s = max(time_s, 0)
-        if not self._all_from_s <= time_s < self._all_until_s:
-            stale = ((time_s < self._from_s) | (time_s >= self._until_s)).nonzero()[0]
-            owners = self._owners[stale]
-            rows = self._rows[stale] = self.find(owners, time_s)
-            self._from_s[stale] = np.where(self._owner_of[rows] == owners, self._start_s[rows], 0)
-            self._until_s[stale] = np.where(self._owner_of[rows + 1] == owners, self._start_s[rows + 1], np.inf)
-            self._all_from_s, self._all_until_s = self._from_s.max(initial=0), self._until_s.min(initial=np.inf)
-        return self._rows.copy()
 
 
 def advance(rows: Table, distance_m: Floats) -> tuple[Floats, Floats, Floats]:
@@ -133,13 +108,19 @@ class Replay:
         return float(x[self._rides_on[unit] - first]), float(y[unit - first]), float(z[unit - first])
 
     def holders(self, time_s: float) -> NDArray[np.int8]:
-        """The `Holder` of every box."""
-        return self._holders.take(self._custody.at(time_s))
+        """The `Holder` of every box. Unlike in `run.custody`, one that is being reshuffled is with its ARMG."""
+        holders = self._holders.take(self._custody.at(time_s))
+        if len(self.yard.digs):
+            boxes = self.yard.box_of[self.yard.hanging(time_s)["stock"]]
+            holders[boxes[boxes != NO_BOX]] = Holder.ARMG
+        return holders
 
     def box_places(self, time_s: float) -> BoxPlaces:
         """Where each box is, and each set of hatch covers. Draw none whose holder is OTHER_MOVE."""
         holder = self.holders(time_s)
-        places = np.where(holder == Holder.STACK.value, *self._ends)
+        places, stacked = self._cells.copy(), np.flatnonzero(holder == Holder.STACK.value)
+        stays = self.yard.stay_of(self.yard.stock_of[stacked], time_s)
+        places[:, stacked] = stays["x_m"], stays["y_m"], stays["z_m"], np.full(len(stays), math.pi / 2)
         for box in self.under_way(holder).tolist():
             places[:, box] = self.box_place(box, int(holder[box]), time_s)
         return BoxPlaces(holder, *places)
@@ -151,11 +132,12 @@ class Replay:
 
     def box_place(self, box: int, holder: int, time_s: float) -> BoxPlace:
         """Where one box is, given its holder at that time."""
-        run, row, (in_stack, in_cell) = self.run, self.run.boxes[box], self._ends
+        run, row = self.run, self.run.boxes[box]
         if holder == Holder.AGV:
             poses, agv, ahead_m = self._all_poses(time_s), row["agv"], float(self.ahead_on_deck_m[box])
             x_m, y_m, heading = float(poses.x_m[agv]), float(poses.y_m[agv]), float(poses.heading_rad[agv])
-            return BoxPlace(x_m + ahead_m * math.cos(heading), y_m + ahead_m * math.sin(heading), AGV_DECK_M, heading)
+            z_m = AGV_DECK_M + self._raised_m(box, time_s)
+            return BoxPlace(x_m + ahead_m * math.cos(heading), y_m + ahead_m * math.sin(heading), z_m, heading)
         if holder == Holder.ARMG:
             return BoxPlace(*self.spreader(time_s, self.armgs[row["block"]]), math.pi / 2)
         if holder in (Holder.PORTAL, Holder.PLATFORM, Holder.MAIN):
@@ -165,15 +147,33 @@ class Replay:
                 y_m, z_m = run.terminal.quay_cranes[crane].platform_y_m[row["platform_slot"]], PLATFORM_HEIGHT_M
             return BoxPlace(x_m + float(row["ship_x_m"] - run.stop_x_m[box]), y_m, z_m, 0.0)
         if holder == Holder.RACK:
-            return BoxPlace(*self._on_rack(box, time_s), AGV_DECK_M, math.pi / 2)
+            x_m, y_m = self.rack_places[int(self._custody.at(time_s)[box])]
+            return BoxPlace(x_m, y_m, AGV_DECK_M + self._raised_m(box, time_s), math.pi / 2)
         if holder == Holder.QUAY:
             return BoxPlace(float(row["ship_x_m"]), run.terminal.covers_y_m, 0.0, 0.0)
-        return BoxPlace(*(in_stack if holder == Holder.STACK else in_cell)[:, box].tolist())
+        if holder == Holder.STACK:
+            return self.stock_place(int(self.yard.stock_of[box]), time_s)
+        return BoxPlace(*self._cells[:, box].tolist())
 
-    def _on_rack(self, box: int, time_s: float) -> tuple[float, float]:
-        """Where its ARMG has let go of a load, or its AGV has stood with a discharge."""
-        row = int(self._custody.at(time_s)[box])
-        return self.box_place(box, self._holders[row - 1], float(self.run.custody["start_s"][row]))[:2]
+    def stock_place(self, stock: int, time_s: float) -> BoxPlace:
+        """Where a box of the stock is, while it stands in its block or is being reshuffled."""
+        stay = self.yard.stay_of(stock, time_s)
+        if time_s >= stay["end_s"]:
+            return BoxPlace(*self.spreader(time_s, self.armgs[stay["block"]]), math.pi / 2)
+        return BoxPlace(float(stay["x_m"]), float(stay["y_m"]), float(stay["z_m"]), math.pi / 2)
+
+    def _raised_m(self, box: int, time_s: float) -> float:
+        """An AGV raises a load off its rack and drives out, or drives in with a discharge raised and lowers it."""
+        if not self.run.terminal.racks:
+            return 0.0
+        row, times = self.run.boxes[box], self.run.actual[box]
+        start_s, end_s = float(times["yard_start_s"]), float(times["yard_end_s"])
+        if math.isnan(end_s):
+            return 0.0
+        done = min(max((time_s - start_s) / (end_s - start_s), 0), 1) if end_s > start_s else float(time_s >= end_s)
+        away_m = abs(self._all_poses(time_s).odometer_m[row["agv"]] - self._odometer_at_rack_m[box])
+        near = min(max(1 - (away_m - self.run.terminal.vehicle.length_m) / _SETTLING_M, 0), 1)
+        return float(RACK_LIFT_M * near * (done if row["move"] == Move.LOAD else 1 - done))
 
     def claimed_to_m(self, time_s: float) -> Floats:
         """For every AGV, the reading of its odometer as far as which it holds its route."""
@@ -240,11 +240,28 @@ class Replay:
         return ahead_m
 
     @cached_property
-    def _ends(self) -> tuple[Floats, Floats]:
-        """The x, y, z and heading of every box in its stack, and in its cell."""
+    def yard(self) -> YardHistory:
+        return YardHistory(self.run)
+
+    @cached_property
+    def rack_places(self) -> dict[int, Point]:
+        """For each row of custody on a rack: where the ARMG let go of the load, or the AGV stood with the discharge."""
+        rows = np.flatnonzero(self._holders == Holder.RACK)
+        box, start_s = self.run.custody["box"][rows], self.run.custody["start_s"][rows]
+        poses = self.poses(start_s, self.run.boxes["agv"][box])
+        on_deck = poses.x_m + 1j * poses.y_m + self.ahead_on_deck_m[box] * np.exp(1j * poses.heading_rad)
+        x_m, y_m, _ = self.spreaders(start_s, self.armgs[self.run.boxes["block"][box]])
+        places = np.where(self._holders[rows - 1] == Holder.ARMG, x_m + 1j * y_m, on_deck)
+        return {row: (place.real, place.imag) for row, place in zip(rows.tolist(), places.tolist(), strict=True)}
+
+    @cached_property
+    def _odometer_at_rack_m(self) -> Floats:
+        agvs = np.maximum(self.run.boxes["agv"], 0)
+        return self.poses(np.nan_to_num(self.run.actual["yard_start_s"]), agvs).odometer_m
+
+    @cached_property
+    def _cells(self) -> Floats:
+        """The x, y, z and heading of every box in its cell."""
         boxes, hold_tiers = self.run.boxes, np.array([ship.hold_tiers for ship in self.run.terminal.ships])
-        ship_z_m, level = (boxes["ship_tier"] - hold_tiers[boxes["ship"]]) * BOX_HEIGHT_M, np.zeros(len(boxes))
-        return (
-            np.stack([boxes["yard_x_m"], boxes["yard_y_m"], boxes["yard_tier"] * BOX_HEIGHT_M, level + np.pi / 2]),
-            np.stack([boxes["ship_x_m"], boxes["ship_y_m"], ship_z_m, level]),
-        )
+        z_m = (boxes["ship_tier"] - hold_tiers[boxes["ship"]]) * BOX_HEIGHT_M
+        return np.stack([boxes["ship_x_m"], boxes["ship_y_m"], z_m, np.zeros(len(boxes))])

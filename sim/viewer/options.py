@@ -20,9 +20,12 @@ PANELS = ("clock", "progress", "measures", "legend", "scale_bar", "minimap", "la
 
 @dataclass(frozen=True, slots=True)
 class Subject:
-    """Something to select or follow, as an index into `run.units` or into `run.containers`."""
+    """Something to select or follow, as an index into `run.units` or into `run.containers`.
 
-    kind: Literal["unit", "box"]
+    A box that stays in the yard is in neither, and has its row in the stock.
+    """
+
+    kind: Literal["unit", "box", "stock"]
     index: int
 
 

@@ -23,7 +23,7 @@ from sim.viewer.panels import legend, minimap
 from sim.viewer.panels.card_layout import CardLayout, Cards
 from sim.viewer.scene.backdrop import Backdrop
 from sim.viewer.scene.badges import Badges
-from sim.viewer.scene.cargo import ship_piles, yard_piles
+from sim.viewer.scene.cargo import ship_piles
 from sim.viewer.scene.covers import Covers
 from sim.viewer.scene.ground import FENCE_M
 from sim.viewer.scene.label_places import agv_bodies, place
@@ -35,6 +35,7 @@ from sim.viewer.scene.pointers import Pointers, longest_hold
 from sim.viewer.scene.scenery import Scenery
 from sim.viewer.scene.subjects import Subjects
 from sim.viewer.scene.tracks import Tracks
+from sim.viewer.scene.yard_piles import yard_piles
 from sim.viewer.side import framing
 from sim.viewer.side.view import SideView
 from sim.viewer.theme import Theme, load_theme
@@ -75,7 +76,8 @@ class Renderer:
         self.terminal = shown.terminal if isinstance(shown, Run) else shown
         west, seaward, east, inland = self.terminal.bounds_m
         self.bounds_m: Bounds = (west, seaward, east, inland + FENCE_M)
-        self._yard, self._holds = yard_piles(self.terminal, self.run), ship_piles(self.terminal, self.run)
+        self._yard = yard_piles(self.terminal, self.replay if self.run else None)
+        self._holds = ship_piles(self.terminal, self.run)
         self._covers = Covers(self.terminal, self.run, self._holds)
         self._printer, self._lettering, self._badges = StampPrinter(), Lettering(), Badges()
         self._labels = Labels(self.terminal, self.run, self._badges)

@@ -48,7 +48,11 @@ class Theme:
     cranes: tuple[Colour, ...]
     heat_blocked: tuple[Colour, ...]
     heat_occupancy: tuple[Colour, ...]
-    states: tuple[Colour, ...]  # indexed by `State`
+    states: tuple[Colour, ...]  # indexed by `State`, and then that of DIGGING
+
+    def other_box(self, shade: float) -> Colour:
+        """The colour of a box that the run does not ship, for a number from 0 up to 1."""
+        return self.other_boxes[int(shade * len(self.other_boxes))]
 
     def crane(self, index: int) -> Colour:
         """The colour of a quay crane and of its boxes. The colours repeat, but never between neighbours."""
@@ -60,7 +64,7 @@ def load_theme(name: str) -> Theme:
     if name not in THEMES:
         raise InputError(f'There is no theme "{name}". Choose {" or ".join(THEMES)}.')
     given = tomllib.loads((files("assets") / "themes" / f"{name}.toml").read_text(encoding="utf-8"))
-    given["states"] = [given["states"][state.name.lower()] for state in State]
+    given["states"] = [given["states"][name] for name in (*(state.name.lower() for state in State), "digging")]
     return Theme(name, **{key: _colours(value) for key, value in given.items()})
 
 

@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import pygame
 from pygame import Surface
 
-from agents.records import State
+from agents.records import Activity, State
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M, Terminal
+from sim.analysis.shown_states import DIGGING
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.shapes import card, rectangle
-from sim.viewer.paint.stamps import Stamp
+from sim.viewer.paint.stamps import Stamp, bar
 from sim.viewer.panels.card_writer import CardWriter
 from sim.viewer.scene.badges import Badges
+from sim.viewer.scene.ground import rack_colour
 from sim.viewer.scene.heat_layer import HeatMap, ramp
-from sim.viewer.scene.machine_stamps import STRIPE_SHADE, stripes
+from sim.viewer.scene.machine_stamps import STRIPE_SHADE, buried_dot, stripes
 from sim.viewer.scene.tracks import claim_colour, route_colour
 from sim.viewer.theme import BLACK, Colour
 
@@ -49,14 +52,21 @@ def sections(
             whole.blit(card((width, whole.height), 2 * ui / len(colours), colour), (index * width, 0))
         return whole
 
-    yield "Machines", [(badges.state(canvas, state), word) for state, word in _STATES.items()]
+    digs = any((run.states["task"] == Activity.DIG).any() for run in runs)
+    states = [*_STATES.items(), *[(DIGGING, "Digging")] * digs]
+    yield "Machines", [(badges.state(canvas, state), word) for state, word in states]
     moves = {move for run in runs for move in np.unique(run.boxes["move"]).tolist()}
     if len(cranes) <= len(theme.cranes):
         way = "By" if Move.DISCHARGE in moves else "For"
         boxes = [(swatch(theme.crane(index)), f"{way} {crane.name}") for index, crane in enumerate(cranes)]
     else:
         boxes = [(swatch(*theme.cranes[:4]), "By crane")]
-    yield "Boxes", [*boxes, (swatch(theme.other_boxes[0]), "Others")]
+    boxes.append((swatch(theme.other_boxes[0]), "Others"))
+    if digs:
+        buried, dot = swatch(theme.other_boxes[0]), buried_dot(theme.crane(0), theme.panel)
+        canvas.printer.print(buried, dot, buried.width / 2, buried.height / 2, buried.height / 1.6)
+        boxes.append((buried, "Buried load"))
+    yield "Boxes", boxes
     if moves - {Move.LOAD}:
         plain, striped = (swatch(*theme.cranes[:2]) for _ in range(2))
         canvas.printer.print(striped, _STRIPES, striped.width / 2, striped.height / 2, striped.height / BOX_WIDTH_M)
@@ -66,7 +76,10 @@ def sections(
             Move.HATCH: (swatch(theme.hatch_cover), "Hatch cover"),
         }
         yield "Moves", [look for move, look in looks.items() if move in moves]
+    rack = swatch(theme.lane)
+    canvas.printer.print(rack, _rack(rack_colour(theme)), rack.width / 2, rack.height / 2, rack.height)
     marks = (
+        (any(one.racks for one in (terminal, *(run.terminal for run in runs))), rack, "Rack"),
         (any(run.loops for run in runs), swatch(*theme.cranes[:3], height=3), "Loops"),
         (any(run.dividers for run in runs), swatch(theme.text, theme.panel, theme.text, height=3), "Divider"),
         ("claims" in overlays, swatch(claim_colour(theme, State.TRAVELLING)), "Claimed"),
@@ -75,6 +88,13 @@ def sections(
     )
     if lanes := [(sample, word) for shown, sample, word in marks if shown]:
         yield "Lanes", lanes
+
+
+@cache
+def _rack(colour: Colour) -> Stamp:
+    """One high."""
+    beams = [bar(0, side * 0.42, 2.1, 0.16, colour) for side in (-1, 1)]
+    return Stamp([*beams, *(bar(x, side * 0.28, 0.16, 0.24, colour) for x in (-0.8, 0, 0.8) for side in (-1, 1))])
 
 
 def legend_card(canvas: Canvas, parts: Iterator[LegendGroup]) -> Surface:

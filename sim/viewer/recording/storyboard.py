@@ -11,6 +11,7 @@ from layouts.base.backslashes import backslash_advice
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.files import FilePath, read_text, written_whole
 from layouts.base.toml_text import parse_toml
+from sim.trace.replay import Replay
 from sim.trace.run import Run
 from sim.viewer.camera import NARROWEST_M, WIDEST_M, Camera
 from sim.viewer.options import Options, Subject, check_overlays
@@ -85,6 +86,8 @@ def shot_of_view(
     def name(subject: Subject | None) -> str | None:
         if subject is None:
             return None
+        if subject.kind == "stock":
+            return Replay(run).yard.name(subject.index)
         return run.containers[subject.index] if subject.kind == "box" else run.units[subject.index].name
 
     _, seaward, _, inland = camera.bounds_m

@@ -10,6 +10,7 @@ from agents.records import Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import Blocking, blockings
 from sim.analysis.moves import Marks, box_count, move_kinds
+from sim.trace.replay import Replay
 from sim.trace.run import Run
 from sim.viewer.recording.shots import MOVE_S, Shot
 from sim.words import clock, counted, duration, lift_name
@@ -71,7 +72,7 @@ def _skip(from_s: float, to_s: float, duration_s: float) -> list[Shot]:
 def _journey(run: Run, among: Marks, from_s: float, by_s: float) -> Iterator[Shot]:
     """A shot for each of the four layers. It follows a box that sets out once work is under way, and waits little.
 
-    The boxes to choose `among` all go the same way.
+    The boxes to choose `among` all go the same way. A load that is dug for is preferred, and gets a shot of that.
     """
     custody, inbound = run.custody, bool((run.boxes["move"][among] == Move.DISCHARGE).any())
     taken_s = np.full((len(run.boxes), len(Holder)), np.nan)
@@ -81,10 +82,25 @@ def _journey(run: Run, among: Marks, from_s: float, by_s: float) -> Iterator[Sho
     if np.isnan(end_s).all():
         return
     too_early, too_late = start_s < max(from_s + 8, min(90, run.makespan_s / 10)), end_s > by_s
-    box = int(np.nanargmin(end_s - start_s + 0.25 * start_s + run.makespan_s * (too_early + 0.5 * too_late)))
+    digs = Replay(run).yard.digs
+    is_plain = ~np.isin(np.arange(len(run.boxes)), digs["box"]) & bool(len(digs))
+    against = too_early + 0.5 * too_late + 0.75 * is_plain
+    box = int(np.nanargmin(end_s - start_s + 0.25 * start_s + run.makespan_s * against))
     times_s = [max(0, start_s[box] - 8), *taken_s[box, 1:-1], end_s[box] + 6]
+    if run.terminal.racks and not inbound:  # The AGV's shot opens as it begins to lift the load.
+        times_s[1] = run.actual["yard_start_s"][box]
+    for dig in digs[(digs["box"] == box) & (digs["set_s"] < times_s[0])][-1:]:
+        yield _digging(run, dig, min(float(dig["set_s"]) + 6, times_s[0]))
     for shot, begin_s, to_s in zip(_layers(run, box), times_s, times_s[1:], strict=False):
         yield replace(shot, from_s=float(begin_s), to_s=float(min(to_s, run.makespan_s)))
+
+
+def _digging(run: Run, dig: np.void, to_s: float) -> Shot:
+    name, crane = run.containers[dig["box"]], run.terminal.quay_cranes[run.boxes["quay_crane"][dig["box"]]].name
+    armg = run.terminal.blocks[dig["block"]].armg
+    caption = f"{armg} digs for {name}: it moves {run.stock_name(int(dig['stock']))} out of the way"
+    from_s = max(0, float(dig["lifted_s"]) - 8)
+    return Shot(from_s, to_s, duration_s=5, follow=armg, select=armg, span_m=85, side=crane, caption=caption)
 
 
 def _layers(run: Run, box: int) -> tuple[Shot, ...]:
@@ -96,6 +112,8 @@ def _layers(run: Run, box: int) -> tuple[Shot, ...]:
     queues = any(run.units[wait["unit"]].kind == "agv" and wait["end_s"] - wait["start_s"] > 5 for wait in waits)
     agv, turn, it = terminal.agvs[row["agv"]], ", and waits its turn" * queues, "the twins" if row["twin"] else "it"
 
+    racks = bool(terminal.racks)
+
     def shot(caption: str, duration_s: float, span_m: float, alone: bool = False) -> Shot:
         return Shot(duration_s=duration_s, follow=name, span_m=span_m, side=crane, side_alone=alone, caption=caption)
 
@@ -103,12 +121,14 @@ def _layers(run: Run, box: int) -> tuple[Shot, ...]:
         return (
             shot(f"{crane}'s main trolley lifts {lift_name(run, box)} out of the ship", 4, 95, True),
             shot(f"The portal trolley sets {it} on {agv}", 3, 85, True),
-            shot(f"{agv} hauls {it} to block {block.name}{turn}", 5, 120),
+            shot(f"{agv} hauls {it} to {'a rack at ' * racks}block {block.name}{turn}", 5, 120),
             shot(f"{block.armg} sets {name} in its stack", 3, 85),
         )
+    lift = "it and its twin" if row["twin"] else "it"
+    haul = f"lifts {lift} off the rack and drives" if racks else f"hauls {lift}"
     return (
-        shot(f"{block.armg} fetches {name} from block {block.name}", 5, 85),
-        shot(f"{agv} hauls it{' and its twin' * bool(row['twin'])} to {crane}{turn}", 8, 120),
+        shot(f"{block.armg} fetches {name} from block {block.name}{', and sets it on a rack' * racks}", 5, 85),
+        shot(f"{agv} {haul} to {crane}{turn}", 8, 120),
         shot(f"The portal trolley lifts {it} onto the platform", 4, 85, True),
         shot(f"The main trolley sets {it} in the ship", 5, 95, True),
     )

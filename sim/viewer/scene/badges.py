@@ -5,6 +5,7 @@ from functools import cache
 from pygame import Surface
 
 from agents.records import State
+from sim.analysis.shown_states import DIGGING
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.cache import SurfaceCache
 from sim.viewer.paint.shapes import card
@@ -18,15 +19,17 @@ _WIDEST_PX = 260
 def _sign(state: int, ink: Colour) -> Stamp:
     """In a square of side 1."""
     arm = ((-0.46, 0.29), (-0.29, 0.46), (0.46, -0.29), (0.29, -0.46))
-    parts = {
+    blade = ((-0.36, 0.05), (0.36, 0.05), (0.36, -0.28), (0, -0.62), (-0.36, -0.28))
+    parts: dict[int, list[Part]] = {
         State.IDLE: [bar(0, 0, 0.68, 0.68, ink)],
         State.WORKING: [Part(((-0.42, 0.1 * way), (0.42, 0.1 * way), (0, 0.55 * way)), ink) for way in (1, -1)],
         State.TRAVELLING: [Part(((-0.3, 0.45), (0.48, 0), (-0.3, -0.45)), ink)],
         State.WAITING: [bar(x, 0, 0.26, 0.86, ink) for x in (-0.23, 0.23)],
         State.BLOCKED: [Part(arm, ink), Part([(-x, y) for x, y in arm], ink)],
         State.BROKEN: [bar(0, 0.2, 0.26, 0.66, ink), disc(0, -0.42, 0.15, ink)],
+        DIGGING: [bar(0, 0.22, 0.16, 0.6, ink), bar(0, 0.5, 0.5, 0.16, ink), Part(blade, ink)],
     }
-    return Stamp(parts[State(state)])
+    return Stamp(parts[state])
 
 
 class Badges:

@@ -17,6 +17,9 @@ LINE_M = 0.22
 FENCE_M = 6.0
 """The paving reaches this far past the blocks' ends."""
 
+RACK_HALF_M, RACK_ARMS_M = 7.0, (-5.8, 0, 5.8)
+"""From the middle of a rack to its ends, and to each of its arms."""
+
 _SHALLOWS_M = 90.0
 _SHORE_M = -2.5
 _DASHED_ZOOM = 1.4
@@ -151,6 +154,20 @@ def _yard(terminal: Terminal, theme: Theme, stack_inks: int) -> _Paving:
     return paving
 
 
+def rack_colour(theme: Theme) -> Colour:
+    return mix(theme.dark_steel, theme.steel, 0.45)
+
+
+def _rack(paving: _Paving, x_m: float, y_m: float, clear_m: float, colour: Colour) -> None:
+    """Two beams, between which an AGV drives. Their arms carry a long box, or two of 20 ft, by the corners."""
+    for side in (-1, 1):
+        paving.across(x_m + side * (clear_m / 2 + 0.45), 0.5, colour, y_m - RACK_HALF_M, y_m + RACK_HALF_M)
+        for arm_m in RACK_ARMS_M:
+            paving.across(
+                x_m + side * (clear_m / 4 + 0.65), clear_m / 2 - 0.6, colour, y_m + arm_m - 0.3, y_m + arm_m + 0.3
+            )
+
+
 def _block(paving: _Paving, block: Block, terminal: Terminal, theme: Theme) -> None:
     half, across = terminal.vehicle.length_m / 2 + 1, terminal.vehicle.width_m + 2
     seaward, inland = block.handover_y_m - half, block.handover_y_m + half
@@ -160,5 +177,7 @@ def _block(paving: _Paving, block: Block, terminal: Terminal, theme: Theme) -> N
     for x in block.handover_x_m:
         for side in (-0.5, 0.5):
             paving.across(x + side * across, LINE_M, theme.marking, seaward, inland)
+    for x in block.handover_x_m if block.has_racks else ():
+        _rack(paving, x, block.handover_y_m, terminal.vehicle.width_m, rack_colour(theme))
     for side in (-0.5, 0.5):
         paving.across(block.x_m + side * block.gauge_m, 0.4, theme.rail, seaward - 1, block.end_y_m + 3)

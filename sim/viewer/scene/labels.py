@@ -8,6 +8,7 @@ from pygame import Surface
 
 from agents.records import NOBODY, State
 from layouts.terminal.parts import BOX_LENGTH_M, Point, Terminal
+from sim.analysis.shown_states import DIGGING
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.options import Subject
@@ -114,7 +115,8 @@ class Labels:
 
     def _hoists(self, canvas: Canvas, moment: Moment, named: Sequence[int]) -> Iterator[Label]:
         naming = canvas.zoom >= _NAMES_ZOOM
-        shown = (State.BROKEN, State.WAITING) if canvas.zoom >= _SIGNS_ZOOM else (State.BROKEN,)
+        shown = (State.BROKEN, State.WAITING, DIGGING) if canvas.zoom >= _SIGNS_ZOOM else (State.BROKEN,)
+        loads = {moment.armgs[dig.block].unit: dig.load for dig in moment.digs}
         for trolleys, rail_m, angle in (
             (moment.mains, BOOM_M, 0),
             (moment.portals, PORTAL_M, 0),
@@ -125,9 +127,11 @@ class Labels:
                     continue
                 spots = round_about(CoveredArea(one.x_m, one.y_m, 2 * rail_m + 2, 5, angle))
                 if angle and naming:
-                    yield Label.at(
-                        canvas, self._badges.on_the_map(canvas, one.state, self._terminal.blocks[index].armg), spots
-                    )
+                    words = self._terminal.blocks[index].armg
+                    if self._run and one.state == DIGGING and one.unit in loads:
+                        load = loads[one.unit]  # A plate has no room for two boxes' numbers.
+                        words += f" digs for {'twins' if self._run.boxes['twin'][load] else box_name(self._run, load)}"
+                    yield Label.at(canvas, self._badges.on_the_map(canvas, one.state, words), spots)
                 elif one.state in shown:
                     yield Label.at(canvas, self._badges.on_the_map(canvas, one.state), spots)
 
@@ -169,13 +173,13 @@ class Labels:
             yield text, (lanes[0].y_m + lanes[-1].y_m) / 2
         yield "Quay", sum(terminal.rails_y_m) / 2
         yield "Buffer", terminal.slots[0].y_m
-        yield "Handover", block.handover_y_m
+        yield "Racks" if block.has_racks else "Handover", block.handover_y_m
         yield "Yard", (block.stacks_y_m + block.end_y_m) / 2
 
     def _small_print(self, canvas: Canvas, moment: Moment, labelled: Sequence[Subject]) -> Iterator[Label]:
         terminal, theme, ui, sees = self._terminal, canvas.theme, canvas.ui, canvas.camera.sees
         if self._run:
-            holders: list[MachinePose | Parked] = [*moment.machines, *moment.platforms]
+            holders: list[MachinePose | Parked] = [*moment.machines, *moment.platforms, *moment.racks]
             for holder in canvas.camera.in_view(holders):
                 if holder.box != NOBODY and Subject("box", holder.box) not in labelled:
                     name = self._badges.plate(canvas, box_name(self._run, holder.box), theme.panel, 11)

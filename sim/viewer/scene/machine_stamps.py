@@ -8,7 +8,8 @@ from typing import NamedTuple
 from agents.records import State
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M, PLATFORM_SLOT_PITCH_M, Terminal
-from sim.viewer.paint.stamps import Part, Stamp, bar
+from sim.analysis.shown_states import DIGGING
+from sim.viewer.paint.stamps import Part, Stamp, bar, disc
 from sim.viewer.scene.covers import cover_stamp
 from sim.viewer.theme import BLACK, Colour, Theme, mix
 
@@ -127,6 +128,8 @@ class MachineStamps:
             parts += [bar(x, 0, 2.3, 5.6, outline) for x in (-rail, rail)]
         elif not loaded:
             parts += [bar(0, 0, 2 * rail, 1.2, theme.steel)]
+        if state == DIGGING:  # All of its frame is coloured, so that its shape too tells digging from fetching.
+            parts += [bar(0, y, 2 * rail, 0.8, colour) for y in (-2.1, 2.1)]
         parts += [bar(x, 0, 1.7, 5, colour) for x in (-rail, rail)]
         return Stamp(map(_turned, parts) if kind == "armg" else parts)
 
@@ -194,6 +197,12 @@ def stripes(x_m: float, length_m: float, colour: Colour, opacity: float = 1) -> 
     for stripe in range(count):
         x = x_m + (stripe - (count - 1) / 2) * 2.8
         yield Part(((x + 0.15, half), (x + 1.1, half), (x - 0.15, -half), (x - 1.1, -half)), colour, opacity)
+
+
+@cache
+def buried_dot(colour: Colour, rim: Colour) -> Stamp:
+    """Its rim shows it on a box of its own colour."""
+    return Stamp([disc(0, 0, 0.72, rim), disc(0, 0, 0.54, colour)])
 
 
 def _span(x_m: float, seaward_m: float, inland_m: float, width_m: float, colour: Colour) -> Part:

@@ -1,13 +1,20 @@
 """Draws the machines and the boxes that they hold, from the ground up."""
 
 import math
+from functools import cache
+
+import numpy as np
 
 from agents.records import NOBODY, State
+from layouts.cargo.moves import Move
+from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M
+from sim.analysis.shown_states import DIGGING
 from sim.trace.replay import Replay
 from sim.viewer.canvas import Canvas
-from sim.viewer.paint.stamps import Stamp
+from sim.viewer.paint.stamps import Stamp, bar
 from sim.viewer.scene.machine_stamps import RIBBED_ZOOM, SUN, Load, MachineStamps
 from sim.viewer.scene.moment import MachinePose, Moment
+from sim.viewer.scene.yard_piles import shade_of
 from sim.viewer.theme import BLACK, Theme
 
 NEAR_ZOOM = 2.2
@@ -25,8 +32,12 @@ class Loads:
         looks = {row: Load(theme.crane(row[0]), row[1], row[2]) for row in set(rows)}
         self.boxes = [looks[row] for row in rows]
         self._ahead_m: list[float] = replay.ahead_on_deck_m.round(2).tolist() if replay else []
+        self._theme, self._lengths_ft = theme, replay.yard.stock.boxes["length_ft"] if replay else np.zeros(0, np.int8)
 
     def under(self, spreader: MachinePose) -> Load:
+        if spreader.other != NOBODY:
+            colour = self._theme.other_box(float(shade_of(spreader.other)))
+            return Load(colour, int(self._lengths_ft[spreader.other]), Move.LOAD)
         if spreader.twin == NOBODY:
             return self.boxes[spreader.box]
         along_m = abs(self._ahead_m[spreader.box])
@@ -48,16 +59,16 @@ def draw_machines(canvas: Canvas, stamps: MachineStamps, moment: Moment, loads: 
     specks, near, ribbed = canvas.zoom < _SPECK_ZOOM, canvas.zoom >= NEAR_ZOOM, canvas.zoom >= RIBBED_ZOOM
 
     def draw_loads(spreaders: list[MachinePose], kind: str) -> None:
-        loaded = [(one, stamps.box(loads.under(one), ribbed, kind == "armg")) for one in spreaders if one.box != NOBODY]
+        loaded = [(one, stamps.box(loads.under(one), ribbed, kind == "armg")) for one in spreaders if one.is_loaded]
         for spreader, load in loaded if near else ():
             _draw_hoist_shadow(canvas, spreader, load)
         canvas.stamp_each([(load, spreader.x_m, spreader.y_m, 0) for spreader, load in loaded])
 
     def draw_trolleys(spreaders: list[MachinePose], kind: str) -> None:
         if specks and kind != "main":
-            spreaders = [one for one in spreaders if one.state == State.BROKEN]
+            spreaders = [one for one in spreaders if one.state in (State.BROKEN, DIGGING)]
         canvas.stamp_each(
-            [(stamps.trolley(kind, one.state, one.box != NOBODY, near), one.x_m, one.y_m, 0) for one in spreaders]
+            [(stamps.trolley(kind, one.state, one.is_loaded, near), one.x_m, one.y_m, 0) for one in spreaders]
         )
 
     west, seaward, east, inland = camera.bounds_m
@@ -83,6 +94,10 @@ def draw_machines(canvas: Canvas, stamps: MachineStamps, moment: Moment, loads: 
             for one in camera.in_view(moment.agvs, terminal.vehicle.length_m)
         ]
     )
+    racked = camera.in_view(moment.racks, 10)
+    canvas.stamp_each([(stamps.box(loads.boxes[box], ribbed, True), x_m, y_m, 0) for box, x_m, y_m in racked])
+    goals = [(dig.length_ft, dig.goal_m) for dig in moment.digs if near]
+    canvas.stamp_each([(_new_place(length_ft, canvas.theme), *goal_m, 0) for length_ft, goal_m in goals if goal_m])
     draw_loads(armgs, "armg")
     canvas.stamp_each([(stamps.armg(block.gauge_m, near), block.x_m, armg.y_m, 0) for block, armg in blocks])
     draw_trolleys(armgs, "armg")
@@ -94,6 +109,14 @@ def draw_machines(canvas: Canvas, stamps: MachineStamps, moment: Moment, loads: 
     draw_loads(mains, "main")
     canvas.stamp_each([(stamps.boom(index, near), x_m, 0, 0) for index, x_m in cranes])
     draw_trolleys(mains, "main")
+
+
+@cache
+def _new_place(length_ft: int, theme: Theme) -> Stamp:
+    """The four corners of the place to which a box is being reshuffled."""
+    x_m, y_m, colour = BOX_WIDTH_M / 2, BOX_LENGTH_M[min(length_ft, 40)] / 2, theme.states[DIGGING]
+    ends = [bar(0, side * y_m, 2 * x_m + 0.4, 0.4, colour) for side in (-1, 1)]
+    return Stamp([*ends, *(bar(x, side * (y_m - 0.8), 0.4, 1.6, colour) for x in (-x_m, x_m) for side in (-1, 1))])
 
 
 def _draw_hoist_shadow(canvas: Canvas, spreader: MachinePose, load: Stamp) -> None:

@@ -1,5 +1,6 @@
 """Where every machine is at one time, what state it is in and what it holds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import repeat
@@ -7,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.records import NOBODY, Holder, State
-from layouts.terminal.parts import PLATFORM_HEIGHT_M, Terminal
+from agents.records import NOBODY, Activity, Holder, State
+from layouts.terminal.parts import PLATFORM_HEIGHT_M, Point, Terminal
+from layouts.yard.stock import NO_BOX, points_m
+from sim.analysis.shown_states import with_digging
 from sim.trace.replay import Floats, Indices, Replay
 
 
@@ -24,19 +27,33 @@ class MachinePose(NamedTuple):
     twin: int = NOBODY  # the second box, while it holds two
     course_rad: float = 0
     heading_rad: float = 0
+    other: int = NOBODY  # the row in the stock of a box that an ARMG holds, and that stays in the yard
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.box != NOBODY or self.other != NOBODY
 
 
 class Parked(NamedTuple):
-    """A box on a crane's platform, or hatch covers on the quay."""
+    """A box on a crane's platform or on a rack, or hatch covers on the quay."""
 
     box: int
     x_m: float
     y_m: float
 
 
+class Dig(NamedTuple):
+    """A reshuffle that an ARMG is making."""
+
+    block: int
+    load: int  # the box that it digs for
+    length_ft: int  # of the box that it moves
+    goal_m: Point | None  # None once the box stands there
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Moment:
-    """All the machines, the boxes on the cranes' platforms and the hatch covers on the quay, at one time."""
+    """All the machines, the boxes on the platforms and the racks, and the hatch covers on the quay, at one time."""
 
     time_s: float
     agvs: list[MachinePose]
@@ -47,6 +64,8 @@ class Moment:
     covers: list[Parked]
     odometer_m: Floats  # of each AGV
     state_rows: Indices  # of each unit
+    racks: Sequence[Parked] = ()
+    digs: Sequence[Dig] = ()
 
     @property
     def machines(self) -> list[MachinePose]:
@@ -73,9 +92,11 @@ class Moments:
         self._replay = replay
         custody = replay.run.custody
         self._on_quay = custody[custody["holder"] == Holder.QUAY][["box", "start_s", "end_s"]].tolist()
-        rows = custody[(custody["holder"] > Holder.STACK) & (custody["holder"] < Holder.SHIP)]
-        self._start_s, self._end_s, self._box = (rows[name].copy() for name in ("start_s", "end_s", "box"))
-        self._holding = np.zeros(len(rows), np.intp)
+        on_racks = custody[list(replay.rack_places)]
+        self._racked = [
+            Parked(box, *at) for box, at in zip(on_racks["box"].tolist(), replay.rack_places.values(), strict=True)
+        ]
+        self._racked_s = on_racks["start_s"], on_racks["end_s"]
         holders = {
             Holder.ARMG: replay.armgs,
             Holder.AGV: replay.agvs,
@@ -83,6 +104,9 @@ class Moments:
             Holder.PLATFORM: replay.gantries,
             Holder.MAIN: replay.mains,
         }
+        rows = custody[np.isin(custody["holder"], list(holders))]
+        self._start_s, self._end_s, self._box = (rows[name].copy() for name in ("start_s", "end_s", "box"))
+        self._holding = np.zeros(len(rows), np.intp)
         for holder, units in holders.items():
             theirs = rows["holder"] == holder
             self._holding[theirs] = units[rows["index"][theirs]]
@@ -127,7 +151,29 @@ class Moments:
             for box, start_s, end_s in self._on_quay
             if start_s <= time_s < end_s
         ]
-        return Moment(time_s, driving, armgs, portals, mains, platforms, covers, poses.odometer_m, rows)
+        digs = self._dig(armgs, rows, time_s) if len(replay.yard.digs) else []
+        racks = self._on_racks(time_s) if self._racked else []
+        return Moment(time_s, driving, armgs, portals, mains, platforms, covers, poses.odometer_m, rows, racks, digs)
+
+    def _on_racks(self, time_s: float) -> list[Parked]:
+        start_s, end_s = self._racked_s
+        return [self._racked[one] for one in np.flatnonzero((start_s <= time_s) & (time_s < end_s)).tolist()]
+
+    def _dig(self, armgs: list[MachinePose], rows: Indices, time_s: float) -> list[Dig]:
+        """Gives the ARMGs that dig their state and their boxes, and returns what they dig."""
+        replay, yard, digs = self._replay, self._replay.yard, []
+        for stock, block in yard.hanging(time_s)[["stock", "block"]].tolist():
+            box = int(yard.box_of[stock])
+            armgs[block] = armgs[block]._replace(other=stock) if box == NO_BOX else armgs[block]._replace(box=box)
+        states = replay.run.states.take(rows[replay.armgs])
+        shown = with_digging(np.array([armg.state for armg in armgs]), states["task"]).tolist()
+        for block in np.flatnonzero(states["task"] == Activity.DIG.value).tolist():
+            armgs[block] = armgs[block]._replace(state=shown[block])
+            if (dig := yard.dig_in(states[block], time_s)) is not None:
+                x_m, y_m = points_m(replay.run.terminal.blocks, block, int(dig["to_bay"]), int(dig["to_row"]))
+                goal_m = (float(x_m), float(y_m)) if time_s < dig["set_s"] < np.inf else None
+                digs.append(Dig(block, int(dig["box"]), int(yard.stock.boxes["length_ft"][dig["stock"]]), goal_m))
+        return digs
 
     def _find_cargo(self, changes: int) -> tuple[Indices, Indices, list[tuple[int, int, float, float]]]:
         """After so many `_changes_s`: the box and the twin that each unit holds, and the boxes on the platforms."""
@@ -141,5 +187,5 @@ class Moments:
 
 
 def _machines(*columns: np.ndarray) -> list[MachinePose]:
-    rows = zip(*[column.tolist() for column in columns], strict=True)
+    rows = zip(*[column.tolist() for column in columns], repeat(NOBODY), strict=False)
     return list(map(tuple.__new__, repeat(MachinePose), rows))  # This is a third of the cost of `MachinePose(*row)`.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from agents.records import State
 from sim.analysis.causes import Why, why_waiting
+from sim.analysis.shown_states import DIGGING
 from sim.trace.replay import Replay
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
@@ -21,6 +22,7 @@ from sim.viewer.scene.machine_stamps import stadium
 from sim.viewer.scene.moment import Moment
 from sim.viewer.scene.subjects import CoveredArea, Subjects
 from sim.viewer.theme import Colour, mix
+from sim.words import counted, is_digging
 
 _SHARES = np.linspace(0, 1, 28)
 _HEAD = ((0.75, 0), (-0.75, 0.62), (-0.45, 0), (-0.75, -0.62))
@@ -63,7 +65,7 @@ class Pointers:
         if selection is None:
             return chain
         if selection.kind == "box":
-            for end in subjects.ends(subjects.custody(selection.index, moment.time_s)[0]):
+            for end in subjects.ends(subjects.custody(selection.index, moment.time_s)[0], moment.time_s):
                 draw_ring(canvas, end, mix(theme.apron, theme.accent, 0.6), 1.2)
         draw_ring(canvas, subjects.covered_area(selection, moment), theme.accent)
         return [selection, *(link for link in chain if link != selection)]
@@ -72,13 +74,14 @@ class Pointers:
         wanted = []
         for subject in named:
             name, body = self._subjects.name(subject), self._subjects.covered_area(subject, moment)
-            if subject.kind == "box":
+            if subject.kind != "unit":
+                if covers := self._subjects.lying_on(subject, moment.time_s):
+                    name += f", under {counted(len(covers), 'box', 'boxes')}"
                 plate = self._badges.plate(canvas, name, canvas.theme.accent, 15)
                 body = CoveredArea(body.x_m, body.y_m, body.width_m + 3, body.length_m + 3, body.angle_rad + np.pi / 2)
             else:
-                plate = self._badges.state(
-                    canvas, int(self._run.states["state"][moment.state_rows[subject.index]]), name
-                )
+                row = self._run.states[moment.state_rows[subject.index]]
+                plate = self._badges.state(canvas, DIGGING if is_digging(row) else int(row["state"]), name)
             wanted.append(Label.at(canvas, plate, round_about(body, max(1.2, 6 / canvas.zoom))))
         return wanted
 

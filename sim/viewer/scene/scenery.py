@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from pygame import Rect
 
-from layouts.terminal.parts import Terminal
+from layouts.terminal.parts import BOX_LENGTH_M, Terminal
 from sim.trace.replay import Indices
 from sim.trace.run import Run
 from sim.viewer.camera import Camera
@@ -16,7 +16,7 @@ from sim.viewer.scene.cargo import Piles
 from sim.viewer.scene.covers import Covers
 from sim.viewer.scene.ground import Ground, yard_floor
 from sim.viewer.scene.heat_layer import HEAT_MAPS, HeatLayer, HeatMap, heat_of
-from sim.viewer.scene.machine_stamps import RIBBED_ZOOM, MachineStamps
+from sim.viewer.scene.machine_stamps import RIBBED_ZOOM, MachineStamps, buried_dot
 from sim.viewer.scene.markings import Markings
 from sim.viewer.scene.ships import Hull, hatches
 from sim.viewer.theme import mix
@@ -25,8 +25,8 @@ _STRIPED_ZOOM = 1.3
 """Below this zoom, stripes would only make a box look dim."""
 
 
-_PILE_REACH_M = 10.0
-"""From the middle of a 20 ft box to the far end of its pile."""
+_PILE_REACH_M = 13.0
+"""From the middle of a box to the far end of one that it lies on."""
 
 
 class Scenery:
@@ -51,8 +51,8 @@ class Scenery:
         coamings = [(*hatch, coaming) for ship in terminal.ships for hatch in hatches(ship)]
         self._bays = Mosaic(coamings + covers.tiles + holds.tiles)
         cranes = run.boxes["quay_crane"] if run else np.zeros(0, np.int32)
-        self._yard_inks = yard.inks(theme, cranes, yard_floor(theme))
-        self._hold_inks = holds.inks(theme, cranes, theme.hold)
+        self._yard_inks = yard.inks(theme, cranes, yard_floor(theme), theme.yard)
+        self._hold_inks = holds.inks(theme, cranes, theme.hold, theme.hold)
         self._coaming_ink = palette(mix(theme.deck, theme.hold, 0.45) if theme.name == "dark" else theme.lane)
         self._cover_ink = palette(theme.hatch_cover)
         self._heat: dict[tuple[str, ...], HeatLayer] = {}
@@ -110,6 +110,21 @@ class Scenery:
         self._bays.lay_over(canvas.surface, canvas.camera, inks, within)
         self._mark(canvas, self._yard, in_yard, math.pi / 2)
         self._mark(canvas, self._holds, aboard[~covered], 0)
+        if canvas.zoom >= _STRIPED_ZOOM:
+            self._mark_buried(canvas, time_s)
+
+    def _mark_buried(self, canvas: Canvas, time_s: float) -> None:
+        """A dot in its own colour shows each load that lies under others. The lower it is, the nearer the apron."""
+        piles, boxes, theme = self._yard, self._yard.boxes, canvas.theme
+        if not (self._run and len(buried := piles.buried(time_s))):
+            return
+        shown = piles.in_view(buried, canvas.camera)
+        reach_m = np.where(boxes.length_ft[shown] == 20, BOX_LENGTH_M[20], BOX_LENGTH_M[40]) / 2 - 1
+        y_m = boxes.y_m[shown] + reach_m * (2 * (boxes.tier[shown] + 0.5) / max(piles.tiers - 1, 1) - 1).clip(-1, 1)
+        cranes = self._run.boxes["quay_crane"][boxes.box[shown]]
+        for crane in np.unique(cranes).tolist():
+            alike = cranes == crane
+            canvas.stamp_copies(buried_dot(theme.crane(crane), theme.panel), boxes.x_m[shown[alike]], y_m[alike])
 
     def _mark(self, canvas: Canvas, piles: Piles, top: Indices, angle_rad: float) -> None:
         """Gives discharges their stripes and, close up, the other boxes their ribs."""

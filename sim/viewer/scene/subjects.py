@@ -1,7 +1,9 @@
 """Finds machines and boxes: by name, by pixel, and where one is at a time."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,8 @@ from agents.records import NOBODY, Holder
 from layouts.base.errors import InputError, did_you_mean, name_range
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M, Point
-from sim.trace.replay import Lookup, Replay
+from layouts.yard.stock import NO_BOX
+from sim.trace.replay import Replay
 from sim.viewer.camera import Camera
 from sim.viewer.options import Subject
 from sim.viewer.scene.covers import cover_size_m
@@ -18,9 +21,10 @@ from sim.viewer.scene.machine_stamps import BOOM_M, PORTAL_M
 from sim.viewer.scene.moment import Moment
 
 _NEAR_MISS_PX = 7.0
+_NEAR_M = 16.0
 _NEXT_HOLDER = {
-    Move.LOAD: {Holder.STACK: Holder.ARMG, Holder.PLATFORM: Holder.MAIN},
-    Move.DISCHARGE: {Holder.SHIP: Holder.MAIN, Holder.PLATFORM: Holder.PORTAL},
+    Move.LOAD: {Holder.STACK: Holder.ARMG, Holder.RACK: Holder.AGV, Holder.PLATFORM: Holder.MAIN},
+    Move.DISCHARGE: {Holder.SHIP: Holder.MAIN, Holder.PLATFORM: Holder.PORTAL, Holder.RACK: Holder.ARMG},
 }
 """Who takes a box on from where it rests."""
 
@@ -46,17 +50,18 @@ class Subjects:
 
     def __init__(self, replay: Replay) -> None:
         self._replay, self._run = replay, replay.run
-        self._custody = Lookup(self._run.custody["box"], self._run.custody["start_s"])
         pairs = [(row, first) for row, first in enumerate(self._run.boxes["follows"].tolist()) if first != NO_LIFT]
         self._other_move = dict(pairs) | {first: row for row, first in pairs}
 
     def name(self, subject: Subject) -> str:
+        if subject.kind == "stock":
+            return self._replay.yard.name(subject.index)
         return self._run.containers[subject.index] if subject.kind == "box" else self._run.units[subject.index].name
 
     def find(self, name: str) -> Subject:
         if name in self._by_name:
             return self._by_name[name]
-        for known, subject in self._by_name.items():
+        for known, subject in chain(self._by_name.items(), self._others()):
             if known.casefold() == name.strip().casefold():
                 return subject
         terminal = self._run.terminal
@@ -73,6 +78,10 @@ class Subjects:
     def covered_area(self, subject: Subject, moment: Moment) -> CoveredArea:
         if subject.kind == "box":
             return self._box_area(subject.index, moment)
+        if subject.kind == "stock":
+            x_m, y_m, _, angle_rad = self._replay.stock_place(subject.index, moment.time_s)
+            length_ft = int(self._replay.yard.stock.boxes["length_ft"][subject.index])
+            return CoveredArea(x_m, y_m, BOX_LENGTH_M[length_ft], BOX_WIDTH_M, angle_rad)
         unit, terminal = self._run.units[subject.index], self._run.terminal
         if unit.kind == "agv":
             agv = moment.agvs[unit.index]
@@ -89,10 +98,21 @@ class Subjects:
 
     def custody(self, box: int, time_s: float) -> tuple[int, Holder]:
         """The row of `run.boxes` that shows a box at a time, and its holder. A box that is moved twice has two rows."""
-        holder = Holder(self._run.custody["holder"][int(self._custody(box, time_s))])
+        holder = Holder(self._replay.holders(time_s)[box])
         return self.custody(self._other_move[box], time_s) if holder == Holder.OTHER_MOVE else (box, holder)
 
-    def ends(self, box: int) -> tuple[CoveredArea, CoveredArea]:
+    def lying_on(self, subject: Subject, time_s: float) -> list[int]:
+        """The boxes of the stock that bury a box in its stack."""
+        stock = self.stock_of(subject)
+        return [] if stock == NO_BOX else self._replay.yard.lying_on(stock, time_s)
+
+    def stock_of(self, subject: Subject) -> int:
+        """NO_BOX for a machine, and for hatch covers."""
+        if subject.kind == "box":
+            return int(self._replay.yard.stock_of[subject.index])
+        return subject.index if subject.kind == "stock" else NO_BOX
+
+    def ends(self, box: int, time_s: float) -> tuple[CoveredArea, CoveredArea]:
         """A box's place in the yard, and its cell in the ship; for hatch covers, their place on the quay and aboard."""
         row, terminal = self._run.boxes[box], self._run.terminal
         x_m, y_m = float(row["ship_x_m"]), float(row["ship_y_m"])
@@ -100,7 +120,8 @@ class Subjects:
             size = cover_size_m(terminal)
             return CoveredArea(x_m, terminal.covers_y_m, *size), CoveredArea(x_m, y_m, *size)
         size = BOX_LENGTH_M[int(row["length_ft"])], BOX_WIDTH_M
-        in_yard = CoveredArea(float(row["yard_x_m"]), float(row["yard_y_m"]), *size, math.pi / 2)
+        stay = self._replay.yard.stay_of(self._replay.yard.stock_of[box], time_s)
+        in_yard = CoveredArea(float(stay["x_m"]), float(stay["y_m"]), *size, math.pi / 2)
         return in_yard, CoveredArea(x_m, y_m, *size)
 
     def handler(self, subject: Subject, moment: Moment) -> int:
@@ -110,6 +131,10 @@ class Subjects:
         """
         if subject.kind == "unit":
             return subject.index
+        if subject.kind == "stock":
+            digs = self._replay.yard.digs
+            blocks = digs["block"][(digs["stock"] == subject.index) & (moment.time_s < digs["set_s"])]
+            return int(self._replay.armgs[blocks[0]]) if len(blocks) else NOBODY
         replay, (box, holder) = self._replay, self.custody(subject.index, moment.time_s)
         row = self._run.boxes[box]
         if row["move"] == Move.HATCH:
@@ -127,9 +152,10 @@ class Subjects:
     def pick(self, moment: Moment, camera: Camera, at_px: Point) -> Subject | None:
         """Whatever is uppermost under the pixel; or else the nearest machine or box, if the miss is small."""
         point, replay = camera.to_m(*at_px), self._replay
-        units = (*replay.mains, *replay.portals, *replay.agvs)
         small = [
-            *(Subject("unit", int(unit)) for unit in units),
+            *(Subject("unit", int(unit)) for unit in (*replay.mains, *replay.portals)),
+            *(Subject("box", one.box) for one in moment.racks),
+            *(Subject("unit", int(unit)) for unit in replay.agvs),
             *(Subject("box", one.box) for one in (*moment.platforms, *moment.covers)),
         ]
         small += self._resting_near(moment, point)
@@ -146,16 +172,25 @@ class Subjects:
         return None
 
     def _resting_near(self, moment: Moment, point: Point) -> list[Subject]:
-        places = self._replay.box_places(moment.time_s)
+        """From the top down. A box that is neither shipped nor reshuffled is scenery, and a click goes through it."""
+        places, yard = self._replay.box_places(moment.time_s), self._replay.yard
         resting = (places.holder == Holder.STACK) | (places.holder == Holder.SHIP)
-        near = np.flatnonzero(resting & (np.hypot(places.x_m - point[0], places.y_m - point[1]) < 16))
-        return [Subject("box", box) for box in near[np.lexsort((-near, -places.z_m[near]))].tolist()]
+        near = np.flatnonzero(resting & (np.hypot(places.x_m - point[0], places.y_m - point[1]) < _NEAR_M))
+        found = [(float(places.z_m[box]), box, Subject("box", box)) for box in near.tolist()]
+        dug = np.unique(yard.digs["stock"])
+        stays = yard.stay_of(dug[yard.box_of[dug] == NO_BOX], moment.time_s)
+        is_near = np.hypot(stays["x_m"] - point[0], stays["y_m"] - point[1]) < _NEAR_M
+        for stock, z_m in stays[is_near & (moment.time_s < stays["end_s"])][["stock", "z_m"]].tolist():
+            found.append((z_m, stock, Subject("stock", stock)))
+        return [subject for _, _, subject in sorted(found, key=lambda one: one[:2], reverse=True)]
 
     def _box_area(self, box: int, moment: Moment) -> CoveredArea:
         box, holder = self.custody(box, moment.time_s)
-        ashore, aboard = self.ends(box)
+        ashore, aboard = self.ends(box, moment.time_s)
         if holder in (Holder.STACK, Holder.QUAY):
             return ashore
+        if holder == Holder.RACK:
+            return next(ashore._replace(x_m=one.x_m, y_m=one.y_m) for one in moment.racks if one.box == box)
         for machine in moment.machines:
             if box in (machine.box, machine.twin):
                 if holder == Holder.ARMG:
@@ -165,6 +200,11 @@ class Subjects:
                 x_m, y_m = machine.x_m + along_m * math.cos(angle), machine.y_m + along_m * math.sin(angle)
                 return aboard._replace(x_m=x_m, y_m=y_m, angle_rad=angle)
         return next((aboard._replace(x_m=one.x_m, y_m=one.y_m) for one in moment.platforms if one.box == box), aboard)
+
+    def _others(self) -> Iterator[tuple[str, Subject]]:
+        """The boxes that stay in the yard. They may be tens of thousands, so they are named only for a search."""
+        yard = self._replay.yard
+        return ((yard.name(stock), Subject("stock", stock)) for stock in np.flatnonzero(yard.box_of == NO_BOX).tolist())
 
     @cached_property
     def _by_name(self) -> dict[str, Subject]:

@@ -147,7 +147,7 @@ class Captions:
         run, ui = self._run, board.canvas.ui
         room, name = _ground(yard, ui, _CARDS), run.terminal.blocks[scene.block].name
         split = round(min(room.width / 2, (_WIDEST + 8) * ui))
-        words = self._words(scene, scene.armg.unit, f"{run.units[scene.armg.unit].name}, block {name}")
+        words = self._words(scene, scene.armg.unit, f"{run.units[scene.armg.unit].name}, block {name}, row {scene.row}")
         right = Rect(room.left + split, room.top, room.width - split, room.height)
         self._card(board, words, right, topleft=right.topleft)
         if scene.yard_agvs and scene.poses.y_m[scene.yard_agvs[0]] > yard.from_m:
@@ -199,12 +199,12 @@ class Captions:
         for bay in range(block.bays):
             x_px = yard.to_px(block.stacks_y_m + (bay + 0.5) * YARD_BAY_PITCH_M)[0]
             if room.left + 20 * canvas.ui < x_px < room.right - 20 * canvas.ui:
-                words = canvas.lettering.line(f"{bay + 1}", 13 * canvas.ui, canvas.theme.faint_text)
+                words = canvas.lettering.line(f"{4 * bay + 2:02}", 13 * canvas.ui, canvas.theme.faint_text)
                 yield words, room, words.get_rect(midtop=(x_px, room.top))
 
     def _words(self, scene: SideScene, unit: int, name: str = "") -> Words:
         """A unit's words are kept until its state changes."""
-        key = (scene.state_rows[unit], scene.states[unit], scene.crane)
+        key = (scene.state_rows[unit], scene.states[unit], scene.crane, name)
         if unit not in self._said or self._said[unit][0] != key:
             self._said[unit] = key, words_of(self._run, scene, unit, name)
         return self._said[unit][1]

@@ -6,16 +6,12 @@ import numpy as np
 
 from agents.records import Holder
 from layouts.cargo.moves import Move
-from layouts.terminal.parts import (
-    BOX_HEIGHT_M,
-    BOX_LENGTH_M,
-    SHIP_BAY_PITCH_M,
-    SHIP_ROW_PITCH_M,
-    YARD_ROW_PITCH_M,
-)
-from sim.trace.replay import Indices
+from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, SHIP_BAY_PITCH_M, SHIP_ROW_PITCH_M
+from layouts.yard.stock import NO_BOX
+from sim.trace.replay import Indices, Replay
 from sim.trace.run import SINGLE, Run
 from sim.viewer.canvas import Canvas
+from sim.viewer.scene.yard_piles import shade_of
 from sim.viewer.side.figures import COVER_M, BoxLook, draw_box, draw_covers, draw_free_cell
 from sim.viewer.side.focus import Bay
 from sim.viewer.side.scenery import sky
@@ -27,9 +23,16 @@ def look_of(run: Run, theme: Theme, box: int) -> BoxLook:
     return BoxLook(theme.crane(crane), move == Move.DISCHARGE, twin != SINGLE)
 
 
-def quiet_colour(theme: Theme, place: int) -> Colour:
-    """Of a box that the run never moves."""
-    return mix(sky(theme), theme.other_boxes[place % len(theme.other_boxes)], 0.7)
+def look_in_the_yard(replay: Replay, theme: Theme, stock: int) -> BoxLook:
+    """Of any box of the stock, seen from its side."""
+    if (box := int(replay.yard.box_of[stock])) == NO_BOX:
+        return quiet_look(theme, theme.other_box(float(shade_of(stock))))
+    return look_of(replay.run, theme, box)._replace(pair=False)
+
+
+def quiet_look(theme: Theme, colour: Colour) -> BoxLook:
+    """Of a box that is neither loaded nor discharged."""
+    return BoxLook(mix(sky(theme), colour, 0.7))
 
 
 class BayCut:
@@ -70,7 +73,8 @@ class BayCut:
         for y_m, tier in self._floors.items():
             canvas.rectangle((y_m - half_m, self._z_m(0) - 0.1, y_m + half_m, self._z_m(tier)), theme.hull)
         for y_m, tier in self._staying:
-            draw_box(canvas, y_m, self._z_m(tier), BoxLook(quiet_colour(theme, round(y_m * 7.3) + tier * tier)))
+            colour = theme.other_boxes[(round(y_m * 7.3) + tier * tier) % len(theme.other_boxes)]
+            draw_box(canvas, y_m, self._z_m(tier), quiet_look(theme, colour))
         for (y_m, tier), crane in self._to_fill.items():
             draw_free_cell(canvas, y_m, self._z_m(tier), theme.crane(crane))
         there = self.rows[(holders[self.rows] == Holder.SHIP) & (run.boxes["move"][self.rows] != Move.HATCH)]
@@ -96,33 +100,27 @@ class BayCut:
 class BlockCut:
     """One block of the yard. The row that is cut stands in front, and the outline of the other rows behind it."""
 
-    def __init__(self, run: Run, index: int) -> None:
-        self._run, self.block = run, run.terminal.blocks[index]
-        self._others = run.stacks[index, : self.block.bays, : self.block.rows]
-        self.rows: Indices = np.flatnonzero(run.boxes["block"] == index)
+    def __init__(self, replay: Replay, index: int) -> None:
+        self._replay, self._index, stays = replay, index, replay.yard.stays
+        stays = stays[stays["block"] == index]
+        self._changes_s = np.union1d(stays["start_s"], stays["end_s"])
 
-    def in_row(self, holders: np.ndarray, row_x_m: float) -> Indices:
-        """The run's boxes that stand in a row now."""
-        near = np.abs(self._run.boxes["yard_x_m"][self.rows] - row_x_m) < YARD_ROW_PITCH_M / 2
-        return self.rows[near & (holders[self.rows] == Holder.STACK.value)]
+    def changes_by(self, time_s: float) -> int:
+        """Two times with the same count have the same stacks."""
+        return int(self._changes_s.searchsorted(time_s, "right"))
 
-    def draw(self, canvas: Canvas, holders: np.ndarray, row_x_m: float) -> None:
-        run, block, theme, length_m = self._run, self.block, canvas.theme, BOX_LENGTH_M[40]
-        row = min(max(round((row_x_m - block.stack_at(0, 0)[0]) / YARD_ROW_PITCH_M), 0), block.rows - 1)
-        for bay, heights in enumerate(self._others.tolist()):
-            y_m = block.stack_at(bay, row)[1]
-            if canvas.camera.sees(y_m, canvas.camera.y_m, length_m):
-                outline = y_m - length_m / 2, 0, y_m + length_m / 2, max(heights) * BOX_HEIGHT_M
-                canvas.rectangle(outline, mix(sky(theme), theme.other_boxes[0], 0.17))
-                for tier in range(heights[row]):
-                    look = BoxLook(quiet_colour(theme, bay * bay + 5 * row + tier * (bay + 1)))
-                    draw_box(canvas, y_m, tier * BOX_HEIGHT_M, look, length_m)
-        for box in self.in_row(holders, row_x_m).tolist():
-            look, length_m = look_of(run, theme, box)._replace(pair=False), BOX_LENGTH_M[run.boxes["length_ft"][box]]
-            draw_box(
-                canvas,
-                float(run.boxes["yard_y_m"][box]),
-                int(run.boxes["yard_tier"][box]) * BOX_HEIGHT_M,
-                look,
-                length_m,
-            )
+    def draw(self, canvas: Canvas, time_s: float, row: int) -> None:
+        stays, theme = self._replay.yard.standing(self._index, time_s), canvas.theme
+        west, _, east, _ = canvas.camera.bounds_m
+        stays = stays[(west - BOX_LENGTH_M[45] < stays["y_m"]) & (stays["y_m"] < east + BOX_LENGTH_M[45])]
+        stays, behind = stays[stays["tier"].argsort(kind="stable")], mix(sky(theme), theme.other_boxes[0], 0.17)
+        highest = {
+            (y_m, min(length_ft, 40)): z_m for y_m, length_ft, z_m in stays[["y_m", "length_ft", "z_m"]].tolist()
+        }
+        for (y_m, length_ft), z_m in highest.items():
+            half_m = BOX_LENGTH_M[length_ft] / 2
+            canvas.rectangle((y_m - half_m, 0, y_m + half_m, z_m + BOX_HEIGHT_M), behind)
+        stays = stays[stays["row"] == row]
+        stays = stays[(self._replay.yard.box_of[stays["stock"]] != NO_BOX).argsort(kind="stable")]
+        for stock, y_m, z_m, length_ft in stays[["stock", "y_m", "z_m", "length_ft"]].tolist():
+            draw_box(canvas, y_m, z_m, look_in_the_yard(self._replay, theme, stock), BOX_LENGTH_M[length_ft])

@@ -7,6 +7,7 @@ from agents.records import State
 from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, BOX_WIDTH_M
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.stamps import Part, Stamp, bar, disc
+from sim.viewer.scene.ground import RACK_ARMS_M, RACK_HALF_M, rack_colour
 from sim.viewer.scene.machine_stamps import STRIPE_SHADE
 from sim.viewer.side.profile import ARMG_HALF_M, SPREADER_M
 from sim.viewer.side.scenery import sky
@@ -74,6 +75,24 @@ def _outline(colour: Colour) -> Stamp:
 
 def draw_covers(canvas: Canvas, from_m: float, to_m: float, z_m: float) -> None:
     canvas.rectangle((from_m, z_m, to_m, z_m + COVER_M), canvas.theme.hatch_cover)
+
+
+def draw_lifting_deck(canvas: Canvas, y_m: float, top_m: float, width_m: float, colour: Colour) -> None:
+    """What an AGV raises from its deck, to take a box off a rack or to bring one over it."""
+    canvas.rectangle((y_m - width_m / 2, max(top_m - 0.22, AGV_DECK_M), y_m + width_m / 2, top_m), colour)
+    for share in (-0.38, -0.12, 0.12, 0.38):
+        jack_m = y_m + share * width_m
+        canvas.rectangle((jack_m - 0.2, AGV_DECK_M, jack_m + 0.2, top_m), colour)
+
+
+@lru_cache(maxsize=4)
+def rack(theme: Theme) -> Stamp:
+    """The near side of one. An AGV stands behind it, and its rim keeps the two apart."""
+    bars = [(0, AGV_DECK_M - 0.16, 2 * RACK_HALF_M, 0.32)]
+    bars += [(y_m, AGV_DECK_M / 2, 0.4, AGV_DECK_M) for y_m in RACK_ARMS_M]
+    bars += [(side * (RACK_HALF_M - 0.15), AGV_DECK_M, 0.3, 0.64) for side in (-1, 1)]
+    rims = [bar(y_m, z_m - 0.04, width_m + 0.16, height_m + 0.08, sky(theme)) for y_m, z_m, width_m, height_m in bars]
+    return Stamp([*rims, *(bar(*one, rack_colour(theme)) for one in bars)])
 
 
 def draw_hoist(canvas: Canvas, y_m: float, z_m: float, trolley_m: float, width_m: float, state: int) -> None:

@@ -9,6 +9,7 @@ from agents.records import NOBODY, Holder
 from layouts.base.errors import InputError, did_you_mean, name_range
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import Terminal
+from layouts.yard.stock import NO_BOX
 from sim.trace.replay import Floats, Indices, Poses, Replay
 from sim.viewer.options import Subject
 
@@ -19,6 +20,7 @@ _LEAST_STAY_S = 60.0
 """A block that would be in view for less than this is passed over, or the yard would flicker in a video."""
 
 _NEAR_M = 25.0
+_ENDS = ["from_row", "to_row", "lifted_s", "set_s"]
 
 
 class Bay(NamedTuple):
@@ -64,6 +66,8 @@ class SideFocus:
         run = self._run
         if selection and selection.kind == "box" and run.boxes["move"][selection.index] != Move.HATCH:
             return int(run.boxes["block"][selection.index])
+        if selection and selection.kind == "stock":
+            return int(self._replay.yard.stock.boxes["block"][selection.index])
         if selection and selection.kind == "unit" and run.units[selection.index].kind == "armg":
             return run.units[selection.index].index
         until_s, blocks = self._blocks_of(crane)
@@ -71,12 +75,12 @@ class SideFocus:
             return int(np.argmin([abs(block.x_m - crane_x_m) for block in run.terminal.blocks]))
         return blocks[min(int(np.searchsorted(until_s, time_s)), len(blocks) - 1)]
 
-    def row_x_m(self, time_s: float, block: int) -> float:
-        """The block is cut along the row in which its ARMG works, or will work next."""
-        until_s, rows_x_m = self._rows_of(block)
-        if not len(rows_x_m):
-            return self._run.terminal.blocks[block].stack_at(0, 0)[0]
-        return float(rows_x_m[min(int(until_s.searchsorted(time_s)), len(rows_x_m) - 1)])
+    def row(self, time_s: float, block: int, selected: int = NO_BOX) -> int:
+        """The block is cut through the `selected` box of the stock, or else where its ARMG works or will work next."""
+        if selected != NO_BOX and (stay := self._replay.yard.stay_of(selected, time_s))["end_s"] > time_s:
+            return int(stay["row"])
+        until_s, rows = self._rows_of(block)
+        return rows[min(int(until_s.searchsorted(time_s)), len(rows) - 1)] if rows else 1
 
     def agvs_of(self, time_s: float, crane: int, crane_x_m: float, poses: Poses, lifts: Indices) -> list[int]:
         """The AGVs whose lift is for this crane, and the last that it served until that has driven off.
@@ -117,13 +121,15 @@ class SideFocus:
                 blocks.append(block)
         return np.array(until_s[1:]), blocks
 
-    def _rows(self, block: int) -> tuple[Floats, Floats]:
-        """A row stays in view until the spreader has risen from the box that it let go."""
-        held, frames = self._in_yard[self._in_yard["index"] == block], self._run.keyframes
-        held = held[held["end_s"].argsort()]
-        moves_s = np.append(frames["start_s"][frames["unit"] == self._replay.armgs[block]], np.inf)
-        risen = np.minimum(moves_s.searchsorted(held["end_s"] + 1e-6), len(moves_s) - 1)
-        return moves_s[risen], self._run.boxes["yard_x_m"][held["box"]]
+    def _rows(self, block: int) -> tuple[Floats, list[int]]:
+        """A row stays in view until the spreader has risen from the box that it let go, or with one for another row."""
+        moves, frames = self._replay.yard.moves, self._run.keyframes
+        ends = []
+        for origin, goal, lifted_s, set_s in moves[moves["block"] == block][_ENDS].tolist():
+            ends += [(lifted_s, origin)] * bool(origin and goal) + [(set_s, goal or origin)] * bool(goal or origin)
+        steps_s = np.append(frames["start_s"][frames["unit"] == self._replay.armgs[block]], np.inf)
+        risen = np.minimum(steps_s.searchsorted([end_s + 1e-6 for end_s, _ in ends]), len(steps_s) - 1)
+        return steps_s[risen], [row for _, row in ends]
 
     def _handovers(self, crane: int) -> tuple[Floats, Indices, Floats]:
         """When each of a crane's handovers with an AGV ends, in order, and its AGV. Then that time for each box."""

@@ -11,7 +11,7 @@ from sim.trace.run import Run
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.shapes import rectangle
-from sim.viewer.side.cargo import quiet_colour
+from sim.viewer.side.cargo import quiet_look
 from sim.viewer.side.figures import BoxLook, draw_box, draw_covers, draw_free_cell
 from sim.viewer.side.strips import HEADING
 
@@ -45,7 +45,7 @@ def _key(canvas: Canvas, run: Run, crane: int) -> Iterator[tuple[Surface, str]]:
         (Move.LOAD in moves, BoxLook(own), "Load"),
         (Move.DISCHARGE in moves, BoxLook(own, discharge=True), "Discharge"),
         (20 in run.boxes["length_ft"], BoxLook(own, pair=True), "Two of 20 ft"),
-        (True, BoxLook(quiet_colour(theme, 0)), "Others"),
+        (True, quiet_look(theme, theme.other_boxes[0]), "Others"),
     ):
         if is_needed:
             draw_box(sample := _sample(canvas), 0, 0, look)

@@ -1,25 +1,27 @@
-"""Draws what moves in the side view: the trolleys, the ARMG, the AGVs, and the boxes and covers that they handle."""
+"""Draws what moves in the side view: the trolleys, the AGVs, and the boxes and covers that they handle."""
 
 import math
 
 from agents.records import Holder
 from layouts.cargo.moves import Move
-from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, BOX_WIDTH_M, SHIP_BAY_PITCH_M
+from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, BOX_LENGTH_M, BOX_WIDTH_M, SHIP_BAY_PITCH_M
+from sim.trace.replay import BoxPlace
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
 from sim.viewer.paint.lines import Paths
 from sim.viewer.side import figures
 from sim.viewer.side.cargo import look_of
-from sim.viewer.side.profile import Profile, girder_m
+from sim.viewer.side.profile import Profile
 from sim.viewer.side.scene import SideScene
 from sim.viewer.side.scenery import sky
-from sim.viewer.theme import mix
+from sim.viewer.theme import Colour, mix
 
 COVER_WIDTH_M = 12.0
 """Of one panel. A bay's panels are moved as one pile."""
 
 _NEAR_M = 12.0
-_FADED = 0.62
+FADED = 0.62
+"""How much of its colour a thing loses behind another."""
 
 
 def covers_on_quay(scene: SideScene) -> list[int]:
@@ -43,19 +45,6 @@ def draw_trolleys(canvas: Canvas, run: Run, profile: Profile, scene: SideScene) 
         figures.draw_hoist(canvas, y_m, z_m, rail_m, BOX_WIDTH_M, scene.states[unit])
 
 
-def draw_yard_machines(canvas: Canvas, run: Run, scene: SideScene) -> None:
-    (unit, y_m, z_m), rail_m = scene.armg, girder_m(run.terminal.blocks[scene.block])
-    canvas.stamp(figures.armg(canvas.theme, rail_m), y_m, 0)
-    draw_agvs(canvas, run, scene, scene.yard_agvs)
-    boxes = scene.held[Holder.ARMG, scene.block]
-    lift = boxes[0] if boxes else run.states["box"][scene.state_rows[unit]]
-    length_m = BOX_LENGTH_M[20 if lift >= 0 and run.boxes["length_ft"][lift] == 20 else 40]
-    for box in boxes:
-        look = look_of(run, canvas.theme, box)._replace(pair=False)
-        figures.draw_box(canvas, y_m, z_m, look, BOX_LENGTH_M[run.boxes["length_ft"][box]])
-    figures.draw_hoist(canvas, y_m, z_m, rail_m + 1.2, length_m, scene.states[unit])
-
-
 def draw_agvs(canvas: Canvas, run: Run, scene: SideScene, agvs: list[int]) -> None:
     """The first is drawn in front. One that is behind another is pale, as is one in a work lane far from the crane."""
     theme, vehicle, poses, places = canvas.theme, run.terminal.vehicle, scene.poses, scene.places
@@ -67,7 +56,7 @@ def draw_agvs(canvas: Canvas, run: Run, scene: SideScene, agvs: list[int]) -> No
             continue
         is_behind = any(abs(y_m - other_m) < vehicle.width_m for other_m in places_m[:turn])
         is_far = y_m < work_lanes_end_m and abs(poses.x_m[agv] - scene.crane_x_m) > _NEAR_M
-        fade, along = _FADED * bool(is_far or is_behind), round(abs(math.sin(poses.heading_rad[agv])), 2)
+        fade, along = FADED * bool(is_far or is_behind), round(abs(math.sin(poses.heading_rad[agv])), 2)
         across = math.sqrt(1 - along * along)
         body, tyre = (
             mix(one, sky(theme), fade) for one in (figures.state_colour(theme, scene.states[agv]), theme.rail)
@@ -75,6 +64,9 @@ def draw_agvs(canvas: Canvas, run: Run, scene: SideScene, agvs: list[int]) -> No
         width_m = round(along * vehicle.length_m + across * vehicle.width_m, 1)
         canvas.stamp(figures.agv(body, tyre, width_m, along, vehicle.length_m), y_m, 0)
         boxes = scene.held[Holder.AGV, agv]
+        racked = [box for box in scene.held[Holder.RACK, scene.block] if run.boxes["agv"][box] == agv]
+        if (top_m := max((places[box].z_m for box in boxes + racked), default=0)) > AGV_DECK_M:
+            figures.draw_lifting_deck(canvas, y_m, top_m, along * BOX_LENGTH_M[40] + across * BOX_WIDTH_M, body)
         for box in sorted(boxes, key=lambda box: places[box].x_m):
             look = look_of(run, theme, box)
             look = look._replace(colour=mix(look.colour, sky(theme), fade), pair=len(boxes) > 1 and along < 0.1)
@@ -82,11 +74,11 @@ def draw_agvs(canvas: Canvas, run: Run, scene: SideScene, agvs: list[int]) -> No
             figures.draw_box(canvas, places[box].y_m, places[box].z_m, look, width_m)
 
 
-def draw_selection(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None:
+def draw_frame(canvas: Canvas, place: BoxPlace, length_ft: int, colour: Colour) -> None:
     """A frame round a box."""
-    (_, y_m, z_m, heading), thick_m = scene.places[box], max(0.2, 2 * canvas.ui / canvas.camera.px_per_m)
+    (_, y_m, z_m, heading), thick_m = place, max(0.2, 2 * canvas.ui / canvas.camera.px_per_m)
     along, across = abs(math.sin(heading)), abs(math.cos(heading))
-    half_m = (along * BOX_LENGTH_M[run.boxes["length_ft"][box]] + across * BOX_WIDTH_M) / 2 + 0.25
+    half_m = (along * BOX_LENGTH_M[length_ft] + across * BOX_WIDTH_M) / 2 + 0.25
     left, low, right, high = y_m - half_m, z_m - 0.25, y_m + half_m, z_m + BOX_HEIGHT_M + 0.25
     for edge in (
         (left - thick_m, low - thick_m, left, high + thick_m),
@@ -94,7 +86,7 @@ def draw_selection(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None
         (left, low - thick_m, right, low),
         (left, high, right, high + thick_m),
     ):
-        canvas.rectangle(edge, canvas.theme.accent)
+        canvas.rectangle(edge, colour)
 
 
 def _draw_end_on(canvas: Canvas, run: Run, scene: SideScene, box: int) -> None:

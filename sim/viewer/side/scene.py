@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import Holder, State
+from agents.records import Activity, Holder, State
+from layouts.yard.stock import NO_BOX
+from sim.analysis.shown_states import with_digging
 from sim.trace.replay import BoxPlace, Indices, Poses, Replay
 from sim.viewer.options import Subject
 from sim.viewer.side.focus import Bay, SideFocus
@@ -24,12 +26,13 @@ class Hoist(NamedTuple):
 class SideScene(NamedTuple):
     """One crane at one time, with the bay, the block and the AGVs that are shown with it."""
 
+    time_s: float
     crane: int
     gantry: int  # its unit
     crane_x_m: float
     bay: Bay
     block: int
-    row_x_m: float
+    row: int  # along which the block is cut, from 1
     main: Hoist
     portal: Hoist
     armg: Hoist
@@ -40,8 +43,10 @@ class SideScene(NamedTuple):
     held: dict[tuple[int, int], list[int]]  # the boxes that are under way here, by their `Holder` and its index
     places: dict[int, BoxPlace]  # of those, and of a selected box
     state_rows: Indices  # of each unit
-    states: list[int]
+    states: list[int]  # each a `State`, or DIGGING
     selection: Subject | None
+    hanging: int  # the box of the stock that the ARMG holds in a reshuffle, or NO_BOX
+    dig: np.void | None  # the yard's move that the ARMG is making, if it digs
 
 
 def scene_at(replay: Replay, focus: SideFocus, time_s: float, crane: int, selection: Subject | None) -> SideScene:
@@ -58,13 +63,21 @@ def scene_at(replay: Replay, focus: SideFocus, time_s: float, crane: int, select
     yard_agvs = focus.agvs_at(block, poses, lifts)
     held = _held(replay, holders, crane, block, agvs + yard_agvs)
     boxes = [*chain(*held.values()), *([selection.index] if selection and selection.kind == "box" else [])]
+    yard, state = replay.yard, states[armg.unit]
+    selected, hanging, dig, shown = NO_BOX, NO_BOX, None, states["state"]
+    if selection and selection.kind != "unit":
+        selected = selection.index if selection.kind == "stock" else int(yard.stock_of[selection.index])
+    if state["task"] == Activity.DIG and not is_over:
+        hanging = next((int(one["stock"]) for one in yard.hanging(time_s) if one["block"] == block), NO_BOX)
+        dig, shown = yard.dig_in(state, time_s), with_digging(shown, states["task"])
     return SideScene(
+        time_s,
         crane,
         gantry,
         crane_x_m,
         focus.bay(crane_x_m),
         block,
-        focus.row_x_m(time_s, block),
+        focus.row(time_s, block, selected),
         main,
         portal,
         armg,
@@ -75,23 +88,25 @@ def scene_at(replay: Replay, focus: SideFocus, time_s: float, crane: int, select
         held,
         {box: replay.box_place(box, int(holders[box]), time_s) for box in boxes},
         rows,
-        [State.IDLE] * len(rows) if is_over else states["state"].tolist(),
+        [State.IDLE] * len(rows) if is_over else shown.tolist(),
         selection,
+        hanging,
+        dig,
     )
 
 
 def _held(
     replay: Replay, holders: NDArray[np.int8], crane: int, block: int, agvs: list[int]
 ) -> dict[tuple[int, int], list[int]]:
-    """The boxes on a crane, a block's ARMG and some AGVs, and all the hatch covers on the quay."""
+    """The boxes on a crane, a block's ARMG and racks and some AGVs, and all the hatch covers on the quay."""
     held, moving = defaultdict(list), replay.under_way(holders)
-    rows, on_armg, on_agv, on_quay = replay.run.boxes.take(moving), Holder.ARMG, Holder.AGV, Holder.QUAY
+    rows, in_yard, on_agv, on_quay = replay.run.boxes.take(moving), (Holder.ARMG, Holder.RACK), Holder.AGV, Holder.QUAY
     columns = (moving, holders[moving], rows["block"], rows["agv"], rows["quay_crane"])
     for box, holder, its_block, its_agv, its_crane in zip(*[column.tolist() for column in columns], strict=True):
         if holder == on_agv:
             if its_agv in agvs:
                 held[holder, its_agv].append(box)
-        elif holder == on_armg:
+        elif holder in in_yard:
             if its_block == block:
                 held[holder, block].append(box)
         elif its_crane == crane or holder == on_quay:

@@ -8,7 +8,7 @@ from pygame import Rect, Surface
 
 from agents.records import Holder
 from layouts.terminal.parts import SHIP_BAY_PITCH_M
-from sim.trace.replay import Replay
+from sim.trace.replay import BoxPlace, Replay
 from sim.viewer.canvas import Canvas
 from sim.viewer.options import Subject
 from sim.viewer.side import machines, scenery
@@ -19,6 +19,7 @@ from sim.viewer.side.heading import draw_heading
 from sim.viewer.side.profile import ARMG_HALF_M, Profile
 from sim.viewer.side.scene import SideScene, scene_at
 from sim.viewer.side.strips import GroundStrip, Strips, fold, text_scale
+from sim.viewer.side.yard_work import draw_yard_work
 
 _LEAST_PX_PER_M = 0.5
 """At a smaller scale nothing could be made out, and only the heading is drawn."""
@@ -46,7 +47,7 @@ class SideView:
         self.profile = Profile.of(self._run.terminal)
         self._focus, self._captions = SideFocus(replay), Captions(self._run, self.profile)
         self._bay = cache(lambda bay: BayCut(replay.run, bay))
-        self._block = cache(lambda block: BlockCut(replay.run, block))
+        self._block = cache(lambda block: BlockCut(replay, block))
         self._progress = lru_cache(1)(lambda bay, aboard: self._bay(bay).progress(aboard))
         self._kept: dict[str, tuple[object, Surface]] = {}
 
@@ -69,19 +70,27 @@ class SideView:
         for strip in strips.all[:-1]:
             machines.draw_agvs(_on(canvas, strip), run, scene, scene.agvs)
         machines.draw_trolleys(_on(canvas, strips.quay), run, self.profile, scene)
-        if selection and selection.kind == "box" and self._shows(scene, selection.index):
+        if selection and (framed := self._framed(scene, selection)):
             for strip in strips.all:
-                machines.draw_selection(_on(canvas, strip), run, scene, selection.index)
+                machines.draw_frame(_on(canvas, strip), *framed, canvas.theme.accent)
         progress = self._progress(scene.bay, self._bay(scene.bay).aboard(scene.holders))
         return SideDrawn(strips, self._captions.draw(canvas, strips, scene, progress) if labels else [], scene.block)
 
-    def _shows(self, scene: SideScene, box: int) -> bool:
-        holder, row = scene.holders[box], self._run.boxes[box]
-        if holder == Holder.STACK:
-            return bool(row["yard_x_m"] == scene.row_x_m)
+    def _framed(self, scene: SideScene, selection: Subject) -> tuple[BoxPlace, int] | None:
+        """The place and the length of a selected box, if it is in view. One in the yard has brought its row there."""
+        if selection.kind == "unit":
+            return None
+        if selection.kind == "stock":
+            length_ft = self._replay.yard.stock.boxes["length_ft"][selection.index]
+            return self._replay.stock_place(selection.index, scene.time_s), int(length_ft)
+        holder, row = scene.holders[selection.index], self._run.boxes[selection.index]
         if holder == Holder.SHIP:
-            return bool(abs(row["ship_x_m"] - scene.bay.x_m) < SHIP_BAY_PITCH_M / 2)
-        return holder == Holder.ARMG or (holder < Holder.QUAY and row["quay_crane"] == scene.crane)
+            is_shown = abs(row["ship_x_m"] - scene.bay.x_m) < SHIP_BAY_PITCH_M / 2
+        elif holder in (Holder.AGV, Holder.PORTAL, Holder.PLATFORM, Holder.MAIN):
+            is_shown = row["quay_crane"] == scene.crane
+        else:
+            is_shown = holder in (Holder.STACK, Holder.ARMG, Holder.RACK)
+        return (scene.places[selection.index], int(row["length_ft"])) if is_shown else None
 
     def _scenery(self, canvas: Canvas, strips: Strips, scene: SideScene) -> Surface:
         terminal = self._run.terminal
@@ -110,19 +119,18 @@ class SideView:
         moved_px = max(0, round(beyond_m * scale))
         # The stacks are kept for two widths of the strip, since a whole deep block would be a huge picture.
         first_px = moved_px - moved_px % strip.area.width
-        in_row = block.in_row(scene.holders, scene.row_x_m).tobytes()
-        shows = (strip, first_px, canvas.theme, scene.block, scene.row_x_m, in_row)
+        shows = (strip, first_px, canvas.theme, scene.block, scene.row, block.changes_by(scene.time_s))
         if not self._has("yard", shows):
             is_deep = self.profile.end_m + _AHEAD_M / 2 > strip.to_m
             area = Rect(0, 0, strip.area.width * (1 + is_deep), strip.area.height)
             wide = strip._replace(area=area, from_m=strip.from_m + first_px / scale)
             stacks = _on(canvas.on(self._keep("yard", shows, Surface(area.size, 0, 32))), wide)
             scenery.draw_ground(stacks, self._run.terminal)
-            block.draw(stacks, scene.holders, scene.row_x_m)
+            block.draw(stacks, scene.time_s, scene.row)
         canvas.surface.blit(self._kept["yard"][1], strip.area, Rect((moved_px - first_px, 0), strip.area.size))
         canvas.note((self._kept["yard"][1], moved_px), strip.area)
         strip = strip._replace(from_m=strip.from_m + moved_px / scale)
-        machines.draw_yard_machines(_on(canvas, strip), self._run, scene)
+        draw_yard_work(_on(canvas, strip), self._replay, scene)
         return strip
 
     def _has(self, layer: str, shows: object) -> bool:

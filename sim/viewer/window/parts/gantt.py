@@ -8,7 +8,7 @@ from pygame import Rect, Surface
 
 from agents.records import State
 from layouts.cargo.moves import Move
-from sim.analysis.shown_states import shown_states
+from sim.analysis.shown_states import DIGGING, shown_states, with_digging
 from sim.trace.replay import Floats
 from sim.trace.run import Run
 from sim.viewer.options import Subject
@@ -46,17 +46,15 @@ _PLANNED = {Move.LOAD: "Planned load", Move.DISCHARGE: "Planned discharge", Move
 
 
 def state_colours(pen: Pen) -> list[Colour]:
-    """Work is muted, so that waits and blockings stand out."""
-    shares = {State.IDLE: 0.15, State.WORKING: 0.6, State.TRAVELLING: 0.42}
-    return [mix(pen.theme.panel, pen.theme.states[state], shares.get(state, 1)) for state in State]
+    """Work is muted, so that waits and blockings stand out. The last is that of DIGGING."""
+    shares: dict[int, float] = {State.IDLE: 0.15, State.WORKING: 0.6, State.TRAVELLING: 0.42, DIGGING: 0.8}
+    return [mix(pen.theme.panel, colour, shares.get(state, 1)) for state, colour in enumerate(pen.theme.states)]
 
 
 def draw_gantt(pen: Pen, workspace: Workspace, area: Rect) -> None:
     scroll, units = workspace.scrolls["gantt"], workspace.pane.analysis.charted_units
     tools = ["gantt_out", "gantt_in", "gantt_up", "gantt_down"]
-    span, rows = draw_time_axis(
-        pen, workspace, draw_header(pen, workspace, area, _legend(pen, workspace.pane.run), tools)
-    )
+    span, rows = draw_time_axis(pen, workspace, draw_header(pen, workspace, area, _legend(pen, workspace.pane), tools))
     scroll.length, scroll.page = len(units) * ROW, rows.height
     _reveal_selection(workspace)
     with pen.clipped(rows):
@@ -68,15 +66,20 @@ def draw_gantt(pen: Pen, workspace: Workspace, area: Rect) -> None:
     draw_scroll_bar(pen, "gantt", rows, scroll)
 
 
-def _legend(pen: Pen, run: Run) -> list[LegendEntry]:
+def _legend(pen: Pen, pane: Pane) -> list[LegendEntry]:
     def plan(move: Move, place: Rect) -> None:
         down, colour = _plan_look(pen, move)
         pen.rule(place.left, place.centery - 2 + down, place.width, 3, colour)
 
-    states = zip(State, state_colours(pen), strict=True)
-    moves = [move for move in Move if move in run.boxes["move"]]
+    def digging(place: Rect) -> None:
+        pen.plate(place, state_colours(pen)[DIGGING], None, 2)
+        pen.rule(place.left, place.centery - 1, place.width, 2, pen.theme.panel)
+
+    states = zip(State, state_colours(pen), strict=False)
+    moves = [move for move in Move if move in pane.run.boxes["move"]]
     return [
         *(swatch(pen, state.name.capitalize(), colour) for state, colour in states),
+        *[("Digging", digging)] * bool(len(pane.analysis.digging)),
         *((_PLANNED[move], partial(plan, move)) for move in moves),
     ]
 
@@ -123,7 +126,8 @@ def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span, chosen: bool) -> S
     picture.fill(pen.tint(pen.theme.accent) if chosen else pen.theme.panel)
     times_s = span.from_s + (np.arange(width) + 0.5) * span.length_s / width
     times_s = times_s[times_s <= pane.run.makespan_s]
-    shown = shown_states(pane.run, states[np.searchsorted(states["start_s"], times_s, side="right") - 1])
+    rows = states[np.searchsorted(states["start_s"], times_s, side="right") - 1]
+    shown = with_digging(shown_states(pane.run, rows), rows["task"])
     # A blocking may be shorter than a pixel, and must still be seen.
     for state in (State.BLOCKED, State.BROKEN):
         columns = np.floor(span.x(states["start_s"][states["state"] == state])).astype(int)
@@ -132,6 +136,8 @@ def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span, chosen: bool) -> S
     if len(shown):
         strip = pygame.surfarray.make_surface(np.array(state_colours(pen), np.uint8)[shown][:, None])
         picture.blit(pygame.transform.scale(strip, (len(shown), height)), (0, top))
+    for x in np.flatnonzero(shown == DIGGING).tolist():  # Its bar is split, so that colour is not all that tells it.
+        picture.fill(pen.theme.panel, (x, top + height * 2 // 5, 1, height // 4))
     if pane.run.units[unit].kind in _TURNS:
         _draw_plan(pen, picture, pane.run, unit, span, chosen)
     return picture
@@ -141,6 +147,8 @@ def _draw_plan(pen: Pen, picture: Surface, run: Run, unit: int, span: Span, join
     """If `joined`, a line leads from the end of each planned move to when it really ended, if this unit did it."""
     kind = run.units[unit].kind
     column, of_loads, of_discharges = _TURNS[kind]
+    if kind == "armg" and run.terminal.racks:
+        of_loads = of_discharges = "rack_s", "rack_s"
     turns = [(Move.LOAD, *of_loads), (Move.DISCHARGE, *of_discharges), (Move.HATCH, None, "done_s")]
     for move, start, end in turns if kind == "main" else turns[:2]:
         planned = run.assignments.planned

@@ -37,6 +37,6 @@ def _selected_crane(workspace: Workspace) -> int | None:
     run, subject = workspace.pane.run, workspace.subject
     if subject and subject.kind == "box":
         return int(run.boxes["quay_crane"][subject.index])
-    if subject and run.units[subject.index].kind in ("portal", "main", "gantry"):
+    if subject and subject.kind == "unit" and run.units[subject.index].kind in ("portal", "main", "gantry"):
         return run.units[subject.index].index
     return None

@@ -1,4 +1,4 @@
-"""The timeline, with each run's blockings and breakdowns marked on it."""
+"""The timeline, with each run's blockings, breakdowns and digging marked on it."""
 
 import math
 from functools import partial
@@ -7,6 +7,7 @@ import numpy as np
 from pygame import SRCALPHA, Rect, Surface
 
 from agents.records import State
+from sim.analysis.shown_states import DIGGING
 from sim.viewer.window.state.run_analysis import RunAnalysis
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
@@ -58,7 +59,7 @@ def draw_timeline(pen: Pen, workspace: Workspace, area: Rect) -> None:
 def _marks(pen: Pen, analysis: RunAnalysis, size: tuple[int, int], end_s: float) -> Surface:
     """The marks on one run's timeline.
 
-    A red one is taller where more AGVs are blocked. Breakdowns lie along the top.
+    A red one is taller where more AGVs are blocked. Breakdowns lie along the top, and digging just beneath.
     """
     (width, height), states = size, pen.theme.states
     marks = Surface(size, SRCALPHA, 32)
@@ -67,6 +68,9 @@ def _marks(pen: Pen, analysis: RunAnalysis, size: tuple[int, int], end_s: float)
     for x in np.flatnonzero(blocked_s > 1e-6).tolist():
         tall = max(2, round(height * (0.12 + 0.73 * blocked_s[x] / most_s)))
         marks.fill(states[State.BLOCKED], (x, height - tall, 1, tall))
+    for start_s, stop_s in analysis.digging[["start_s", "end_s"]].tolist():
+        left, right = int(width * start_s / end_s), math.ceil(width * stop_s / end_s)
+        marks.fill(states[DIGGING], (left, max(2, height // 7) + 1, right - left, max(1, height // 16)))
     for start_s, stop_s in analysis.breakdowns[["start_s", "end_s"]].tolist():
         span = (width * start_s / end_s, 0, max(2, width * (stop_s - start_s) / end_s), max(2, height // 7))
         marks.fill(states[State.BROKEN], span)

@@ -50,6 +50,9 @@ class Pane:
     def custody(self, box: int, time_s: float) -> tuple[int, Holder]:
         return self._subjects.custody(box, time_s)
 
+    def stock_of(self, subject: Subject) -> int:
+        return self._subjects.stock_of(subject)
+
     def handler(self, subject: Subject, time_s: float) -> int | None:
         """The unit itself, or the one that has the box or takes it next."""
         unit = subject.index if subject.kind == "unit" else self._subjects.handler(subject, self._moments.at(time_s))
@@ -70,6 +73,7 @@ class Pane:
             "boxes": counted(box_count(run), "box", "boxes"),
             "dual cycling": "dual cycling" if cranes.get("dual_cycle", True) else "no dual cycling",
             "twin lifts": "twin lifts" if cranes.get("twin_lift", True) else "no twin lifts",
+            "racks": "racks" if run.terminal.racks else "no racks",
             "search": "traffic-aware" if settings.traffic_aware else "plain plan",
             "speed": f"{agvs['loaded_m_s']:g} and {agvs['empty_m_s']:g} m/s",
             "solver": solver,

@@ -8,6 +8,7 @@ from sim.analysis.blockings import Places, blockings, worst_places
 from sim.analysis.causes import late_chain
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.measures import LiveMeasures, measure
+from sim.analysis.shown_states import DIGGING, with_digging
 from sim.trace.replay import Floats
 from sim.trace.run import Run, Table
 from sim.viewer.options import Subject
@@ -25,6 +26,7 @@ class RunAnalysis:
         self.blockings, self.places, self.late = blockings(run), worst_places(run), late_chain(run)
         self.blockings_in_turn = sorted(self.blockings, key=lambda one: (one.start_s, one.unit))
         self.breakdowns = run.states[run.states["state"] == State.BROKEN]
+        self.digging = run.states[with_digging(run.states["state"], run.states["task"]) == DIGGING]
         self.charted_units = _charted_units(run)
         self.crane_paths, self.ships = crane_paths(run), bay_moves(run)
         self.tallies = Tallies(run)
@@ -47,16 +49,19 @@ class RunAnalysis:
         return np.interp(times_s, *self._blocked_curve)
 
     def events_s(self, subject: Subject | None) -> Floats:
-        """When a machine changes its state, or a box its holder; with no subject, when any machine does."""
+        """When a machine changes its state, or a box its holder or place; with no subject, when any machine does."""
         if subject is None:
             return self._events_s
         if subject.kind == "unit":
-            rows = self.states_of(subject.index)
-        else:
-            custody, follows = self.run.custody, self.run.boxes["follows"]
+            return np.unique(np.append(self.states_of(subject.index)["start_s"], self.run.makespan_s))
+        run, stock, changes_s = self.run, subject.index, np.zeros(1)
+        if subject.kind == "box":
+            follows, stock = run.boxes["follows"], run.boxes["stock"][subject.index]
             moves = [subject.index, follows[subject.index], *np.flatnonzero(follows == subject.index)]
-            rows = custody[np.isin(custody["box"], moves)]
-        return np.unique(np.append(rows["start_s"], self.run.makespan_s))
+            changes_s = run.custody["start_s"][np.isin(run.custody["box"], moves)]
+        dug = run.reshuffles[run.reshuffles["stock"] == stock]
+        times_s = np.concatenate([changes_s, dug["lifted_s"], dug["set_s"], [np.inf]])
+        return np.unique(np.minimum(times_s, run.makespan_s))
 
 
 def _charted_units(run: Run) -> list[int]:

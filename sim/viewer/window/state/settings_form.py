@@ -14,7 +14,7 @@ from sim.viewer.window.widgets.fields import ChoiceField, TextField
 
 OWN_FILE = "own file"
 _SPEEDS = ("loaded_m_s", "empty_m_s")
-_SWITCHES = ("dual_cycle", "twin_lift")
+_SWITCHES = {"dual_cycle": "quay_cranes", "twin_lift": "quay_cranes", "racks": "blocks"}
 
 
 class SettingsForm:
@@ -52,6 +52,7 @@ class SettingsForm:
             ChoiceField(label, ("off", "on"), "on" if scenario["quay_cranes"].get(key, True) else "off")
             for label, key in (("Dual cycling", "dual_cycle"), ("Twin lifts", "twin_lift"))
         )
+        self.racks = ChoiceField("Racks", ("off", "on"), "on" if scenario["blocks"].get("racks") else "off")
         self.loaded_m_s = TextField("AGV speed loaded, m/s", f"{scenario['agvs']['loaded_m_s']:g}", step=0.5, least=0.5)
         self.empty_m_s = TextField("AGV speed empty, m/s", f"{scenario['agvs']['empty_m_s']:g}", step=0.5, least=0.5)
         limit = "" if settings.time_limit is None else f"{settings.time_limit:g}"
@@ -95,7 +96,7 @@ class SettingsForm:
             changes["schedule"] = None
         keys = {f"agvs.{name}": f"{_number(getattr(self, name)):g}" for name in _SPEEDS if self._is_changed(name)}
         for name in filter(self._is_changed, _SWITCHES):
-            keys[f"quay_cranes.{name}"] = "true" if getattr(self, name).value == "on" else "false"
+            keys[f"{_SWITCHES[name]}.{name}"] = "true" if getattr(self, name).value == "on" else "false"
         kept = [text for text in self.settings.set if text.partition("=")[0].strip() not in keys]
         settings = self.settings.with_solver(changes.pop("solver")) if "solver" in changes else self.settings
         return replace(settings, **changes, set=(*kept, *(f"{key}={value}" for key, value in keys.items())))

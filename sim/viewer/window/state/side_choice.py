@@ -31,7 +31,7 @@ class SideChoice:
         run = pane.run
         if subject.kind == "box":
             self.crane = int(run.boxes["quay_crane"][subject.index])
-        elif run.units[subject.index].kind in ("portal", "main", "gantry"):
+        elif subject.kind == "unit" and run.units[subject.index].kind in ("portal", "main", "gantry"):
             self.crane = run.units[subject.index].index
 
     def step(self, pane: Pane) -> None:

@@ -30,7 +30,7 @@ def write_change(column: Column, workspace: Workspace) -> None:
     if form.own_policy:
         column.note(f'Choosing "{OWN_FILE}" runs the code in {form.own_policy}.')
     _write_fields(column, workspace, form.agvs, *([] if form.cargo_file else [form.containers, form.discharges]))
-    _write_fields(column, workspace, form.dual_cycle, *[form.twin_lift] * form.has_twins)
+    _write_fields(column, workspace, form.dual_cycle, *[form.twin_lift] * form.has_twins, form.racks)
     _write_fields(column, workspace, form.loaded_m_s, form.empty_m_s)
     _write_fields(column, workspace, form.solver)
     _write_fields(column, workspace, form.traffic_aware, form.time_limit, form.seed)

@@ -17,7 +17,7 @@ def write_decisions(column: Column, workspace: Workspace, subject: Subject, box:
     pen, run, now_s = column.pen, workspace.pane.run, workspace.playback.time_s
     if subject.kind == "box" and box is not None:
         decisions = run.assignments.decisions_on(box)
-    elif run.units[subject.index].kind == "agv":
+    elif subject.kind == "unit" and run.units[subject.index].kind == "agv":
         decisions = decisions_of_agv(run, subject.index, now_s)
     else:
         return

@@ -7,21 +7,23 @@ from pygame import Rect
 
 from agents.records import NOBODY, Holder, State
 from layouts.cargo.moves import NO_LIFT, Move
+from layouts.yard.stock import NO_BOX
 from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.causes import why_waiting
 from sim.analysis.reservations import state_words_at
-from sim.analysis.shown_states import shown_states
+from sim.analysis.shown_states import DIGGING, shown_states
 from sim.trace.replay import Replay
 from sim.trace.run import FIRST_TWIN, Run
 from sim.viewer.options import Subject
 from sim.viewer.window.parts.buttons import button
 from sim.viewer.window.parts.gantt import state_colours
 from sim.viewer.window.tabs.decisions import write_decisions
+from sim.viewer.window.tabs.stack import write_dig, write_stack
 from sim.viewer.window.widgets.column import Column
 from sim.viewer.window.widgets.inputs import HEIGHT, draw_text_field
 from sim.viewer.window.widgets.pen import SMALL
 from sim.viewer.window.workspace import Workspace
-from sim.words import box_name, clock, duration
+from sim.words import box_name, clock, duration, is_digging
 
 _LINE = 42
 _HELD = (State.WAITING, State.BLOCKED, State.BROKEN)
@@ -39,6 +41,16 @@ _STEPS = {
     },
     Move.HATCH: {"done_s": "Done"},
 }
+_STEPS_BY_RACK = _STEPS | {
+    Move.LOAD: {"rack_s": "On its rack", **_STEPS[Move.LOAD]},
+    Move.DISCHARGE: {
+        **dict(list(_STEPS[Move.DISCHARGE].items())[:4]),
+        "yard_start_s": "AGV at its rack",
+        "yard_end_s": "On its rack",
+        "rack_s": "Off its rack",
+        "done_s": "ARMG is done",
+    },
+}
 _WHERE = {
     Holder.STACK: "In its stack",
     Holder.ARMG: "On the ARMG",
@@ -48,6 +60,7 @@ _WHERE = {
     Holder.MAIN: "On the main trolley",
     Holder.SHIP: "Aboard",
     Holder.QUAY: "On the quay",
+    Holder.RACK: "On a rack",
 }
 
 
@@ -60,12 +73,21 @@ def write_inspection(column: Column, workspace: Workspace) -> None:
         return
     pane, time_s, unit = workspace.pane, workspace.playback.time_s, workspace.handler
     _write_name(column, workspace, subject)
+    task = None
     if subject.kind == "box":
-        box, holder = pane.custody(subject.index, time_s)
+        task, holder = pane.custody(subject.index, time_s)
         column.paragraph(_WHERE[holder], gap=0)
+    elif subject.kind == "stock":
+        length_ft = pane.replay.yard.stock.boxes["length_ft"][subject.index]
+        column.paragraph(f"A {length_ft} ft box that stays in the yard", gap=0)
+    else:
+        task = _task(workspace, subject.index)
     if unit is not None:
         _write_chain(column, workspace, unit)
-    task = box if subject.kind == "box" else _task(workspace, subject.index)
+    if subject.kind == "unit":
+        write_dig(column, workspace, pane.run.states[int(pane.replay.state_rows(time_s, subject.index))])
+    elif (stock := pane.stock_of(subject)) != NO_BOX:
+        write_stack(column, workspace, stock)
     write_decisions(column, workspace, subject, task)
     if task is not None:
         _write_task(column, workspace, task, subject)
@@ -111,7 +133,8 @@ def _write_unit(column: Column, workspace: Workspace, row: int, line: Rect, name
     pen, run = column.pen, workspace.pane.run
     state = run.states[row]
     column.link(name, line, partial(workspace.inspect, Subject("unit", int(state["unit"]))))
-    pen.plate(Rect(line.left, line.top + 6, 4, line.height - 12), pen.theme.states[state["state"]], radius=2)
+    colour = pen.theme.states[DIGGING if is_digging(state) else state["state"]]
+    pen.plate(Rect(line.left, line.top + 6, 4, line.height - 12), colour, radius=2)
     pen.text(run.units[state["unit"]].name, line.left + 14, line.top + 12, bold=True, within=line.width - 90)
     words = state_words_at(workspace.pane.replay, state, workspace.playback.time_s)
     pen.faint(words, line.left + 14, line.top + 29, within=line.width - 14)
@@ -129,6 +152,8 @@ def _write_chain(column: Column, workspace: Workspace, unit: int) -> None:
     if pane.run.states["state"][why.rows[0]] in _HELD or len(why.rows) > 1:
         column.y -= 8
         column.heading("Why is it waiting?")
+        column.paragraph(why.sentence + ".")
+    elif is_digging(pane.run.states[why.rows[0]]):
         column.paragraph(why.sentence + ".")
     for index, line in column.rows(len(why.rows), _LINE):
         _write_unit(column, workspace, why.rows[index], line, f"cause {index + 1}")
@@ -185,7 +210,7 @@ def _write_times(column: Column, workspace: Workspace, box: int) -> None:
     rights = (column.right - 140, column.right - 72, column.right)
     for words, right in zip(("planned", "actual", "late by"), rights, strict=True):
         pen.faint(words, right, column.y - 14, 1)
-    for key, words in _STEPS[run.boxes["move"][box]].items():
+    for key, words in (_STEPS_BY_RACK if run.terminal.racks else _STEPS)[run.boxes["move"][box]].items():
         line, planned_s, actual_s = column.take(23), float(run.planned[key][box]), float(run.actual[key][box])
         cells = [clock(planned_s), "never", ""]
         if np.isfinite(actual_s):
@@ -198,11 +223,15 @@ def _write_times(column: Column, workspace: Workspace, box: int) -> None:
 
 
 def _write_time_use(column: Column, workspace: Workspace, unit: int) -> None:
-    pen, times_s = column.pen, workspace.pane.analysis.measures.unit_times_s[unit]
+    pen, analysis = column.pen, workspace.pane.analysis
+    times_s, digging = np.append(analysis.measures.unit_times_s[unit], 0), analysis.digging
+    for state, start_s, end_s in digging[digging["unit"] == unit][["state", "start_s", "end_s"]].tolist():
+        times_s[[state, DIGGING]] += start_s - end_s, end_s - start_s
     column.heading("Its time, over the whole run")
-    for state, colour in zip(State, state_colours(pen), strict=True):
+    names = [*(state.name.capitalize() for state in State), "Digging"]
+    for state, (name, colour) in enumerate(zip(names, state_colours(pen), strict=True)):
         if times_s[state] > 0:
             line = column.take(21)
-            pen.faint(state.name.capitalize(), line.left, line.centery)
+            pen.faint(name, line.left, line.centery)
             pen.rule(line.left + 76, line.centery - 4, (line.width - 160) * times_s[state] / times_s.sum(), 8, colour)
             pen.text(duration(times_s[state]), line.right, line.centery, SMALL, align=1)

@@ -7,6 +7,7 @@ from pygame import Rect
 from agents.records import State
 from sim.analysis.blockings import Blocking
 from sim.analysis.causes import Link
+from sim.analysis.shown_states import DIGGING
 from sim.viewer.window.parts.buttons import button_row
 from sim.viewer.window.widgets.column import Column
 from sim.viewer.window.widgets.fields import ChoiceField
@@ -16,7 +17,7 @@ from sim.viewer.window.workspace import Workspace
 from sim.words import clock, counted, duration, state_words
 
 _LINE = 46
-_LOST = {"blocked": State.BLOCKED, "broken down": State.BROKEN, "waiting": State.WAITING}
+_LOST = {"blocked": State.BLOCKED, "broken down": State.BROKEN, "waiting": State.WAITING, "digging": DIGGING}
 
 
 def write_jams(column: Column, workspace: Workspace) -> None:
