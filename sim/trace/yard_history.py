@@ -26,7 +26,7 @@ STAY = columns(
 )
 
 
-def place_in(row: np.void, end: str = "") -> YardPlace:
+def place_in(row: np.void | Table, end: str = "") -> YardPlace:
     """That of a stay, or with "from_" or "to_" an end of a move."""
     return YardPlace._make(int(row[end + part]) for part in _PLACE)
 

@@ -88,7 +88,7 @@ def draw_lifting_deck(canvas: Canvas, y_m: float, top_m: float, width_m: float, 
 @lru_cache(maxsize=4)
 def rack(theme: Theme) -> Stamp:
     """The near side of one. An AGV stands behind it, and its rim keeps the two apart."""
-    bars = [(0, AGV_DECK_M - 0.16, 2 * RACK_HALF_M, 0.32)]
+    bars = [(0.0, AGV_DECK_M - 0.16, 2 * RACK_HALF_M, 0.32)]
     bars += [(y_m, AGV_DECK_M / 2, 0.4, AGV_DECK_M) for y_m in RACK_ARMS_M]
     bars += [(side * (RACK_HALF_M - 0.15), AGV_DECK_M, 0.3, 0.64) for side in (-1, 1)]
     rims = [bar(y_m, z_m - 0.04, width_m + 0.16, height_m + 0.08, sky(theme)) for y_m, z_m, width_m, height_m in bars]

@@ -26,7 +26,7 @@ from sim.settings import Settings
 from sim.trace.replay import Replay
 from sim.viewer.recording.film import labels_for
 from sim.viewer.recording.record import describe
-from sim.words import state_words, turn_awaited
+from sim.words import state_clause, state_words, turn_awaited
 from tests.dispatching import CARGO, at_random, drawn_run
 
 SMALL = Settings(containers=24, iterations=300, dispatch="live")
@@ -77,7 +77,7 @@ def test_every_wait_has_a_sentence_with_no_machine_twice(run):
     for row in held[:: 1 + len(held) // 150]:
         why = why_waiting(replay, int(row["unit"]), (row["start_s"] + row["end_s"]) / 2)
         assert len(set(why.units)) == len(why.units)
-        assert why.sentence.endswith(state_words(run, run.states[why.rows[-1]]))
+        assert why.sentence.endswith(state_clause(run, run.states[why.rows[-1]]))
 
 
 def test_an_agv_that_a_crane_holds_up_is_said_to_wait_at_that_crane(run):

@@ -5,6 +5,7 @@ import pytest
 
 from agents.records import State
 from layouts.base.errors import InputError
+from sim.analysis.shown_states import DIGGING
 from sim.viewer.theme import THEMES, ink_on, load_theme
 
 # Viénot, Brettel and Mollon's model of dichromats, on linear RGB.
@@ -35,7 +36,7 @@ def contrast(one, other):
 @pytest.mark.parametrize("name", THEMES)
 def test_states_and_neighbouring_cranes_differ_for_colour_blind_viewers(name, sight):
     theme = load_theme(name)
-    states = [theme.states[state] for state in (State.TRAVELLING, State.WAITING, State.BLOCKED, State.BROKEN)]
+    states = [theme.states[state] for state in (State.TRAVELLING, State.WAITING, State.BLOCKED, State.BROKEN, DIGGING)]
     neighbours = [(theme.crane(index), theme.crane(index + 1)) for index in range(len(theme.cranes))]
     boxes = [*theme.cranes[:4], theme.other_boxes[0]]
     for one, other in (*combinations(states, 2), *combinations(boxes, 2), *neighbours):
