@@ -15,6 +15,7 @@ from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, YARD_BAY_PITCH_M
 from sim.audit.armg_speeds import ArmgSpeeds
 from sim.audit.figures import CLOSE_S, ROUNDING_S, figure
 from sim.audit.positions import Floats, Indices, Points, Positions, by_owner
+from sim.audit.sentences import more_such
 from sim.audit.yard_moves import BAY_STEP_M, Places, YardMoves
 from sim.trace.run import SECOND_TWIN, SINGLE, Run, Table
 
@@ -33,8 +34,9 @@ def rerouted_lifts(run: Run, moves: YardMoves) -> Marks:
     fetched_next = np.roll(moves.is_dig, 1) & ~moves.is_first & ~moves.is_dig & moves.origin.in_stack
     was_moved = np.isin(run.boxes["stock"], run.reshuffles["stock"]) & (run.boxes["move"] == Move.LOAD)
     boxes = np.r_[moves.rows["box"][fetched_next], np.flatnonzero(was_moved)]
-    # A run that was cut short may end in the middle of a fetch, which is not yet a move.
-    is_open = np.isnan(run.actual["done_s"]) & np.isin(run.boxes["block"], run.reshuffles["block"])
+    # A run that was cut short may end before a fetch is a move, or before a move is known to be a reshuffle.
+    unsettled = (moves.rows["kind"] == YardMoveKind.RESHUFFLE) | np.isinf(moves.rows["set_s"])
+    is_open = np.isnan(run.actual["done_s"]) & np.isin(run.boxes["block"], moves.rows["block"][unsettled])
     return np.isin(run.lifts, run.lifts[boxes]) | is_open
 
 
@@ -84,7 +86,7 @@ def _misfits(run: Run, doing: str, checked: Marks, work: Table, counted: Marks, 
     due_s, slack_s = (np.bincount(lifts, part[counted], count) for part in due)
     fits = np.abs(worked_s - due_s) <= slack_s + CLOSE_S
     if len(found := np.flatnonzero(checked & np.isfinite(run.actual["done_s"]) & ~fits)):
-        box, more = found[0], f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""
+        box, more = found[0], more_such(found)
         yield (
             f"{run.terminal.blocks[run.boxes['block'][box]].armg} takes {worked_s[box]:,.2f} s {doing} "
             f"{run.containers[box]}, and its speeds and the places of the boxes give {due_s[box]:,.2f} s.{more}"

@@ -17,6 +17,7 @@ from sim.audit.armg_work import usual_fetches_s
 from sim.audit.crane_work import Worked, worked_times
 from sim.audit.figures import CLOSE_S, ROUNDING_S, figure
 from sim.audit.positions import Floats, Positions
+from sim.audit.sentences import more_such
 from sim.trace.run import FIRST_TWIN, SECOND_TWIN, Run
 
 NEVER = 30  # a draw counts as impossible if its chance is under e to the minus this, about 1e-13
@@ -74,7 +75,7 @@ def _beyond(
     wrong = _too_high(over, 1, variability) | (whole & _too_low(under, 1, variability))
     varied = f", even with a variability of {variability:g}" if variability else ""
     if len(found := np.flatnonzero(wrong)):
-        box, more = found[0], f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""
+        box, more = found[0], more_such(found)
         return (
             f"{run.containers[box]} has {name} = {times_s[box]:,.2f}, which does not fit the "
             f"{allowed.words(box)} of {source}{varied}.{more}"

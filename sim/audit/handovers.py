@@ -126,7 +126,8 @@ def position(run: Run, positions: Positions, holder: Holder, boxes: Indices, tim
         agvs, twins = np.maximum(rows["agv"], 0), np.flatnonzero(east_m)
         centre = positions.pose(agvs, times_s)[0]
         # A twin keeps to one end of its AGV: the end that is opposite its cell when they are under the crane.
-        under_crane = positions.heading(agvs[twins], run.actual["quay_start_s"][boxes[twins]])
+        there_s = run.actual["quay_start_s"][boxes[twins]]
+        under_crane = np.where(np.isnan(there_s), np.nan, positions.heading(agvs[twins], there_s))
         centre[twins] += east_m[twins] * under_crane.real * positions.heading(agvs[twins], times_s[twins])
         return centre
     spreader = positions.spreader("main" if holder == Holder.MAIN else "portal", rows["quay_crane"], times_s) + east_m

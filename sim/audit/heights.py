@@ -9,6 +9,7 @@ from agents.records import Holder
 from layouts.terminal.parts import AGV_DECK_M, BOX_HEIGHT_M, PLATFORM_HEIGHT_M
 from sim.audit.passages import DISCHARGE
 from sim.audit.positions import Floats, Indices, Positions, by_owner
+from sim.audit.sentences import more_such
 from sim.audit.stow import Presence, stow_of
 from sim.trace.run import Run
 
@@ -40,7 +41,7 @@ def handovers_at_wrong_heights(run: Run, positions: Positions) -> Iterator[str]:
         for unit, own in by_owner(units):
             off_m[own] = height_above_m(positions.keyframes(unit), times_s[own], rest_m[passed[own]])
         if len(found := np.flatnonzero(np.abs(off_m) > CLOSE_M)):
-            one, more = found[0], f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""
+            one, more = found[0], more_such(found)
             yield (
                 f"{run.units[units[one]].name} {verb.format(run.containers[passed[one]])} {place} at "
                 f"{times_s[one]:.2f} s, while its spreader is {abs(off_m[one]):.2f} m too "

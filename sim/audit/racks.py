@@ -13,6 +13,7 @@ from sim.audit.figures import CLOSE_S, figure
 from sim.audit.handovers import east_of_its_lift_m, position
 from sim.audit.passages import HOLDERS
 from sim.audit.positions import Floats, Indices, Points, Positions
+from sim.audit.sentences import more_such
 from sim.trace.run import SINGLE, Run
 
 CLOSE_M = 0.05
@@ -29,7 +30,7 @@ def wrong_lift_times(run: Run, _: Positions) -> Iterator[str]:
     spans_s = np.fmax(np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], start_s), 0)
     worked_s = np.bincount(rows["box"], spans_s, len(run.boxes))[run.lifts]
     if len(found := np.flatnonzero(np.isfinite(actual["yard_end_s"]) & ~(np.abs(worked_s - due_s) <= CLOSE_S))):
-        box, more = found[0], f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""
+        box, more = found[0], more_such(found)
         yield (
             f"{run.terminal.agvs[run.boxes['agv'][box]]} takes {worked_s[box]:,.2f} s at the rack with "
             f"{run.containers[box]}, and the scenario has rack_lift_s = {due_s:g}.{more}"

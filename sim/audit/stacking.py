@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, BOX_WIDTH_M
 from sim.audit.positions import Floats, Indices, Positions, by_owner
+from sim.audit.sentences import more_such
 from sim.audit.stays import NONE, Stays
 from sim.trace.run import Run, Table
 
@@ -53,7 +54,7 @@ def _wrong_places(run: Run, stays: Stays) -> Iterator[str]:
                 "other": run.stock_name(stays.stock[other[stay]]),
                 "carrier": run.stock_name(stays.stock[carrier[stay]]),
             }
-            yield f"{event}, {fault.format(tiers=tiers[stay], **names)}.{_more(found)}"
+            yield f"{event}, {fault.format(tiers=tiers[stay], **names)}.{more_such(found)}"
 
 
 def _lifts_from_beneath(run: Run, stays: Stays) -> Iterator[str]:
@@ -66,7 +67,7 @@ def _lifts_from_beneath(run: Run, stays: Stays) -> Iterator[str]:
         box, cover = (run.stock_name(stays.stock[stay]) for stay in (lifted[one], covers[one]))
         yield (
             f"At {stays.end_s[lifted[one]]:.2f} s {run.terminal.blocks[places.block[one]].armg} lifts {box} from "
-            f"{places.words(run, one)}, from beneath {cover}.{_more(found)}"
+            f"{places.words(run, one)}, from beneath {cover}.{more_such(found)}"
         )
 
 
@@ -132,7 +133,3 @@ def _entries(leg: Table, **bounds: tuple[Floats, Floats]) -> Floats:
             shares = (least - start) / (end - start), (most - start) / (end - start)
             enters, leaves = np.maximum(enters, np.minimum(*shares)), np.minimum(leaves, np.maximum(*shares))
     return np.where(enters <= leaves, enters, np.inf)
-
-
-def _more(found: Indices) -> str:
-    return f" There are {len(found) - 1:,} more such boxes." if len(found) > 1 else ""

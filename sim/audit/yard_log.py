@@ -38,14 +38,14 @@ def lost_boxes(run: Run, positions: Positions) -> Iterator[str]:
     if not len(stock):
         yield from ["The run has a physical yard, but no stock."] * run.has_physical_yard
         return
-    for flag, move, verb in (("leaves", Move.LOAD, "loaded"), ("arrives", Move.DISCHARGE, "discharged")):
+    for flag, move, lifts in (("leaves", Move.LOAD, "loads"), ("arrives", Move.DISCHARGE, "discharges")):
         times = np.bincount(boxes["stock"][boxes["move"] == move] % len(stock), minlength=len(stock))
-        for box in np.flatnonzero(times != stock[flag]):
+        for box in np.flatnonzero(times != stock[flag]).tolist():
             name = run.stock_name(box)
-            yield f"{name} has {flag} = {stock[flag][box]} in the stock, but is {verb} {times[box]} times."
+            yield f"{name} has {flag} = {stock[flag][box]} in the stock, but is in {times[box]} of the run's {lifts}."
     in_stack, last = ~stock["arrives"], moves.next_of_box == len(moves.rows)
     in_stack[moves.rows["stock"][last]] = moves.goal.in_stack[last] & np.isfinite(moves.rows["set_s"][last])
-    for box in np.flatnonzero((in_stack == stock["leaves"]) & (run.stall is None)):
+    for box in np.flatnonzero((in_stack == stock["leaves"]) & (run.stall is None)).tolist():
         fate = (
             "is still in its stack, though it is a load"
             if in_stack[box]
@@ -66,7 +66,7 @@ def moves_without_custody(run: Run, positions: Positions) -> Iterator[str]:
         np.bincount(box, minlength=len(run.boxes)) for box in (moves.rows["box"][carries], custody["box"][held])
     )
     for box in np.flatnonzero(logged != signed):
-        yield f"{run.containers[box]} is with its ARMG {signed[box]} times, but has {logged[box]} such yard moves."
+        yield f"{run.containers[box]} has {signed[box]} of its ARMG's rows of custody, but {logged[box]} of its moves."
     carries, held = (
         carries[(logged == signed)[moves.rows["box"][carries]]],
         held[(logged == signed)[custody["box"][held]]],

@@ -38,7 +38,7 @@ class Places(NamedTuple):
     @property
     def height_m(self) -> NDArray[np.float64]:
         """Of a box's underside."""
-        return (self.tier - 1) * BOX_HEIGHT_M
+        return np.asarray((self.tier - 1) * BOX_HEIGHT_M)
 
     def words(self, run: Run, one: Any) -> str:
         block, bay, row, tier = self.only(one)

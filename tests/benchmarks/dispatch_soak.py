@@ -55,11 +55,13 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=700)
     parser.add_argument("--yard-runs", type=int, default=300, help="more runs, with buried boxes or racks")
-    parser.add_argument("--no-reports", action="store_true", help="write no report pages, which take most of the time")
+    parser.add_argument("--report-every", type=int, default=1, metavar="N", help="a page takes longer than its run")
     parser.add_argument("--workers", type=int, default=-1)
     given = parser.parse_args(arguments)
     cases = [(seed, kinds) for kinds, runs in ((CARGO, given.runs), (YARDS, given.yard_runs)) for seed in range(runs)]
-    results = Parallel(n_jobs=given.workers)(delayed(soak)(*case, not given.no_reports) for case in cases)
+    results = Parallel(n_jobs=given.workers)(
+        delayed(soak)(seed, kinds, seed % given.report_every == 0) for seed, kinds in cases
+    )
     totals, problems = defaultdict(Counter), []
     for (seed, kinds), (made, taken_back, found) in zip(cases, results, strict=True):
         cargo = kinds[seed % len(kinds)]

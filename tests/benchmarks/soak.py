@@ -125,7 +125,7 @@ def chosen_seeds(arguments):
     parser.add_argument("--seeds", type=int, nargs=2, metavar=("FIRST", "LAST"), default=(0, RUNS - 1))
     parser.add_argument("--runs", type=int, help="only the first so many of those seeds")
     parser.add_argument("--workers", type=int, default=-1)
-    parser.add_argument("--no-reports", action="store_true", help="write no report pages, which take most of the time")
+    parser.add_argument("--report-every", type=int, default=1, metavar="N", help="a page takes longer than its run")
     asked = parser.parse_args(arguments)
     seeds = range(asked.seeds[0], asked.seeds[1] + 1)
     seeds = [seed for seed in seeds if not asked.family or family_of(seed) in families[asked.family]]
@@ -134,7 +134,7 @@ def chosen_seeds(arguments):
 
 def main(arguments=None):
     seeds, asked = chosen_seeds(arguments)
-    results = Parallel(n_jobs=asked.workers)(delayed(soak)(seed, not asked.no_reports) for seed in seeds)
+    results = Parallel(n_jobs=asked.workers)(delayed(soak)(seed, seed % asked.report_every == 0) for seed in seeds)
     runs, boxes, failed = Counter(), Counter(), Counter()
     for family, loaded, problems, *_ in results:
         runs[family], boxes[family], failed[family] = (

@@ -75,7 +75,7 @@ def test_given_times_raise_no_alarm(tmp_path, change):
         ("S3", {"row": 1}, "lifts X from B1, bay 02, row 1, tier 2, from beneath S3."),
         ("X", {"row": 2, "tier": 4}, "lifts X from B1, bay 02, row 1, tier 2, but it is in B1, bay 02, row 2, tier 4."),
         ("S3", {"arrives": True}, "At the end S3 is lost"),
-        ("S3", {"leaves": True}, "S3 has leaves = True in the stock, but is loaded 0 times."),
+        ("S3", {"leaves": True}, "S3 has leaves = True in the stock, but is in 0 of the run's loads."),
     ],
 )
 def test_a_planted_fault_of_the_stock_is_named(run, name, place, sentence):
@@ -113,7 +113,7 @@ def test_a_load_is_not_lifted_without_the_reshuffle_that_frees_it(run):
 
 def test_a_load_with_no_move_has_not_left_its_stack(run):
     unfetched = replace(run, yard_moves=np.delete(run.yard_moves, FETCH_B))
-    assert said(unfetched, "B is with its ARMG 1 times, but has 0") and said(unfetched, "B is still in its stack")
+    assert said(unfetched, "rows of custody, but 0 of its moves") and said(unfetched, "B is still in its stack")
 
 
 def test_the_table_of_boxes_has_the_place_of_the_move(run):
