@@ -15,7 +15,7 @@ from sim.study.outline import Outline
 from sim.words import counted, listed
 
 _DWELL, _WAITING = "agv_dwell_s", "agv_waiting_s"
-_COLUMNS = (SIMULATED, PLANNED, "ship_time_s", "armg_wait_s", _DWELL, _WAITING)
+_COLUMNS = (SIMULATED, PLANNED, _DWELL, _WAITING)
 _SAVING = "Makespan saved (%)"
 _ORDER = (NO_RACKS, WITH_RACKS)
 
@@ -51,6 +51,8 @@ def racks_findings(rows: Rows) -> list[str]:
             f"Racks do best with {counted(best, 'AGV')}, where the makespan is {size}. "
             f"They do worst with {worst}, where it is {compared(changes[worst])}."
         )
+    if worst != best and changes[best].mean > 0:
+        headline = f"No fleet that was tried is quicker with racks. {headline}"
     plain, racked = (rows.where(value=way) for way in _ORDER)
     dwell, waiting = (
         compared(difference(plain, racked, column), "less", "more", " s") for column in (_DWELL, _WAITING)

@@ -30,6 +30,7 @@ def test_the_findings_give_the_best_and_the_worst_fleet_and_the_agvs_spared():
 def test_the_findings_claim_no_more_than_was_run():
     assert "no smaller fleet that was tried is as quick as 8 AGVs" in findings({4: (2, 1.9), 8: (1, 0.9)})[-1]
     assert len(findings({4: (2, 1.9)})) == 3
+    assert findings({4: (2, 2.1), 8: (1, 1.1)})[0].startswith("No fleet that was tried is quicker with racks.")
     assert "nothing to compare" in findings({4: (2,)})[0]
 
 
