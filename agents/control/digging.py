@@ -10,7 +10,8 @@ from agents.state.tasks import Task, YardTask
 from agents.state.yard import BlockYard
 from layouts.cargo.moves import Move
 from layouts.yard.stacking import STAYS, Turns, choose_place, move_ahead, place_near
-from layouts.yard.stock import YardPlace
+from layouts.yard.stacks import Stacks
+from layouts.yard.stock import NOWHERE, YardPlace
 
 _GIVEN_OUT = -1e9
 """Is added to the turn of a load that is in the ARMG's queue, and so leaves before any that is only planned."""
@@ -20,7 +21,7 @@ class Digging:
     """Keeps to a plan's reshuffles. Without them it digs out each load as it is due, and digs ahead when idle."""
 
     def __init__(self, yard: BlockYard, queue: WorkQueue[Task]) -> None:
-        self._yard, self._queue = yard, queue
+        self.yard, self.queue = yard, queue
         self._planned: dict[Task, deque[tuple[int, YardPlace]]] = {}
         self._load_of: dict[int, Task] = {}  # by box, in the order in which they are expected to leave
         self._buried: list[int] = []
@@ -35,14 +36,39 @@ class Digging:
     def decide_alone(self) -> None:
         """It expects the loads in the order that the ARMG's queue has now, which a dispatcher may change."""
         self._note_loads()
-        stacks, turns = self._yard.stacks, self._turns()
-        self._buried = [box for box in self._load_of if self._yard.stock.is_physical and stacks.lying_on(box)]
+        for task in self._planned:
+            task.reshuffles = 0
+        stacks, turns, self._planned = self.yard.stacks, self._turns(), {}
+        self._buried = [box for box in self._load_of if self.yard.stock.is_physical and stacks.lying_on(box)]
         for cover in {cover for box in self._buried for cover in stacks.above(box)}:
             first = min((box for box in stacks.beneath(cover) if box in self._load_of), key=turns.item)
             self._load_of[first].reshuffles += bool(turns[first] < turns[cover])
 
+    def plan_for_queue(self) -> Stacks:
+        """Drops the reshuffles that were planned, plans those that the queue needs, and gives the stacks after it."""
+        stacks, turns, self._planned = self.yard.at_rest(), self._turns(), {}
+        for task in filter(None, (self.queue.begun, *self.queue.pending)):
+            boxes, moves = [box.stock for box in task.boxes], deque[tuple[int, YardPlace]]()
+            if task.move is Move.LOAD:
+                while (cover := stacks.next_to_move(boxes)) is not None and (
+                    goal := choose_place(stacks, self.yard.times, turns, cover, boxes)
+                ):
+                    stacks.take(cover)
+                    stacks.put(cover, goal)
+                    moves.append((cover, goal))
+            for box in boxes:
+                if task.move is Move.LOAD and stacks.place_of(box) != NOWHERE:
+                    stacks.take(box)
+                elif stacks.is_awaited(box) and task.move is Move.DISCHARGE:
+                    stacks.put(box, stacks.stock.place(box))
+            self._planned[task], task.reshuffles = moves, len(moves)
+        return stacks
+
+    def has_planned(self, task: Task) -> bool:
+        return bool(self._planned.get(task))
+
     def _note_loads(self) -> None:
-        tasks = self._queue.pending
+        tasks = self.queue.pending
         self._load_of = {box.stock: task for task in tasks if task.move is Move.LOAD for box in task.boxes}
 
     def next_before(self, task: Task | None) -> YardTask | None:
@@ -58,33 +84,33 @@ class Digging:
         if (cover := self.cover_of(task)) is None:
             return None
         due = [box.stock for box in task.boxes]
-        place = choose_place(self._yard.stacks, self._yard.times, self._turns(), cover, due)
+        place = choose_place(self.yard.stacks, self.yard.times, self._turns(), cover, due)
         return YardTask(cover, place, task) if place else None
 
     def _dig_ahead(self) -> YardTask | None:
-        move = move_ahead(self._yard.stacks, self._yard.times, self._turns(), self._buried) if self._buried else None
+        move = move_ahead(self.yard.stacks, self.yard.times, self._turns(), self._buried) if self._buried else None
         return YardTask(move[0], move[1], self._load_of[move[2]]) if move else None
 
     def cover_of(self, task: Task) -> int | None:
         """A box that must be moved before this lift can be fetched."""
-        if task.move is not Move.LOAD or not self._yard.stock.is_physical:
+        if task.move is not Move.LOAD or not self.yard.stock.is_physical:
             return None
-        return self._yard.stacks.next_to_move([box.stock for box in task.boxes])
+        return self.yard.stacks.next_to_move([box.stock for box in task.boxes])
 
     def place_again(self, box: int, origin: YardPlace) -> YardPlace | None:
         """For a load that was taken from `origin`, and is to be stacked again."""
-        stacks = self._yard.stacks
-        if not self._yard.stock.is_physical or stacks.fault_of(box, origin) is None:
+        stacks = self.yard.stacks
+        if not self.yard.stock.is_physical or stacks.fault_of(box, origin) is None:
             return origin
-        return place_near(stacks, self._yard.times, self._turns(), box, origin)
+        return place_near(stacks, self.yard.times, self._turns(), box, origin)
 
     def _turns(self) -> Turns:
-        turns = np.full(len(self._yard.stock.boxes), STAYS)
+        turns = np.full(len(self.yard.stock.boxes), STAYS)
         turns[list(self._load_of)] = range(len(self._load_of))
-        given = [box.stock for task in self._queue.pending if task.move is Move.LOAD for box in task.boxes]
+        given = [box.stock for task in self.queue.pending if task.move is Move.LOAD for box in task.boxes]
         turns[given] = _GIVEN_OUT + np.arange(len(given))
         return turns
 
     def _first_load_under(self, box: int) -> Task | None:
-        loads = [one for one in self._yard.stacks.beneath(box) if one in self._load_of]
+        loads = [one for one in self.yard.stacks.beneath(box) if one in self._load_of]
         return self._load_of[min(loads, key=self._turns().item)] if loads else None

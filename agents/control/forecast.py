@@ -6,12 +6,11 @@ is read: no planned time, no handling time that varies, and no repair. A broken 
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from agents.control.waits import Wait, Waits, main_step, portal_step, rid_place, rid_step, slot_step
-from agents.control.work_queues import WorkQueue
+from agents.control.waits import Wait, Waits, main_step, portal_step, rack_step, rid_place, rid_step, slot_step
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from layouts.routing.routes import CraneStop, Handover, Place
@@ -36,6 +35,7 @@ class Readiness(NamedTuple):
     portals: list[Free]
     mains: list[Free]
     platform_slots: list[list[Free]]  # for each crane
+    racks: list[Free]  # block by block
 
 
 class Forecast:
@@ -109,39 +109,30 @@ class Forecast:
             return ready_s + usual.main_carry_s + usual.main_pick_s + usual.portal_carry_s
         return ready_s - usual.portal_pick_s - usual.portal_carry_s
 
-    def readiness(self, agv_slots: Sequence[int], kept: Container[Task] | None = None) -> Readiness:
-        """Once all that is queued is done or, with `kept`, those tasks and all before them in each queue.
-
-        `agv_slots` has the buffer slot that each AGV stands in or is driving to. The tasks that are kept must include
-        all that have begun, and all that those wait for.
-        """
-        queues, kept = self._queues, self._queues.rows if kept is None else kept
+    def readiness(self, agv_places: Sequence[Place | int]) -> Readiness:
+        """Once all that is queued is done. `agv_places` has where each AGV stands now, or is driving to."""
+        queues = self._queues
         for task in queues.at_quay:  # From the front, so that a long queue needs no deep recursion.
-            if task in kept:
-                self.time_s(task, "done_s")
-
-        def last_of(queue: WorkQueue[Task]) -> Task | None:
-            return next((task for task in reversed(queue.pending) if task in kept), queue.begun)
+            self.time_s(task, "done_s")
 
         def free(last: Task | None, step: str, place: Place | int) -> Free:
             return Free(self.after_s([(last, step, 0.0)], self.now_s), place, last)
 
-        ready = Readiness([], [], [], [], [])
-        for queue, slot in zip(queues.of_agv, agv_slots, strict=True):
-            if (last := last_of(queue)) and last is not queue.begun:
-                ready.agvs.append(free(last, rid_step(last), rid_place(last)))
-            else:
-                ready.agvs.append(Free(self.now_s, slot, last))
-        for block, last in enumerate(map(last_of, queues.of_armg)):
-            ready.armgs.append(free(last, self.waits.armg_step(last), Handover(block)))
-        boxes = {task.box for task in queues.rows if task in kept}
-        for crane, gantry in enumerate(queues.of_gantry):
-            move = next((move for move in reversed(gantry.pending) if move.box in boxes), gantry.begun)
-            stop = CraneStop(crane, move.to_x_m if move else self.waits.layout.terminal.quay_cranes[crane].x_m)
-            portal, main = last_of(queues.of_portal[crane]), last_of(queues.of_main[crane])
+        ready = Readiness([], [], [], [], [], [])
+        for agvs_queue, place in zip(queues.of_agv, agv_places, strict=True):
+            last = agvs_queue.pending[-1] if agvs_queue.pending else None
+            ready.agvs.append(free(last, rid_step(last), rid_place(last)) if last else Free(self.now_s, place, None))
+        for block, queue in enumerate(queues.of_armg):
+            ready.armgs.append(free(queue.last, self.waits.armg_step(queue.last), Handover(block)))
+            on_rack = {task.at_rack.rack: task for task in (*queue.history, *queue.pending)} if queues.racks else {}
+            ready.racks.extend(
+                free(last, rack_step(last), Handover(block)) for last in map(on_rack.get, range(queues.racks))
+            )
+        for crane, x_m in enumerate(queues.rails.x_m):
+            stop, portal, main = CraneStop(crane, x_m), queues.of_portal[crane].last, queues.of_main[crane].last
             ready.portals.append(free(portal, portal_step(portal), stop))
             ready.mains.append(free(main, main_step(main), stop))
-            in_slot = {task.platform_slot: task for task in queues.over_platform[crane] if task in kept}
+            in_slot = {task.platform_slot: task for task in queues.over_platform[crane][-queues.platform_slots :]}
             lasts = map(in_slot.get, range(queues.platform_slots))
             ready.platform_slots.append([free(last, slot_step(last), stop) for last in lasts])
         return ready

@@ -150,7 +150,10 @@ class Waits:
 
     def _fetched(self, task: Task) -> list[Wait]:
         fetch_s = task.usual.fetch_s
-        return [self._armg_free(task, fetch_s), (None, "", task.given_s + self._dig_s(task) + fetch_s)]
+        return [
+            self._armg_free(task, fetch_s),
+            (None, "", max(task.given_s + self._dig_s(task), task.release_s) + fetch_s),
+        ]
 
     def _armg_free(self, task: Task, then_s: float) -> Wait:
         before = self.before_at_armg(task)
@@ -173,7 +176,8 @@ class Waits:
     def _off_ship(self, task: Task) -> list[Wait]:
         in_slot, put_s = task.before_in_slot, task.usual.main_pick_s
         lift_s = task.usual.main_carry_s + put_s
-        return [_main_free(task, lift_s), (in_slot, slot_step(in_slot), put_s), *self._gantry(task, lift_s)]
+        waits = [_main_free(task, lift_s), (in_slot, slot_step(in_slot), put_s), (None, "", task.release_s + lift_s)]
+        return waits + self._gantry(task, lift_s)
 
     def _gantry(self, task: Task, then_s: float) -> list[Wait]:
         """Each trolley's first lift after a move waits for it, and the move for the rows before."""

@@ -1,7 +1,7 @@
 """Each machine's lifts, in its own order of work."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Generic, TypeVar
 
@@ -17,12 +17,14 @@ Item = TypeVar("Item")
 
 
 class WorkQueue(Generic[Item]):
-    """What a machine has yet to begin, in order. Under live dispatch the queue changes while the machine waits."""
+    """What a machine has yet to begin, in order. A new plan or a dispatcher changes it while the machine waits."""
 
     def __init__(self) -> None:
         self.pending = deque[Item]()
         self.begun: Item | None = None  # the last one
         self.history: list[Item] = []  # all that were begun
+        self.is_dispatched = False
+        """Whether it is filled lift by lift. The machine then commits itself to each as late as it can."""
         self._changed: Signal | None = None  # None while the queue is fixed
 
     @property
@@ -55,6 +57,10 @@ class WorkQueue(Generic[Item]):
         """Waits for work, which a fixed queue never brings."""
         actor.enter(State.IDLE)
         return self._changed or Signal()
+
+    def idle_until(self, actor: Actor, time_s: float) -> Signal:
+        actor.enter(State.IDLE)
+        return self.or_change(actor.clock.until(time_s))
 
     def begin_when(self, actor: Actor, needs: Callable[[Item], Iterable[Need]]) -> Generator[Signal, None, bool]:
         """Waits for all that the next item needs, and begins it. False if the queue has changed meanwhile."""
@@ -96,6 +102,9 @@ class WorkQueues:
             task.platform_slot = len(earlier) % slots
             task.before_in_slot = earlier[-slots] if len(earlier) >= slots else None
             earlier.append(task)
+        self._add_gantry_moves(task)
+
+    def _add_gantry_moves(self, task: Task) -> None:
         for moved, move in self.rails.add(task):
             _append(self.of_gantry[moved], move)
 
@@ -110,12 +119,6 @@ class WorkQueues:
     def add_in_yard(self, task: Task) -> None:
         task.before_at_armg = _append(self.of_armg[task.block], task)
         _append(self.of_lanes[task.block], task)
-
-    def name_racks(self) -> None:
-        """Under a plan, a block's lifts use its racks in turn."""
-        for queue in self.of_armg if self.racks else ():
-            for turn, task in enumerate(queue.pending):
-                task.at_rack.rack = turn % self.racks
 
     def has_place_at_block(self, task: Task) -> bool:
         return (task.at_rack.given if self.racks else task.at_block.granted).fired
@@ -148,8 +151,29 @@ class WorkQueues:
             _replace(self.of_gantry[crane], [])
         self.rails.take_back(self.rows)
 
-    def open_to_change(self) -> None:
+    def take_back(self, tasks: Container[Task]) -> None:
+        """Takes these out of every order. They must be the last rows of their cranes, and none may have begun."""
+        self.rows, self.at_quay = (
+            {task: None for task in order if task not in tasks} for order in (self.rows, self.at_quay)
+        )
+        for queues in (self.of_main, self.of_portal, self.of_stop, self.of_armg, self.of_lanes, self.of_agv):
+            for queue in queues:
+                _replace(queue, [task for task in queue.pending if task not in tasks])
+        for block, queue in enumerate(self.of_armg):
+            self.reorder_yard(block, list(queue.pending))
+        for portal, over_platform, gantry in zip(self.of_portal, self.over_platform, self.of_gantry, strict=True):
+            for before, task in zip((portal.begun, *portal.pending), portal.pending, strict=False):
+                task.before_at_portal = before
+            over_platform[:] = [task for task in over_platform if task not in tasks]
+            _replace(gantry, [])
+        to_reach = [task for task in self.rows if task.gantry_move and not task.gantry_move.started.fired]
+        self.rails.take_back(self.rows.keys() - to_reach)
+        for task in to_reach:
+            self._add_gantry_moves(task)
+
+    def open_to_change(self, is_dispatched: bool = False) -> None:
         for queue in self._all():
+            queue.is_dispatched = is_dispatched
             queue.announce_change()
 
     def _all(self) -> Iterator[WorkQueue[Task] | WorkQueue[GantryMove]]:

@@ -43,6 +43,7 @@ class Board:
         """The work queues hold the whole plan, and are emptied."""
         self.layout, self.instance, self.queues, self.blocks, self.cranes = layout, instance, queues, blocks, cranes
         self.tasks = list(queues.rows)
+        self.has_discharges = any(task.move is Move.DISCHARGE for task in self.tasks)
         self.planned_turn = {task: turn for turn, task in enumerate(queues.at_quay)}
         self.planned_in_yard = {task: turn for queue in queues.of_armg for turn, task in enumerate(queue.pending)}
         self.planned_agv = {task: task.agv.unit for task in self.tasks}
@@ -72,7 +73,7 @@ class Board:
 
     def _empty_the_queues(self) -> None:
         queues = self.queues
-        queues.open_to_change()
+        queues.open_to_change(is_dispatched=True)
         queues.take_back_at_quay()
         for task in self.tasks:
             task.at_rack = RackUse()

@@ -31,7 +31,7 @@ ROUND_S = 15.0
 RESERVE_S = 200.0
 """A crane asks for its next lift when one could still come with this much time to spare.
 
-In a whole call it asks as early as it may. Its loads and discharges there come in bursts that an ARMG cannot keep up
+Where there are discharges it asks as early as it may. They and the loads come in bursts that an ARMG cannot keep up
 with, and only a start well ahead evens those out.
 """
 
@@ -184,7 +184,7 @@ class Dispatcher:
                 continue
             self._choices.look_at(crane)
             offers = self._offers.own(crane) + self._offers.from_others(crane)
-            is_busy = self.board.queues.of_main[crane].pending and not self.board.instance.call
+            is_busy = self.board.queues.of_main[crane].pending and not self.board.has_discharges
             if offers and is_busy and (spare_s := self._spare_s(offers[0])) > RESERVE_S:
                 self._look_again_s[crane] = self._clock.now_s + min(spare_s - RESERVE_S, 4 * ROUND_S)
             elif offers:

@@ -15,7 +15,7 @@ from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop, Handover, Place
 
 MOST_LIFTS = 3
-"""In a whole call no load can be given out before the discharges ahead of it are, so an AGV may be given so many."""
+"""No load can be given out before the discharges ahead of it are, so where there are any an AGV may get so many."""
 
 
 class FleetOutlook:
@@ -46,7 +46,6 @@ class FleetOutlook:
         """Looks at every AGV if all was forgotten, and otherwise at one that has been given a lift."""
         agvs = range(len(self._agvs)) if self._is_stale else () if changed is None else (changed,)
         self._is_stale, out, at_quay = False, self._trouble.agvs, self._board.queues.at_quay
-        is_call = self._board.instance.call is not None
         for agv in agvs:
             queue = self._agvs[agv].queue
             lifts = queue.pending
@@ -56,7 +55,8 @@ class FleetOutlook:
                     self.is_busy[agv], self.rid_s[agv] = False, self._forecast.rid_s(queue.begun) if queue.begun else 0
                 continue
             task, self.is_busy[agv] = lifts[-1], True
-            has_room = len(lifts) < MOST_LIFTS if is_call else len(lifts) == 1 and task.at_block.done.fired
+            carries_its_only = len(lifts) == 1 and task.at_block.done.fired
+            has_room = len(lifts) < MOST_LIFTS if self._board.has_discharges else carries_its_only
             self.is_on_offer[agv] = is_on_offer = has_room and agv not in out and task in at_quay
             if is_on_offer:
                 self.rid_s[agv] = self._forecast.rid_s(task)

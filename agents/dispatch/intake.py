@@ -24,6 +24,8 @@ class Intake:
     def _due(self) -> list[Task]:
         """The discharges that have an AGV and no turn at their block, in the plan's order."""
         board, out = self._board, self._trouble.agvs
+        if not board.has_discharges:
+            return []
         lasts = (queue.pending[-1] for agv, queue in enumerate(board.queues.of_agv) if queue.pending and agv not in out)
         due = (task for task in lasts if task.move is Move.DISCHARGE and task not in board.in_yard)
         return sorted(due, key=board.planned_in_yard.__getitem__)
@@ -31,7 +33,7 @@ class Intake:
     def fill_idle_time(self, now_s: float) -> None:
         """Gives an ARMG a discharge that is on its way, if it would otherwise have nothing to do when that arrives."""
         forecast = self._forecast
-        for task in self._due() if self._board.instance.call else ():
+        for task in self._due():
             if not task.is_picked_up:
                 continue
             there_s = max(now_s + CALLING_S, forecast.at_block_s(task))
@@ -56,7 +58,7 @@ class Intake:
     def before_giving(self, task: Task, agv: int) -> None:
         """Takes in the AGV's own last discharge, and for a load those that the plan has before it at its block."""
         board = self._board
-        for other in self._due() if board.instance.call else ():
+        for other in self._due():
             goes_first = task.move is Move.LOAD and other.block == task.block
             goes_first = goes_first and board.planned_in_yard[other] < board.planned_in_yard[task]
             if other.agv.unit == agv or goes_first or other is board.restow_of.get(task):

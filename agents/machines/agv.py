@@ -64,7 +64,7 @@ class Agv(mesa.Agent):
 
     def work(self) -> Process:
         while True:
-            if self.repaired and self.queue.may_change:
+            if self.repaired and self.queue.is_dispatched:
                 yield self.repaired  # It keeps its place meanwhile, so that others are not sent there.
             elif task := self.queue.next:
                 yield from self.visit(task)
@@ -75,6 +75,7 @@ class Agv(mesa.Agent):
 
     def visit(self, task: Task) -> Process:
         """Drives to where the lift is picked up or, if the AGV has it, to where it is set down, and is served there."""
+        task.is_sent_for = True
         trip, handover = (Activity.CARRY, Activity.PUT) if task.is_picked_up else (Activity.RETURN, Activity.PICK)
         if (task.move is Move.LOAD) == task.is_picked_up:
             station, turn = self.around.cranes[task.stop.crane], Turn(task, self.actor, task.at_crane, trip, task.stop)
@@ -142,7 +143,10 @@ class Agv(mesa.Agent):
     def drive_to_slot(self, station: Station, turn: Turn) -> Generator[Signal, None, bool]:
         """True if the AGV's turn came in time for it to roll through the slot."""
         asks_late = (
-            self.place and self.queue.may_change and self.traffic.fleet.in_traffic and isinstance(turn.place, CraneStop)
+            self.place
+            and self.queue.is_dispatched
+            and self.traffic.fleet.in_traffic
+            and isinstance(turn.place, CraneStop)
         )
         if not asks_late:
             station.ask(turn)

@@ -5,14 +5,12 @@ from functools import partial
 
 from agents.clock import Process
 from agents.control.digging import Digging
-from agents.control.work_queues import WorkQueue
 from agents.machines.armg_spreader import ArmgSpreader, Partner
 from agents.mesa_import import mesa
 from agents.records import Activity, Holder, YardMoveKind
 from agents.state.actor import Actor, Need, Position
 from agents.state.custody import CustodyBook
 from agents.state.tasks import Box, RackUse, Task, YardTask
-from agents.state.yard import BlockYard
 from agents.traffic.racks import RackStation
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import AGV_DECK_M, QuayCrane
@@ -31,16 +29,16 @@ class Armg(mesa.Agent):
         self,
         model: mesa.Model,
         actor: Actor,
-        yard: BlockYard,
+        digging: Digging,
         racks: RackStation | None,
         cranes: Sequence[QuayCrane],
-        queue: WorkQueue[Task],
         book: CustodyBook,
     ) -> None:
         super().__init__(model)
+        yard, queue = digging.yard, digging.queue
         self.actor, self.yard, self.racks, self.cranes = actor, yard, racks, cranes
         self.block, self.queue, self.book = yard.block, queue, book
-        self.spreader, self.digging = ArmgSpreader(actor, yard), Digging(yard, queue)
+        self.spreader, self.digging = ArmgSpreader(actor, yard), digging
         self._taken_from: dict[int, YardPlace] = {}
         head, begins_high = self.spreader.head, queue.next and queue.next.move is Move.DISCHARGE
         actor.stand_at(head if begins_high else (*head[:2], AGV_DECK_M))
@@ -51,7 +49,7 @@ class Armg(mesa.Agent):
         fetched: Task | None = None
         while True:
             task, to_restack = self.queue.next, self.racks and self.racks.to_restack
-            if fetched and (fetched is not task or to_restack):  # A dispatcher has taken it back, or one on a rack.
+            if fetched and (fetched is not task or to_restack or self.digging.has_planned(fetched)):
                 yield from self.put_back(fetched, fetched.boxes[0])
                 fetched = None
             elif to_restack:
@@ -62,6 +60,8 @@ class Armg(mesa.Agent):
                 yield from self.reshuffle(reshuffle)
             elif task is None or (not fetched and self.digging.cover_of(task) is not None):
                 yield self.queue.idle(self.actor)
+            elif not fetched and task.release_s > self.actor.clock.now_s:
+                yield self.queue.idle_until(self.actor, task.release_s)
             elif task.move is Move.LOAD and not fetched:
                 yield from self.fetch(fetched := task, task.boxes[0])
                 task.times["fetched_s"] = self.actor.clock.now_s
@@ -92,7 +92,7 @@ class Armg(mesa.Agent):
             self.yard.set_down()
         self._end_handover(task, use)
         following = self.queue.next
-        if following.move is Move.DISCHARGE if following else self.queue.may_change:
+        if following.move is Move.DISCHARGE if following else self.queue.is_dispatched:
             self.spreader.withdraw()
 
     def take_in(self, task: Task) -> Process:
@@ -129,7 +129,7 @@ class Armg(mesa.Agent):
             self.book.move((box,), Holder.STACK, Holder.ARMG, task.block)
             self.yard.lift(box.stock, box.row, YardMoveKind.LOAD)
 
-        place = self._taken_from[box.stock] = self.yard.stacks.place_of(box.stock)
+        place = self._taken_from[box.stock] = self.yard.bound_for[box.stock] = self.yard.stacks.place_of(box.stock)
         yield from self.spreader.fetch(task.box, place, self._way_s(task, box, place), partner, take)
 
     def pick(self, task: Task, use: RackUse, box: Box, partner: Partner = None) -> Process:
@@ -165,6 +165,7 @@ class Armg(mesa.Agent):
 
     def reshuffle(self, task: YardTask) -> Process:
         load, yard = task.load, self.yard
+        yard.bound_for[task.box] = task.goal
         then = partial(yard.lift, task.box, load.box, YardMoveKind.RESHUFFLE), partial(yard.set_down, task.goal)
         pace = load.handling.fetch_s / load.usual.fetch_s if load.usual.fetch_s else 1.0
         yield from self.spreader.reshuffle(load.box, yard.stacks.place_of(task.box), task.goal, pace, then)

@@ -33,7 +33,7 @@ class PortalTrolley(Trolley):
     def needs(self, task: Task) -> Iterator[Need]:
         if task.move is Move.DISCHARGE:
             yield task.on_platform, self.parts.main, Activity.PICK, task.box
-            if self.queue.may_change:  # It takes no box in hand for an AGV that a dispatcher may yet change.
+            if self.queue.is_dispatched:  # It takes no box in hand for an AGV that a dispatcher may yet change.
                 yield task.at_crane.granted, task.agv, Activity.PICK, task.box
             return
         # It may not lift until a slot is sure, or it would hang over the platform with a box.

@@ -22,10 +22,14 @@ class Trolley:
         while True:
             task = self.queue.next
             if just_lifted and self._goes_back_at_once(just_lifted, task):
+                if task and task.move is Move.DISCHARGE:
+                    task.is_under_way = True
                 yield from self.go_back(just_lifted, task or just_lifted)
                 just_lifted = None
             elif task is None:
                 yield self.queue.idle(self.actor)
+            elif task.release_s > self.actor.clock.now_s:
+                yield self.queue.idle_until(self.actor, task.release_s)
             elif (yield from self.queue.begin_when(self.actor, self.needs)):
                 self.take_up(task)
                 if just_lifted and just_lifted.move is task.move is Move.DISCHARGE:
@@ -41,7 +45,7 @@ class Trolley:
         """
         if task.move is Move.LOAD:
             return following is None or following.move is Move.LOAD
-        return following is not None and following.move is task.move is Move.DISCHARGE and not self.queue.may_change
+        return following is not None and following.move is task.move is Move.DISCHARGE and not self.queue.is_dispatched
 
     def needs(self, task: Task) -> Iterable[Need]:
         raise NotImplementedError

@@ -33,8 +33,7 @@ class LookaheadRouter(NearestRouter):
         super().__init__(layout, in_traffic=True)
         terminal, self._traffic, self._clock = layout.terminal, traffic, clock
         self._turns = Turns(queues, layout)
-        # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
-        self._work_left_s = work_left_s(Waits(queues, layout, in_traffic=True))
+        self.note_new_plan()
         agvs, slots_x_m = len(terminal.agvs), self.routes.slots_x_m
         self._choosing = Choosing(
             stage=stage_for(traffic.roads, traffic.fleet),
@@ -50,6 +49,10 @@ class LookaheadRouter(NearestRouter):
         )
         self._find_way: Callable[..., bool] | None = None
         self._chosen_s = [-math.inf] * agvs  # when each AGV's way to its place was last chosen
+
+    def note_new_plan(self) -> None:
+        # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
+        self._work_left_s = work_left_s(Waits(self._turns.expected.queues, self.layout, in_traffic=True))
 
     def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
         settled = FREE, FREE, FREE

@@ -57,6 +57,9 @@ class NearestRouter:
         self._dead_ends = self.layout.dead_ends()
         self.barred_s[self._dead_ends] = np.inf
 
+    def note_new_plan(self) -> None:
+        """The work queues have other orders from now on."""
+
     def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
         """The way from the place where an AGV stands to the one that it has asked for.
 

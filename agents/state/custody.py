@@ -15,6 +15,10 @@ class CustodyBook:
         self._open: dict[tuple[int, Holder], tuple[int, float]] = {}
         self._closed: list[tuple[int, int, int, float, float]] = []
 
+    def open(self, row: int, holder: Holder, index: int) -> None:
+        """The box has been there from the start."""
+        self._open[row, holder] = index, 0.0
+
     def take(self, row: int, holder: Holder, index: int) -> None:
         self._open[row, holder] = index, self._clock.now_s
 

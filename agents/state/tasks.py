@@ -97,6 +97,9 @@ class Task:
     granted_after: Sequence["Task"] = ()  # lifts at other cranes, which must be granted their stops before it is
     given_s: float = 0.0  # when it joined its AGV's queue
     empty_s: float | None = None  # the AGV's nominal trip to it, where a dispatcher has worked that out
+    release_s: float = 0.0  # No crane begins it sooner.
+    is_sent_for: bool = False  # Its AGV has set out for it.
+    is_under_way: bool = False  # A trolley has gone back for it.
     reshuffles: int = 0  # those that its ARMG is still expected to make just before it
     platform_slot: int = 0
     handover_lane: int = 0

@@ -20,6 +20,8 @@ class BlockYard:
     def __init__(self, clock: Clock, stock: Stock, index: int, block: Block, times: ArmgTimes) -> None:
         self._clock, self.stock, self.index, self.block, self.times = clock, stock, index, block, times
         self.stacks = Stacks(stock, index, block.bays, block.rows, block.tiers)
+        self.bound_for: dict[int, YardPlace] = {}
+        """Where a box that the ARMG is reshuffling will stand, or one that it has fetched would be put back."""
         self._moves: list[YardMoveRow] = []
         self._held: tuple[int, int, YardMoveKind, YardPlace, float] | None = None
 
@@ -43,7 +45,17 @@ class BlockYard:
             self.stacks.put(box, goal)
             kind = YardMoveKind.RESHUFFLE if kind is YardMoveKind.LOAD else kind
         self._moves.append((box, row, kind, self.index, *origin, *goal, lifted_s, self._clock.now_s))
+        self.bound_for.pop(box, None)
         self._held = None
+
+    def at_rest(self) -> Stacks:
+        """A copy of the stacks, as they are if the ARMG ends its move and puts back any load that it has fetched."""
+        stacks = self.stacks.copy()
+        for box, goal in self.bound_for.items():
+            if stacks.place_of(box) != NOWHERE:
+                stacks.take(box)
+            stacks.put(box, goal)
+        return stacks
 
     def moves(self) -> Sequence[YardMoveRow]:
         """The rows of the YARD_MOVE table so far."""

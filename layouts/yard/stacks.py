@@ -1,11 +1,12 @@
 """The stacks of one block. They alone know what lies on what."""
 
+import copy
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from layouts.yard.stock import NO_BOX, NOWHERE, Stock, YardPlace
+from layouts.yard.stock import GONE, NO_BOX, NOWHERE, Stock, YardPlace
 
 
 class Stacks:
@@ -25,6 +26,25 @@ class Stacks:
             self.box_at[cells], self.bay_at[cells] = own[~arrives], bay[~arrives]
             self.is_kept[row[arrives] - 1, slot[arrives]] = True
         self._moved = dict.fromkeys(own[arrives].tolist(), NOWHERE)
+        self._awaited = set(self._moved)
+
+    def copy(self) -> "Stacks":
+        twin = copy.copy(self)
+        twin.box_at, twin.bay_at, twin.is_kept = self.box_at.copy(), self.bay_at.copy(), self.is_kept.copy()
+        twin._moved, twin._awaited = dict(self._moved), set(self._awaited)
+        return twin
+
+    def write_into(self, boxes: NDArray[np.void]) -> None:
+        """Makes a copy of the stock's table say how the block stands now. A box that has left is in no block."""
+        for box, place in self._moved.items():
+            if place != NOWHERE:
+                boxes[["bay", "row", "tier", "arrives"]][box] = *place, False
+            elif box not in self._awaited:
+                boxes["block"][box] = GONE
+
+    def is_awaited(self, box: int) -> bool:
+        """Whether it has yet to arrive."""
+        return box in self._awaited
 
     def place_of(self, box: int) -> YardPlace:
         """NOWHERE if it has left, or has yet to arrive."""
@@ -72,7 +92,8 @@ class Stacks:
         return place
 
     def put(self, box: int, place: YardPlace) -> None:
-        if self.stock.boxes["arrives"][box] and place == self.stock.place(box):
+        if box in self._awaited:
+            self._awaited.remove(box)
             self.is_kept[place.row - 1, place.slots] = False
         self._moved[box] = place
         self._fill(place, box, place.bay)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
 from numpy.typing import NDArray
 
 from agents.records import NOBODY, Holder
@@ -56,7 +57,7 @@ def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
     for name in ("quay_order", "yard_order"):
         if (numbers := getattr(schedule, name)) is not None:
             table[name] = np.argsort(np.argsort(numbers, kind="stable"))[places] + 1
-    first_row = np.empty(len(order), np.intp)
+    first_row = np.empty(len(cargo.containers), np.intp)
     first_row[order] = np.flatnonzero(~is_second)
     table["follows"] = np.where(cargo.follows[lifts] == NO_LIFT, NO_LIFT, first_row[cargo.follows[lifts]] + is_second)
     table["ship"], table["length_ft"] = cells["ship"][places], cells["length_ft"][places]
@@ -85,15 +86,16 @@ def _indices(names: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
 
 
 def tasks_of(
-    rows: BoxRows, layout: Layout, usual: Floats, handling: Floats, agvs: Sequence[Actor], mains: Sequence[Actor]
+    rows: BoxRows, first_row: int, layout: Layout, varied: Floats, agvs: Sequence[Actor], mains: Sequence[Actor]
 ) -> list[Task]:
-    """`usual` and `handling` have a row for each box."""
+    """The rows get the trace's numbers from `first_row` on. `varied` has each lift of the cargo's handling times."""
     table, cargo = rows.table, layout.cargo
+    usual, handling = structured_to_unstructured(cargo.handling)[rows.lifts], varied[rows.lifts]
     hold_tiers = np.array([ship.hold_tiers for ship in layout.terminal.ships])
     z_m = ((table["ship_tier"] - hold_tiers[table["ship"]]) * BOX_HEIGHT_M).tolist()
-    next_row = {earlier: row for row, earlier in enumerate(table["follows"].tolist()) if earlier != NO_LIFT}
+    next_row = {earlier: first_row + row for row, earlier in enumerate(table["follows"].tolist()) if earlier != NO_LIFT}
     in_stock, along_m = table["stock"].tolist(), (table["ship_x_m"] - rows.stop_x_m).tolist()
-    boxes = [Box(row, in_stock[row], along_m[row], next_row.get(row)) for row in range(len(table))]
+    boxes = [Box(first_row + row, in_stock[row], along_m[row], next_row.get(row)) for row in range(len(table))]
     expected = list(map(Handling._make, usual.tolist()))
     drawn = expected if np.array_equal(usual, handling) else list(map(Handling._make, handling.tolist()))
     twin_fetch_s, x_m, moves = cargo.twin_fetch_s[rows.lifts].tolist(), rows.stop_x_m.tolist(), list(Move)
@@ -101,7 +103,7 @@ def tasks_of(
     columns = table[["move", "twin", "block", "agv", "quay_crane", "ship_y_m"]].tolist()
     return [
         Task(
-            box=row,
+            box=first_row + row,
             lift=lifts[row],
             move=moves[move],
             boxes=tuple(boxes[row : row + 1 + (twin == FIRST_TWIN)]),
@@ -118,10 +120,11 @@ def tasks_of(
     ]
 
 
-def open_book(book: CustodyBook, table: Table) -> None:
-    """Writes down where each box is at the start."""
-    for row, (move, follows, block, crane) in enumerate(table[["move", "follows", "block", "quay_crane"]].tolist()):
+def open_book(book: CustodyBook, table: Table, first_row: int) -> None:
+    """Writes down where each box has been since the start."""
+    columns = table[["move", "follows", "block", "quay_crane"]].tolist()
+    for row, (move, follows, block, crane) in enumerate(columns, first_row):
         if follows != NO_LIFT:
-            book.take(row, Holder.OTHER_MOVE, 0)
+            book.open(row, Holder.OTHER_MOVE, 0)
         else:
-            book.take(row, *((Holder.STACK, block) if move == Move.LOAD else (Holder.SHIP, crane)))
+            book.open(row, *((Holder.STACK, block) if move == Move.LOAD else (Holder.SHIP, crane)))

@@ -12,9 +12,7 @@ from agents.dispatch.view import View
 from agents.mesa_import import mesa
 from agents.records import DECISION, YardMoveKind
 from layouts.base.columns import table_of
-from layouts.cargo.moves import Move
 from optimiser.model.schedule import Schedule
-from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
 from sim.engine.box_rows import box_rows, set_yard_places
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
 from sim.engine.inputs import Inputs
@@ -28,7 +26,7 @@ from sim.engine.tracing import (
     time_table,
     yard_move_table,
 )
-from sim.trace.run import TIMES, Loop, PlanSummary, Run, Table
+from sim.trace.run import Loop, PlanSummary, Run
 
 STRIDE_S = 60.0
 """Progress is reported after so much simulated time."""
@@ -78,11 +76,13 @@ def trace_of(simulation: Simulation) -> Run:
     problem, agents, end_s = simulation.problem, simulation.agents, simulation.time_s
     layout, cargo, rows, tasks = problem.layout, problem.layout.cargo, simulation.rows, agents.tasks
     states, custody, decisions = state_table(agents.actors, end_s), custody_table(agents.book), table_of(DECISION, 0)
-    planned, yard_moves = _planned_table(simulation), yard_move_table(armg.yard for armg in agents.armgs)
+    planned, yard_moves = np.concatenate(simulation.planned_tables), yard_move_table(armg.yard for armg in agents.armgs)
     if simulation.dispatcher:
+        decisions = simulation.dispatcher.decisions()
+    if not simulation.keeps_first_plan:
         tasks, schedule = schedule_carried_out(agents, problem.instance)
         rows, new_row = box_rows(layout, schedule), rows_after(tasks)
-        states, decisions = renumbered(states, new_row), renumbered(simulation.dispatcher.decisions(), new_row)
+        states, decisions = renumbered(states, new_row), renumbered(decisions, new_row)
         custody, yard_moves = renumbered(custody, new_row), renumbered(yard_moves, new_row)
         custody, planned = custody[np.argsort(custody["box"], kind="stable")], planned[np.argsort(new_row)]
     boxes = rows.table.copy()
@@ -145,10 +145,3 @@ def _notices(simulation: Simulation) -> list[str]:
     if simulation.problem.settings.handover == "buffered":
         notices.append("The plan is buffered and the simulation direct, so the traffic cost includes that difference.")
     return notices
-
-
-def _planned_table(simulation: Simulation) -> Table:
-    rows = simulation.rows
-    times = {name: getattr(simulation.planned, name)[rows.places] for name in (*LOAD_TIMES, *LIFT_TIMES, "rack_s")}
-    cell_s = np.where(rows.table["move"] == Move.LOAD, times["done_s"], np.nan)
-    return table_of(TIMES, len(rows.table), cell_s=cell_s, **times)

@@ -1,16 +1,17 @@
 """Makes the agents of a terminal, and hands each its tasks."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 
 from agents.clock import Clock
+from agents.control.digging import Digging
 from agents.control.work_queues import WorkQueues
 from agents.machines.agv import Agv, Surroundings
 from agents.machines.armg import Armg
 from agents.machines.quay_crane import QuayCraneAgent
 from agents.mesa_import import mesa
+from agents.planning.following import write_orders, write_reshuffles
 from agents.records import Unit
 from agents.routing.lookahead import LookaheadRouter
 from agents.routing.nearest import NearestRouter
@@ -29,12 +30,10 @@ from layouts.routing.paths import Floats
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
 from layouts.terminal.parts import BOX_HEIGHT_M, Terminal
 from layouts.yard.armg_times import ArmgTimes
-from layouts.yard.stock import YardPlace
-from optimiser.model.instance import Instance
-from optimiser.model.schedule import Schedule
-from sim.engine.box_rows import BoxRows, open_book, tasks_of
+from optimiser.model.schedule import Schedule, numbered
+from optimiser.planning import WorkPlan
+from sim.engine.box_rows import BoxRows, box_rows, open_book, tasks_of
 from sim.engine.disturbances import Outages
-from sim.trace.run import Table
 
 
 def list_units(terminal: Terminal) -> tuple[Unit, ...]:
@@ -50,32 +49,30 @@ def list_units(terminal: Terminal) -> tuple[Unit, ...]:
 
 
 class TerminalAgents:
-    """The agents of a Mesa model, with a whole schedule in their work queues, and all that they share.
+    """The agents of a Mesa model, with a first plan in their work queues, and all that they share.
 
-    The `usual` handling times, and the `handling` times that variability makes of them, have a row for each of `rows`.
-    No planned time reaches the agents.
+    `varied` has the handling times that variability gives each lift of the cargo. No planned time reaches the agents.
     """
 
     def __init__(
-        self,
-        model: mesa.Model,
-        layout: Layout,
-        rows: BoxRows,
-        usual: Floats,
-        handling: Floats,
-        outages: Outages,
-        in_traffic: bool,
+        self, model: mesa.Model, layout: Layout, plan: WorkPlan, varied: Floats, outages: Outages, in_traffic: bool
     ) -> None:
-        self.layout, self.clock, terminal = layout, Clock(), layout.terminal
+        self.layout, self.clock, self._varied, terminal = layout, Clock(), varied, layout.terminal
         self.units = list_units(terminal)
         self.actors = [Actor(self.clock, index, outages.get(unit.machine, ())) for index, unit in enumerate(self.units)]
         self.book = CustodyBook(self.clock)
-        open_book(self.book, rows.table)
-        self.tasks = tasks_of(rows, layout, usual, handling, self._crew("agv"), self._crew("main"))
         crews = zip(terminal.quay_cranes, *map(self._crew, ("portal", "main", "gantry")), strict=True)
         cranes = list(map(CraneParts._make, crews))
         self.queues = WorkQueues(cranes, len(terminal.blocks), terminal.racks, len(terminal.agvs), in_traffic)
-        _fill_queues(self.queues, self.tasks, rows.table)
+        times = ArmgTimes.of(terminal.blocks[0], layout.scenario.armgs)
+        self.diggings = [
+            Digging(BlockYard(self.clock, layout.cargo.stock, index, block, times), self.queues.of_armg[index])
+            for index, block in enumerate(terminal.blocks)
+        ]
+        self.tasks: list[Task] = []
+        """In the order in which they were added, which is that of the trace's rows until the run ends."""
+        self.first_rows = self.add_tasks(plan.schedule)
+        self.follow(plan, [range(terminal.racks)] * len(terminal.blocks))
         poses = [(terminal.slots[slot].x_m, terminal.slots[slot].y_m, math.pi / 2) for slot in layout.start_slots]
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
         self.armgs: list[Armg] = []
@@ -89,8 +86,28 @@ class TerminalAgents:
         for agv in self.agvs:
             self.clock.start(agv.work())
 
+    def add_tasks(self, schedule: Schedule) -> BoxRows:
+        """Makes a task for each row. It is in no queue until a plan has it. Both lifts of a restow come at once."""
+        rows, first_row = box_rows(self.layout, schedule), self.tasks[-1].boxes[-1].row + 1 if self.tasks else 0
+        open_book(self.book, rows.table, first_row)
+        self.tasks += tasks_of(rows, first_row, self.layout, self._varied, self._crew("agv"), self._crew("main"))
+        return rows
+
+    def follow(self, plan: WorkPlan, racks: Sequence[Sequence[int]]) -> None:
+        """Gives the plan's tasks their machines, and their turns after all that is queued."""
+        names, schedule, now_s = self.layout.cargo.containers, plan.schedule, self.clock.now_s
+        task_of, crane_of = {names[task.lift]: task for task in self.tasks}, numbered(plan.instance.quay_cranes)
+        tasks, mains = [task_of[name] for name in schedule.containers], self._crew("main")
+        agv_of = dict(zip(plan.instance.agvs, self.actors, strict=False))
+        for task, agv, name in zip(tasks, schedule.agvs, schedule.quay_cranes, strict=True):
+            crane, task.given_s, task.reshuffles = crane_of[name], now_s, 0
+            task.agv = agv_of[agv] if agv else mains[crane]
+            task.stop = task.stop if crane == task.stop.crane else self.layout.stop(task.lift, crane)
+        write_orders(self.queues, tasks, schedule, racks)
+        write_reshuffles(self.diggings, tasks, plan.instance, schedule)
+
     def choose_cells_as_they_come(self) -> None:
-        """Cargo with no stowage plan gets its cells from the order of work, which a dispatcher may change."""
+        """Cargo with no stowage plan gets its cells from the order of work, which may change."""
         for agent, queue in zip(self.quay_cranes, self.queues.of_main, strict=True):
             discharges = sum(task.move is Move.DISCHARGE for task in queue.pending)
             agent.main.choose_cell = partial(_next_cell, BayUnderCrane(self.layout.terminal, agent.crane, discharges))
@@ -98,23 +115,12 @@ class TerminalAgents:
     def _crew(self, kind: str) -> list[Actor]:
         return [actor for actor, unit in zip(self.actors, self.units, strict=True) if unit.kind == kind]
 
-    def follow_reshuffles(self, instance: Instance, schedule: Schedule) -> None:
-        if yard := instance.yard:
-            task_of, planned = {instance.containers[task.lift]: task for task in self.tasks}, defaultdict(list)
-            for container, bay, row, tier, before in schedule.reshuffles:
-                task = task_of[before]
-                planned[task.block].append((task, yard.numbers[container], YardPlace(bay, row, tier)))
-            for block, moves in planned.items():
-                self.armgs[block].digging.follow(moves)
-
     def _add_armgs(self, model: mesa.Model, in_traffic: bool) -> list[Station]:
         terminal, queues, stations = self.layout.terminal, self.queues, list[Station]()
-        times = ArmgTimes.of(terminal.blocks[0], self.layout.scenario.armgs)
         for index, (block, actor) in enumerate(zip(terminal.blocks, self._crew("armg"), strict=True)):
             lanes = queues.of_lanes[index], actor, in_traffic, len(block.handover_x_m)
             racks = RackStation(*lanes) if block.has_racks else None
-            yard = BlockYard(self.clock, self.layout.cargo.stock, index, block, times)
-            armg = Armg(model, actor, yard, racks, terminal.quay_cranes, queues.of_armg[index], self.book)
+            armg = Armg(model, actor, self.diggings[index], racks, terminal.quay_cranes, self.book)
             self.armgs.append(armg)
             self.clock.start(armg.work())
             stations.append(racks or BlockStation(*lanes))
@@ -132,21 +138,6 @@ class TerminalAgents:
         for station in stations if self.layout.cargo.cells is not None else ():
             station.neighbours = [other for other in stations if other is not station]
         return stations
-
-
-def _fill_queues(queues: WorkQueues, tasks: Sequence[Task], boxes: Table) -> None:
-    def carried_by(column: str) -> list[Task]:
-        numbers = boxes[column].tolist()
-        return sorted((task for task in tasks if task.move is not Move.HATCH), key=lambda task: numbers[task.box])
-
-    for task in tasks:
-        queues.add_row(task)
-    for task in carried_by("quay_order"):
-        queues.add_at_quay(task)
-        queues.add_to_agv(task)
-    for task in carried_by("yard_order"):
-        queues.add_in_yard(task)
-    queues.name_racks()
 
 
 def _next_cell(bay: BayUnderCrane, task: Task) -> Position:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, YARD_MOVE, Activity, State, Unit
 from agents.state.actor import Actor
@@ -12,7 +13,8 @@ from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
-from optimiser.model.time_names import LIFT_TIMES, with_load_names
+from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES, with_load_names
+from optimiser.model.timing import Times
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import TIMES, Run, Table
 
@@ -83,6 +85,12 @@ def time_table(tasks: Sequence[Task]) -> Table:
         )
     )
     return table_of(TIMES, len(rows), **with_load_names(times, is_load))
+
+
+def planned_table(planned: Times, places: NDArray[np.intp], boxes: Table, start_s: float = 0.0) -> Table:
+    """A row for each of the `boxes`, which has its lift at that place in the plan."""
+    times = {name: start_s + getattr(planned, name)[places] for name in (*LOAD_TIMES, *LIFT_TIMES, "rack_s")}
+    return table_of(TIMES, len(boxes), cell_s=np.where(boxes["move"] == Move.LOAD, times["done_s"], np.nan), **times)
 
 
 def custody_table(book: CustodyBook) -> Table:

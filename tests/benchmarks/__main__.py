@@ -11,6 +11,7 @@ NAMES = (
     "traffic_aware",
     "dispatch",
     "dispatch_soak",
+    "planning_soak",
     "environment",
     "soak",
     "untidy_ship",

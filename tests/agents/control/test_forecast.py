@@ -31,8 +31,8 @@ def begun(settings, until_s, kind=None):
     return simulation, forecast
 
 
-def readiness(simulation, forecast, kept=None):
-    return forecast.readiness([agv.way.slot for agv in simulation.agents.agvs], kept)
+def readiness(simulation, forecast):
+    return forecast.readiness([agv.way.slot for agv in simulation.agents.agvs])
 
 
 def all_steps_s(forecast):
@@ -57,16 +57,13 @@ def test_every_step_comes_when_it_was_forecast(cargo, kind, now_s, tmp_path):
     assert list(expected_s.values()) == pytest.approx([task.times[step] for task, step in expected_s], abs=1e-3)
 
 
-def test_each_machine_is_free_when_and_where_its_last_kept_task_leaves_it():
+def test_each_machine_is_free_when_and_where_its_last_task_leaves_it():
     simulation, forecast = begun(BOTH_WAYS, 200.0)
-    tasks = simulation.agents.tasks
-    kept = {task for task in tasks if simulation.planned.quay_start_s[simulation.rows.places[task.box]] < 700}
-    ready = readiness(simulation, forecast, kept)
+    tasks, ready = simulation.agents.tasks, readiness(simulation, forecast)
     simulation.run_until(np.inf)
-    assert 8 < len(kept) < len(tasks)
 
     def last_s(tasks, of_load, of_discharge):
-        times_s = [task.times[of_load if task.move is Move.LOAD else of_discharge] for task in tasks if task in kept]
+        times_s = [task.times[of_load if task.move is Move.LOAD else of_discharge] for task in tasks]
         return pytest.approx(max([200.0, *times_s]), abs=1e-3)
 
     for agv, free in enumerate(ready.agvs):
@@ -84,9 +81,10 @@ def test_each_machine_is_free_when_and_where_its_last_kept_task_leaves_it():
             assert free.time_s == last_s(in_slot, "off_platform_s", "quay_end_s")
 
 
-def test_with_nothing_kept_all_are_free_now_where_they_stand():
+def test_with_nothing_queued_all_are_free_now_where_they_stand():
     simulation, forecast = begun(LOADS, 0.0)
-    ready, layout = readiness(simulation, forecast, kept=()), simulation.problem.layout
+    simulation.agents.queues.take_back(simulation.agents.tasks)
+    ready, layout = readiness(simulation, forecast), simulation.problem.layout
     assert ready.agvs == [(0.0, slot, None) for slot in layout.start_slots]
     assert ready.mains == [(0.0, (index, crane.x_m), None) for index, crane in enumerate(layout.terminal.quay_cranes)]
 

@@ -1,0 +1,1 @@
+"""Planning in mid-run: which tasks are frozen, the snapshot that they leave, and following a plan."""

@@ -1,0 +1,59 @@
+"""Writes a plan into the work queues, after all that they hold."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from agents.control.digging import Digging
+from agents.control.work_queues import WorkQueues
+from agents.state.tasks import Task
+from layouts.cargo.moves import Move
+from layouts.yard.stock import YardPlace
+from optimiser.model.instance import Instance
+from optimiser.model.schedule import Schedule
+
+
+def write_orders(queues: WorkQueues, tasks: Sequence[Task], schedule: Schedule, racks: Sequence[Sequence[int]]) -> None:
+    """`tasks` has one for each row, with its machines. Each block's `racks` are used in turn, in the order given."""
+
+    def carried_by(numbers: Sequence[float] | None) -> list[Task]:
+        rows = sorted(range(len(tasks)), key=numbers.__getitem__) if numbers else range(len(tasks))
+        return [tasks[row] for row in rows if tasks[row].move is not Move.HATCH]
+
+    for task in tasks:
+        queues.add_row(task)
+    for task in carried_by(schedule.quay_order):
+        queues.add_at_quay(task)
+        queues.add_to_agv(task)
+    turns = [0] * len(racks)
+    for task in carried_by(schedule.yard_order):
+        queues.add_in_yard(task)
+        if own := racks[task.block]:
+            task.at_rack.rack = own[turns[task.block] % len(own)]
+            turns[task.block] += 1
+
+
+def write_reshuffles(
+    diggings: Sequence[Digging], tasks: Sequence[Task], instance: Instance, schedule: Schedule
+) -> None:
+    if yard := instance.yard:
+        task_of, planned = dict(zip(schedule.containers, tasks, strict=True)), defaultdict(list)
+        for container, bay, row, tier, before in schedule.reshuffles:
+            task = task_of[before]
+            planned[task.block].append((task, yard.numbers[container], YardPlace(bay, row, tier)))
+        for block, moves in planned.items():
+            diggings[block].follow(moves)
+
+
+def schedule_in_queues(queues: WorkQueues, tasks: Sequence[Task], names: Instance) -> Schedule:
+    """The part of the queues' orders that these tasks have. They are in the order of their rows."""
+    at_quay = {task: turn for turn, task in enumerate(queues.at_quay, 1)}
+    in_yard = {task: turn for queue in queues.of_armg for turn, task in enumerate(queue.pending, 1)}
+    by_block = sorted(tasks, key=lambda task: task.block)
+    keeps_rows = by_block == sorted(tasks, key=lambda task: (task.block, in_yard.get(task, 0)))
+    return Schedule(
+        tuple(names.containers[task.lift] for task in tasks),
+        tuple("" if task.move is Move.HATCH else names.agvs[task.agv.unit] for task in tasks),
+        tuple(names.quay_cranes[task.stop.crane] for task in tasks),
+        tuple(at_quay.get(task, 0) for task in tasks),
+        None if keeps_rows else tuple(in_yard.get(task, 0) for task in tasks),
+    )

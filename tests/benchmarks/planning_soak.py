@@ -1,0 +1,41 @@
+"""Plays, audits, saves and opens disturbed runs that are planned again up to eight times, and get tasks as they go."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from joblib import Parallel, delayed
+
+from optimiser import InvalidSchedule, evaluate
+from sim.audit import audit
+from tests.benchmarks.markdown import print_table
+from tests.planning_again import replanned_run
+from tests.saving import saved_and_opened
+
+
+def soak(seed):
+    """How many plans were made in mid-run, and what is wrong."""
+    with tempfile.TemporaryDirectory() as folder:
+        problem, run, plans = replanned_run(seed, Path(folder))
+    problems = audit(run)
+    try:
+        evaluate(problem.instance, saved_and_opened(run).schedule)
+    except InvalidSchedule as error:
+        problems += error.problems
+    return plans, [f"seed {seed}: {one}" for one in problems]
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--workers", type=int, default=-1)
+    given = parser.parse_args(arguments)
+    plans, problems = zip(*Parallel(n_jobs=given.workers)(map(delayed(soak), range(given.runs))), strict=True)
+    print_table(("runs", "plans in mid-run", "failed"), [(len(plans), f"{sum(plans):,}", sum(map(bool, problems)))])
+    if any(problems):
+        sys.exit("\n".join(problem[:300] for found in problems for problem in found))
+
+
+if __name__ == "__main__":
+    main()
