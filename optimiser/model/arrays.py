@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT
+from optimiser.model.digging.price import reshuffle_price_s
 from optimiser.model.durations import durations_of
 from optimiser.model.empty_trips import empty_trips_of
 from optimiser.model.instance import HANDLING_TIMES, Floats, Instance, is_buffered
@@ -49,8 +50,8 @@ class TimeTables(NamedTuple):
     gantry_speed_m_s: float  # 0 where cranes stand still.
     crane_width_m: float
     racks: int
-    piles: NDArray[np.int32]  # This and the next: see `Piles`.
-    reshuffle_s: float
+    piles: NDArray[np.int32]  # See `Piles`.
+    reshuffle_s: float  # What a search takes one to cost.
 
 
 def tables_of(instance: Instance, handover: str) -> TimeTables:
@@ -58,7 +59,7 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
     boxes = np.zeros(len(instance.containers), _BOX)
     for field in (*HANDLING_TIMES, "block"):
         boxes[field] = getattr(instance, field)
-    durations, piles = durations_of(instance), piles_of(instance)
+    durations = durations_of(instance)
     boxes["main_cycle_s"], boxes["at_block_s"] = durations.main_cycle_s, durations.at_block_s
     if instance.release_s is not None:
         boxes["release_s"] = instance.release_s
@@ -82,8 +83,8 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
         gantry_speed_m_s=float(gantry.speed_m_s) if gantry else 0.0,
         crane_width_m=float(gantry.width_m) if gantry else 0.0,
         racks=instance.rack_slots,
-        piles=piles.of_box,
-        reshuffle_s=piles.reshuffle_s,
+        piles=piles_of(instance).of_box,
+        reshuffle_s=reshuffle_price_s(instance),
     )
 
 

@@ -15,6 +15,7 @@ from optimiser.model.schedule import InvalidSchedule, Schedule
 from optimiser.model.validation import find_problems
 
 _MOST_PASSES = 4
+_WORTH_A_PASS = 0.001  # of the makespan
 
 
 def digging_of(instance: Instance, schedule: Schedule, handover: str = "direct", *, ahead: bool = True) -> Digging:
@@ -30,13 +31,13 @@ def digging_of(instance: Instance, schedule: Schedule, handover: str = "direct",
     bare = replace(instance, yard=None)
     timeline, plan, orders = timeline_for(bare), call_plan_of(bare, schedule), yard_orders(instance, schedule)
     best_s = time_plan(dug_tables(instance, best, handover), timeline, plan)
-    time_plan(tables_of(bare, handover), timeline, plan)
+    bare_s = time_plan(tables_of(bare, handover), timeline, plan)
     for number in range(_MOST_PASSES):
         found = dig(instance, schedule, _leeway(instance, timeline.lifts, list(orders.values())))
         makespan_s = np.inf if found.problems else time_plan(dug_tables(instance, found, handover), timeline, plan)
         if makespan_s < best_s or (makespan_s == best_s and len(found.reshuffles) <= len(best.reshuffles)):
             best, best_s, gain_s = found, makespan_s, best_s - makespan_s
-            if number and not gain_s:
+            if best_s - bare_s <= _WORTH_A_PASS * best_s or (number and gain_s <= _WORTH_A_PASS * best_s):
                 break
         elif number:
             break

@@ -20,10 +20,9 @@ class Piles(NamedTuple):
 
     of_box: NDArray[np.int32]  # [lifts, 2, 2]: for the first box and the twin, its pile or NO_PILE, and its tier
     heights: NDArray[np.int64]  # at the start
-    reshuffle_s: float  # what one takes, about
 
 
-NO_PILES = Piles(np.zeros((0, 2, 2), np.int32), np.zeros(0, np.int64), 0.0)
+NO_PILES = Piles(np.zeros((0, 2, 2), np.int32), np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -97,4 +96,4 @@ class Yard:
         for lift, side in np.argwhere(self.boxes != NO_BOX).tolist():
             block, place = int(self.block[lift]), self.stock.place(self.boxes[lift, side])
             of_box[lift, side] = pile_at.get((block, place.row, place.slots.start), NO_PILE), place.tier
-        return Piles(of_box, np.array(heights, np.int64), self.armg.usual_reshuffle_s)
+        return Piles(of_box, np.array(heights, np.int64))

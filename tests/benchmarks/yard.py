@@ -10,6 +10,7 @@ from random import Random
 
 import numpy as np
 
+from layouts.cargo.moves import Move
 from optimiser import evaluate, solve
 from optimiser.model.digging.replay import dig
 from optimiser.model.reshuffling import digging_of
@@ -28,7 +29,7 @@ from tests.optimiser.yard.bays import (
 )
 
 BAYS, HEADROOM, MOST_OVER = 200, 2, 0.02
-FLEETS = 14, 18, 22
+FLEETS = 14, 22
 # A load list would take the place of the built-in plans, so they are named.
 PLANS = Settings("call").load_scenario().cargo
 SHIPS = {
@@ -104,11 +105,12 @@ def racks(seed):
         result = solve(problem.instance, seed=seed)
         run = problem.play(result.schedule)
         times = (f"{time_s:,.0f}" for time_s in (result.lower_bound_s, result.makespan_s, run.makespan_s))
-        at_blocks = measure(run).agv_dwell_s / (agvs * run.makespan_s)
-        rows.append([agvs, has_racks, *times, f"{run.makespan_s / result.makespan_s - 1:.1%}", f"{at_blocks:.0%}"])
-    print_table(
-        ["AGVs", "racks", "bound, s", "planned, s", "in traffic, s", "traffic costs", "AGVs at the blocks"], rows
-    )
+        measures, fleet_s = measure(run), agvs * run.makespan_s
+        shares = (f"{time_s / fleet_s:.0%}" for time_s in (measures.agv_dwell_s, measures.agv_waiting_s))
+        on_rack_s = (run.actual["yard_start_s"] - run.actual["rack_s"])[run.boxes["move"] == Move.LOAD]
+        rows.append([agvs, has_racks, *times, *shares, f"{on_rack_s.min():.0f}" if problem.instance.rack_slots else ""])
+    of_agvs = "AGVs at the blocks", "AGVs wait for a turn", "least time on a rack, s"
+    print_table(["AGVs", "racks", "bound, s", "planned, s", "in traffic, s", *of_agvs], rows)
 
 
 PARTS = {"bays": bays, "digging": digging, "racks": racks}

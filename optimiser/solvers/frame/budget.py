@@ -6,6 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -59,7 +60,8 @@ class Budget(ABC):
         self.pool, self.threads, self._progress = pool, threads, progress
         self._began_s = self._reported_s = time.perf_counter()
         self._whole = stop
-        self.bound_s = lower_bound(instance, handover)
+        # With buried loads it bounds the search's estimates, and not the exact times.
+        self.bound_s = lower_bound(replace(instance, yard=None) if instance.yard else instance, handover)
         self.tables, self.rules = tables_of(instance, handover), rules_of(instance)
         self.evaluations = 0
         self.history: list[tuple[int, float]] = []

@@ -8,6 +8,7 @@ import pytest
 from layouts import InputError, load_scenario
 from optimiser import InvalidSchedule, Reshuffle, Schedule, Stop, build_instance, evaluate, read_schedule, solve
 from optimiser.model.bound import lower_bound
+from optimiser.model.digging.price import reshuffle_price_s
 from optimiser.model.digging.top_down import for_a_search
 from optimiser.model.reshuffling import digging_of, with_reshuffles
 from optimiser.model.time_names import LIFT_TIMES
@@ -169,6 +170,15 @@ def test_a_search_may_start_from_a_schedule_that_digs(buried):
         result = solve(instance, stop=Stop(500), initial=poor, threads=1)
         assert result.makespan_s < evaluate(instance, poor).makespan_s
         assert solve(instance, stop=Stop(1), initial=result.schedule).makespan_s <= result.makespan_s
+
+
+def test_a_search_expects_a_ships_reshuffles_to_be_made_ahead_only_if_her_armgs_have_time(buried):
+    def share(instance, **changes):
+        return reshuffle_price_s(replace(instance, **changes)) / instance.yard.armg.usual_reshuffle_s
+
+    call, loads = buried(2).instance, buried(3).instance
+    assert share(call, fetch_s=call.fetch_s + 1e4) == share(loads, main_carry_s=loads.main_carry_s + 1e4) == 1
+    assert share(call, main_carry_s=call.main_carry_s + 1e4) == 0.25
 
 
 def test_the_schedule_of_a_users_solver_gets_its_reshuffles():
