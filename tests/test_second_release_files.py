@@ -69,7 +69,9 @@ def test_a_schedule_gives_the_same_trace_but_for_an_armgs_way_to_a_20_ft_box(nam
     assert np.array_equal(new.stacks, old.stacks)
     is_short = new.stock["length_ft"][new.boxes["stock"]] == 20
     is_short &= new.boxes["block"] >= 0
-    assert_same(new.boxes, old.boxes, but=("stock", "yard_y_m"))
+    assert_same(new.boxes, old.boxes, but=("stock", "yard_y_m", "length_ft"))
+    is_resized = new.boxes["length_ft"] != old.boxes["length_ft"]  # With no stowage plan, it gave every box 40 ft.
+    assert (old.boxes["length_ft"][is_resized] == 40).all() and not old.boxes["cell"][is_resized].any()
     assert abs(new.boxes["yard_y_m"] - old.boxes["yard_y_m"]) == pytest.approx(HALF_A_SHORT_BOX_M * is_short)
     short_blocks = old.boxes["block"][is_short]
     others = np.array([unit.kind != "armg" or unit.index not in short_blocks for unit in old.units])

@@ -63,7 +63,9 @@ def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
     table["ship"], table["length_ft"] = cells["ship"][places], cells["length_ft"][places]
     table["stock"] = cargo.boxes[lifts, is_second.astype(int)]
     in_yard = np.flatnonzero(table["stock"] != NO_BOX)
-    set_yard_places(table, in_yard, terminal, cargo.stock.boxes[["bay", "row", "tier"]][table["stock"][in_yard]])
+    stocked = cargo.stock.boxes[table["stock"][in_yard]]
+    table["length_ft"][in_yard] = stocked["length_ft"]
+    set_yard_places(table, in_yard, terminal, stocked[["bay", "row", "tier"]])
     for axis in ("x_m", "y_m", "tier"):
         table[f"ship_{axis}"] = cells[axis][places]
     table["ship_x_m"] += np.array([0, TWIN_OFFSET_M, -TWIN_OFFSET_M])[table["twin"]]

@@ -43,7 +43,6 @@ def test_new_takes_the_names_and_sizes_of_a_load_list_and_keeps_the_flags_that_r
     ("flags", "boxes", "bays"),
     [
         ("inventory.csv --ship HERON01", 3, 6),
-        ("mixed-yard-bays.csv", 3, 11),
         ("mixed-yard-bays.csv --set cargo.yard_bays=40ft", 3, 44),
     ],
 )
@@ -51,6 +50,15 @@ def test_the_written_scenario_reads_a_list_as_new_did(quaysim, flags, boxes, bay
     quaysim(f"new mine --load-list CASES/files/{flags}")
     terminal, cargo = written()
     assert (len(cargo.containers), terminal.blocks[0].bays) == (boxes, bays)
+
+
+def test_a_long_box_in_the_last_even_bay_of_a_written_scenario_gets_the_bay_that_it_reaches_into(quaysim):
+    """Its bays are those that the drawn places rest on. The box in bay 44 also covers bay 45."""
+    quaysim("new mine --load-list CASES/files/mixed-yard-bays.csv")
+    scenario = load_scenario("mine/scenario.toml")
+    terminal, cargo = load_cargo(scenario)
+    assert (len(cargo.containers), scenario.blocks.bays, terminal.blocks[0].bays) == (3, 11, 12)
+    assert "The blocks are lengthened from 11 to 12 bays, so that every box has a place." in cargo.notices
 
 
 def test_new_gives_the_cranes_of_a_whole_terminal_ships_to_stand_over(quaysim):

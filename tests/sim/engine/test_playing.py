@@ -135,3 +135,10 @@ def test_a_finished_simulation_is_not_kept_in_memory(monkeypatch):
     make_run(Settings(containers=2, iterations=100))
     gc.collect()
     assert clocks[0]() is None
+
+
+def test_a_listed_box_keeps_its_size_with_no_stowage_plan(tmp_path):
+    (tmp_path / "list.csv").write_text("container,block,size\nA,B1,20\nB,B1,40\nC,B2,45\n")
+    run = make_run(Settings(load_list=str(tmp_path / "list.csv"), iterations=10))
+    assert dict(zip(run.containers, run.boxes["length_ft"].tolist(), strict=True)) == {"A": 20, "B": 40, "C": 45}
+    assert audit(run) == []
