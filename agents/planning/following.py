@@ -42,18 +42,3 @@ def write_reshuffles(
             planned[task.block].append((task, yard.numbers[container], YardPlace(bay, row, tier)))
         for block, moves in planned.items():
             diggings[block].follow(moves)
-
-
-def schedule_in_queues(queues: WorkQueues, tasks: Sequence[Task], names: Instance) -> Schedule:
-    """The part of the queues' orders that these tasks have. They are in the order of their rows."""
-    at_quay = {task: turn for turn, task in enumerate(queues.at_quay, 1)}
-    in_yard = {task: turn for queue in queues.of_armg for turn, task in enumerate(queue.pending, 1)}
-    by_block = sorted(tasks, key=lambda task: task.block)
-    keeps_rows = by_block == sorted(tasks, key=lambda task: (task.block, in_yard.get(task, 0)))
-    return Schedule(
-        tuple(names.containers[task.lift] for task in tasks),
-        tuple("" if task.move is Move.HATCH else names.agvs[task.agv.unit] for task in tasks),
-        tuple(names.quay_cranes[task.stop.crane] for task in tasks),
-        tuple(at_quay.get(task, 0) for task in tasks),
-        None if keeps_rows else tuple(in_yard.get(task, 0) for task in tasks),
-    )

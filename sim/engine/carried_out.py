@@ -1,4 +1,4 @@
-"""The schedule that a dispatcher has written, and the trace's rows in its order."""
+"""The schedule that a dispatcher or several plans have written, and the trace's rows in its order."""
 
 import math
 from collections.abc import Sequence
@@ -22,13 +22,18 @@ def schedule_carried_out(agents: TerminalAgents, instance: Instance) -> tuple[li
     tasks = [*queues.rows, *(task for task in agents.tasks if task not in queues.rows)]
     if instance.after and not instance.gantry:
         tasks = _keeping_after(tasks)
-    turn = {task: number for number, task in enumerate(queues.at_quay, 1)}
-    quay_order = [0 if task.move is Move.HATCH else turn.get(task, len(tasks) + 1) for task in tasks]
+    return tasks, schedule_of_tasks(agents, instance, tasks)
+
+
+def schedule_of_tasks(agents: TerminalAgents, instance: Instance, tasks: list[Task]) -> Schedule:
+    """These tasks as its rows, with the machines and the turns that the work queues have given them."""
+    turn = {task: number for number, task in enumerate(agents.queues.at_quay, 1)}
+    quay_order = [0 if task.move is Move.HATCH else turn.get(task, len(agents.tasks) + 1) for task in tasks]
     carried = _in_yard_order(agents, tasks)
     turn = {task: number for number, task in enumerate(carried, 1)}
     by_block = [sorted(queue, key=lambda task: task.block) for queue in (carried, tasks)]
     has_one_order = by_block[0] == by_block[1] and quay_order == sorted(quay_order)
-    return tasks, Schedule(
+    return Schedule(
         tuple(instance.containers[task.lift] for task in tasks),
         tuple(NO_AGV if task.move is Move.HATCH else instance.agvs[task.agv.unit] for task in tasks),
         tuple(instance.quay_cranes[task.stop.crane] for task in tasks),
@@ -49,12 +54,13 @@ def _keeping_after(tasks: list[Task]) -> list[Task]:
 
 def _in_yard_order(agents: TerminalAgents, tasks: list[Task]) -> list[Task]:
     """By the starts of their handovers, as far as each ARMG's own order allows. At a rack an AGV may pass another."""
-    keys = {task: (math.inf, 0) for task in tasks if task.move is not Move.HATCH}
+    keys = {task: (math.inf, math.inf) for task in tasks if task.move is not Move.HATCH}
     for queue in agents.queues.of_armg:
         start_s = 0.0
-        for turn, task in enumerate(reversed(dict.fromkeys(reversed(queue.history)))):
+        for turn, task in enumerate(reversed(dict.fromkeys(reversed([*queue.history, *queue.pending])))):
             start_s = max(start_s, task.times.get("yard_start_s", math.inf))
-            keys[task] = start_s, turn
+            if task in keys:
+                keys[task] = start_s, turn
     return sorted(keys, key=keys.__getitem__)
 
 

@@ -13,7 +13,6 @@ from agents.control.waits import Waits
 from agents.dispatch.dispatcher import Dispatcher
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
-from agents.planning.following import schedule_in_queues
 from agents.planning.freezing import open_tasks, take_back
 from agents.planning.snapshots import take_snapshot
 from agents.state.tasks import Task
@@ -24,6 +23,7 @@ from optimiser.model.snapshot import Snapshot
 from optimiser.model.timing import evaluate
 from optimiser.planning import WorkPlan, plan_from
 from optimiser.stop import Stop
+from sim.engine.carried_out import schedule_of_tasks
 from sim.engine.disturbances import parse_breakdowns, vary
 from sim.engine.inputs import Inputs
 from sim.engine.terminal_agents import TerminalAgents
@@ -134,7 +134,7 @@ class Simulation:
         tasks = open_tasks(agents.queues, layout.cargo.after, in_traffic)
         if not (tasks or added):
             return None
-        in_hand = schedule_in_queues(agents.queues, tasks, self.problem.instance)
+        in_hand = schedule_of_tasks(agents, self.problem.instance, tasks)
         take_back(tasks, agents.queues, agents.around)
         forecast = Forecast(Waits(agents.queues, layout, in_traffic))
         forecast.look(self.time_s)
