@@ -201,8 +201,6 @@ def _share(kind: str, state: State, task: Activity) -> str:
     stood = {State.BLOCKED: "blocked", State.BROKEN: "broken down", State.WAITING: "waiting", State.IDLE: "waiting"}
     if state in stood:
         return stood[state]
-    if task == Activity.DIG:
-        return "digging"
     if kind == "agv":
         return "AGV handovers" if state == State.WORKING or task in (Activity.PICK, Activity.PUT) else "AGV travel"
     if task == Activity.DIG:

@@ -3,16 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import Activity, State
+from agents.records import State
+from sim.analysis.digging import is_digging
 from sim.trace.run import Run, Table
 
 DIGGING = len(State)
 """Pictures show an ARMG that is at work on a reshuffle as being in this further state."""
 
 
-def with_digging(states: NDArray[np.integer], tasks: NDArray[np.integer]) -> NDArray[np.integer]:
-    at_work = (states == State.WORKING.value) | (states == State.TRAVELLING.value)
-    return np.where(at_work & (tasks == Activity.DIG.value), DIGGING, states)
+def with_digging(shown: NDArray[np.integer], states: Table) -> NDArray[np.int64]:
+    """`shown` has a state for each of these rows."""
+    return np.where(is_digging(states), DIGGING, shown)
 
 
 def shown_states(run: Run, states: Table) -> NDArray[np.int64]:

@@ -17,7 +17,7 @@ from sim.analysis.causes import LateChain
 from sim.analysis.crane_paths import lift_spans
 from sim.analysis.digging import is_digging
 from sim.analysis.moves import kinds_of_lift
-from sim.analysis.shown_states import shown_states
+from sim.analysis.shown_states import DIGGING, shown_states, with_digging
 from sim.report.lift_marks import draw_lifts
 from sim.report.style import (
     DIGGING_COLOUR,
@@ -50,7 +50,6 @@ PLANNED = {
     "portal": ("quay_crane", "on_platform_s", "quay_end_s"),
     "main": ("quay_crane", "done_s", "on_platform_s"),
 }
-DIGGING = len(State)  # An ARMG that digs is working, and is drawn as if that were a state of its own.
 COLOURS = {State.WORKING: STATE_COLOURS[State.WORKING], DIGGING: DIGGING_COLOUR} | STATE_COLOURS
 PALETTE = to_rgba_array([COLOURS[shown] for shown in range(len(COLOURS))])
 
@@ -112,7 +111,7 @@ def _rows(run: Run, units: list[int]) -> tuple[list[str], Indices, dict[int, int
 
 
 def _shown(run: Run, states: Table) -> Indices:
-    return np.where(is_digging(states), DIGGING, shown_states(run, states))
+    return with_digging(shown_states(run, states), states)
 
 
 def _state_keys(run: Run) -> list[Artist]:

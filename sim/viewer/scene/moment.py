@@ -166,7 +166,7 @@ class Moments:
             box = int(yard.box_of[stock])
             armgs[block] = armgs[block]._replace(other=stock) if box == NO_BOX else armgs[block]._replace(box=box)
         states = replay.run.states.take(rows[replay.armgs])
-        shown = with_digging(np.array([armg.state for armg in armgs]), states["task"]).tolist()
+        shown = with_digging(np.array([armg.state for armg in armgs]), states).tolist()
         for block in np.flatnonzero(states["task"] == Activity.DIG.value).tolist():
             armgs[block] = armgs[block]._replace(state=shown[block])
             if (dig := yard.dig_in(states[block], time_s)) is not None:

@@ -147,7 +147,7 @@ class Captions:
         run, ui = self._run, board.canvas.ui
         room, name = _ground(yard, ui, _CARDS), run.terminal.blocks[scene.block].name
         split = round(min(room.width / 2, (_WIDEST + 8) * ui))
-        words = self._words(scene, scene.armg.unit, f"{run.units[scene.armg.unit].name}, block {name}, row {scene.row}")
+        words = self._words(scene, scene.armg.unit, f"{run.units[scene.armg.unit].name}, block {name}")
         right = Rect(room.left + split, room.top, room.width - split, room.height)
         self._card(board, words, right, topleft=right.topleft)
         if scene.yard_agvs and scene.poses.y_m[scene.yard_agvs[0]] > yard.from_m:
@@ -170,7 +170,9 @@ class Captions:
 
     def _places(self, board: CaptionBoard, strips: Strips, scene: SideScene) -> None:
         canvas, has_covers = board.canvas, bool(covers_on_quay(scene))
-        if (view := (strips, canvas.ui, canvas.theme, scene.crane, scene.block, has_covers)) != self._named[0]:
+        if (view := (strips, canvas.ui, canvas.theme, scene.crane, scene.block, scene.row, has_covers)) != self._named[
+            0
+        ]:
             self._named = view, list(self._place_names(canvas, strips, scene, has_covers))
         for words, room, spot in self._named[1]:
             board.put(words, room, (spot,))
@@ -195,6 +197,8 @@ class Captions:
                 room = _ground(before, canvas.ui, _PLATES)
                 yield onward, room, onward.get_rect(topright=room.topright)
         yard, block = strips.yard, terminal.blocks[scene.block]
+        words = canvas.lettering.line(f"Row {scene.row}", 15 * canvas.ui, canvas.theme.faint_text)
+        yield words, yard.area, words.get_rect(topleft=yard.area.move(10 * canvas.ui, 4 * canvas.ui).topleft)
         room = _ground(yard, canvas.ui, _PLATES)
         for bay in range(block.bays):
             x_px = yard.to_px(block.stacks_y_m + (bay + 0.5) * YARD_BAY_PITCH_M)[0]
@@ -204,7 +208,7 @@ class Captions:
 
     def _words(self, scene: SideScene, unit: int, name: str = "") -> Words:
         """A unit's words are kept until its state changes."""
-        key = (scene.state_rows[unit], scene.states[unit], scene.crane, name)
+        key = (scene.state_rows[unit], scene.states[unit], scene.crane)
         if unit not in self._said or self._said[unit][0] != key:
             self._said[unit] = key, words_of(self._run, scene, unit, name)
         return self._said[unit][1]

@@ -69,7 +69,7 @@ def scene_at(replay: Replay, focus: SideFocus, time_s: float, crane: int, select
         selected = selection.index if selection.kind == "stock" else int(yard.stock_of[selection.index])
     if state["task"] == Activity.DIG and not is_over:
         hanging = next((int(one["stock"]) for one in yard.hanging(time_s) if one["block"] == block), NO_BOX)
-        dig, shown = yard.dig_in(state, time_s), with_digging(shown, states["task"])
+        dig, shown = yard.dig_in(state, time_s), with_digging(shown, states)
     return SideScene(
         time_s,
         crane,

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from agents.records import Activity, Holder, State
+from layouts.cargo.moves import Move
 from sim.analysis.causes import late_chain, why_waiting
 from sim.trace.replay import Replay
+from sim.trace.run import FIRST_TWIN
 from sim.words import state_words
 from tests.yard_runs import buried_run, middle_s, one_bay_run
 
@@ -44,3 +46,15 @@ def test_whoever_waits_for_a_box_to_be_set_on_a_rack_has_none_there_yet():
             assert not np.all(holders == Holder.RACK)
             checked.add(run.units[row["unit"]].kind)
     assert checked == {"agv", "armg"}
+
+
+def test_twins_that_go_back_from_their_rack_are_said_to_be_put_back():
+    calm = buried_run(dispatch="live")
+    box = np.flatnonzero((calm.boxes["twin"] == FIRST_TWIN) & (calm.boxes["move"] == Move.LOAD))[0]
+    breakdown = f"{calm.terminal.agvs[calm.boxes['agv'][box]]}@{calm.actual['rack_s'][box] + 1:.0f}+900"
+    run = buried_run(dispatch="live", breakdown=(breakdown,))
+    replay, moves = Replay(run), run.reshuffles[run.reshuffles["from_bay"] == 0]
+    assert len(moves) == 2
+    for move in moves:
+        for time_s in (move["lifted_s"] - 1, middle_s(move), move["set_s"] - 1):
+            assert " back" in state_words(run, run.states[replay.state_rows(time_s, replay.armgs[move["block"]])])

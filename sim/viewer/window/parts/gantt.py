@@ -127,7 +127,7 @@ def _row_picture(pen: Pen, pane: Pane, unit: int, span: Span, chosen: bool) -> S
     times_s = span.from_s + (np.arange(width) + 0.5) * span.length_s / width
     times_s = times_s[times_s <= pane.run.makespan_s]
     rows = states[np.searchsorted(states["start_s"], times_s, side="right") - 1]
-    shown = with_digging(shown_states(pane.run, rows), rows["task"])
+    shown = with_digging(shown_states(pane.run, rows), rows)
     # A blocking may be shorter than a pixel, and must still be seen.
     for state in (State.BLOCKED, State.BROKEN):
         columns = np.floor(span.x(states["start_s"][states["state"] == state])).astype(int)

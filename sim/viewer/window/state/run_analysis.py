@@ -7,8 +7,8 @@ from sim.analysis.bay_moves import bay_moves
 from sim.analysis.blockings import Places, blockings, worst_places
 from sim.analysis.causes import late_chain
 from sim.analysis.crane_paths import crane_paths
+from sim.analysis.digging import is_digging
 from sim.analysis.measures import LiveMeasures, measure
-from sim.analysis.shown_states import DIGGING, with_digging
 from sim.trace.replay import Floats
 from sim.trace.run import Run, Table
 from sim.viewer.options import Subject
@@ -26,7 +26,7 @@ class RunAnalysis:
         self.blockings, self.places, self.late = blockings(run), worst_places(run), late_chain(run)
         self.blockings_in_turn = sorted(self.blockings, key=lambda one: (one.start_s, one.unit))
         self.breakdowns = run.states[run.states["state"] == State.BROKEN]
-        self.digging = run.states[with_digging(run.states["state"], run.states["task"]) == DIGGING]
+        self.digging = run.states[is_digging(run.states)]
         self.charted_units = _charted_units(run)
         self.crane_paths, self.ships = crane_paths(run), bay_moves(run)
         self.tallies = Tallies(run)

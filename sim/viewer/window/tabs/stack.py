@@ -32,7 +32,7 @@ def write_stack(column: Column, workspace: Workspace, stock: int) -> None:
         column.heading("Reshuffled")
     for number, move in enumerate(moves, 1):
         lifted_s, goal = float(move["lifted_s"]), place_in(move, "to_")
-        why = f"for {lift_name(pane.run, int(move['box']))}" if move in yard.digs else "since it lost its AGV"
+        why = f"for {lift_name(pane.run, int(move['box']))}" if move in yard.digs else "since its lift was taken back"
         words = f"At {clock(lifted_s)}, {why}" + (f", to {goal}." if goal != NOWHERE else ".")
         line = Rect(column.left, column.y, column.width, 19 * len(column.pen.wrap(words, column.width, TEXT)))
         column.link(f"reshuffle {number}", line, partial(workspace.playback.stop_at, lifted_s))
