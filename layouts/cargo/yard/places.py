@@ -76,6 +76,7 @@ def place_in_yard(
         name, leaves = lift.twin if side else lift.name, not arrives or index in restowed
         wishes.append(Wish(name, lift.block, length_ft, place, not arrives and _is_placed(row), arrives, leaves))
     standing = _standing(terminal, listed, {row for _, _, row in own}) if listed else {}
+    standing = _without_doubles(standing, {wish.name for wish in wishes}, notices)
     # An inventory is the truth about the whole yard, so nothing is drawn around its boxes.
     staying = filling.stacks * (not (listed and listed.others))
     stocked = stock_yard(terminal.blocks[0], wishes + list(standing), staying, is_physical)
@@ -94,6 +95,16 @@ def _standing(terminal: Terminal, listed: "LoadList", worked: set["LoadRow | Non
                 place = _place((row.bay - 1, row.row - 1, row.tier - 1), _length_ft(row), row)
             wishes[Wish(row.container, block_of[row.block], _length_ft(row), place, bool(place), False, False)] = row
     return wishes
+
+
+def _without_doubles(standing: dict[Wish, "LoadRow"], worked: set[str], notices: list[str]) -> dict[Wish, "LoadRow"]:
+    """A name is one box. An inventory that is taken after the call, for one, has her discharges in the yard."""
+    if doubles := [row for row in standing.values() if row.container in worked]:
+        notices.append(
+            f"Boxes that the ship's plans move, but that the list has standing in the yard ({len(doubles):,}), go by "
+            f'the plans. The first is in {doubles[0].place}: "{doubles[0].container}".'
+        )
+    return {wish: row for wish, row in standing.items() if row.container not in worked}
 
 
 def _is_placed(row: "LoadRow | None") -> bool:

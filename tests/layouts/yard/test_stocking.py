@@ -11,6 +11,7 @@ from layouts.yard.stacking import STAYS, choose_place
 from layouts.yard.stacks import Stacks
 from layouts.yard.stock import Stock
 from tests.buried_yards import HEADER
+from tests.folders import CASES
 from tests.optimiser.yard.by_hand import YardByHand
 from tests.yard_places import places_of
 
@@ -101,6 +102,16 @@ def test_only_a_block_that_is_too_full_to_dig_gets_an_empty_bay(listed, tiers_us
     terminal, cargo = listed(*rows, count=1, bays=1, rows=3, tiers=3)
     assert (terminal.blocks[0].bays, terminal.blocks[0].tiers, unnamed(cargo)) == (bays, 3, [])
     assert ("An empty bay is added at the inland end" in said(cargo)) == (bays == 2)
+
+
+def test_a_box_that_the_plans_move_does_not_stand_in_the_yard_as_well(tmp_path):
+    """The plans load the boxes ending in 11 and 12, and discharge the one ending in 01."""
+    rows = "QQTU0000011,B1,1,1,1,HERON\nQQTU0000001,B1,1,1,2,EGRET\nQQTU0000012,B1,1,1,3,EGRET"
+    (tmp_path / "yard.csv").write_text("container,block,bay,row,tier,ship\n" + rows)
+    plans = {"arrival": CASES / "calls" / "arrival.edi", "stowage": CASES / "calls" / "departure.edi"}
+    _, cargo = load_cargo(load_scenario(**plans, load_list=tmp_path / "yard.csv", ship="HERON"))
+    assert len(set(cargo.stock.names)) == len(cargo.stock.names) and not cargo.has_buried_loads
+    assert "has standing in the yard (2), go by the plans" in said(cargo)
 
 
 def test_a_list_of_over_200_000_boxes_is_refused(listed):
