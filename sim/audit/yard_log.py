@@ -92,6 +92,7 @@ def moves_unlike_their_boxes(run: Run, positions: Positions) -> Iterator[str]:
     kinds[~is_load] = YardMoveKind.DISCHARGE
     # Without a stowage plan, every cell of the ship is one of 40 ft.
     fits_its_cell = (boxes["length_ft"] == run.stock["length_ft"][rows["stock"]]) | (boxes["cell"] == 0)
+    fits_its_cell |= is_load & (boxes["follows"] >= 0)  # Two plans may differ on the size of a restow.
     is_own = (boxes["stock"] == rows["stock"]) & fits_its_cell
     for move in np.flatnonzero((rows["kind"] != kinds) | (rows["block"] != boxes["block"]) | ~(is_own | moves.is_dig)):
         yield (

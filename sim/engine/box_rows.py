@@ -64,7 +64,8 @@ def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
     table["stock"] = cargo.boxes[lifts, is_second.astype(int)]
     in_yard = np.flatnonzero(table["stock"] != NO_BOX)
     stocked = cargo.stock.boxes[table["stock"][in_yard]]
-    table["length_ft"][in_yard] = stocked["length_ft"]
+    if cargo.cells is None:
+        table["length_ft"][in_yard] = stocked["length_ft"]
     set_yard_places(table, in_yard, terminal, stocked[["bay", "row", "tier"]])
     for axis in ("x_m", "y_m", "tier"):
         table[f"ship_{axis}"] = cells[axis][places]
