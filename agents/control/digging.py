@@ -11,7 +11,7 @@ from agents.state.yard import BlockYard
 from layouts.cargo.moves import Move
 from layouts.yard.stacking import STAYS, Turns, choose_place, move_ahead, place_near
 from layouts.yard.stacks import Stacks
-from layouts.yard.stock import NOWHERE, YardPlace
+from layouts.yard.stock import YardPlace
 
 _GIVEN_OUT = -1e9
 """Is added to the turn of a load that is in the ARMG's queue, and so leaves before any that is only planned."""
@@ -20,8 +20,8 @@ _GIVEN_OUT = -1e9
 class Digging:
     """Keeps to a plan's reshuffles. Without them it digs out each load as it is due, and digs ahead when idle."""
 
-    def __init__(self, yard: BlockYard, queue: WorkQueue[Task]) -> None:
-        self.yard, self.queue = yard, queue
+    def __init__(self, yard: BlockYard, queue: WorkQueue[Task], has_buried_loads: bool) -> None:
+        self.yard, self.queue, self._may_be_buried = yard, queue, has_buried_loads
         self._planned: dict[Task, deque[tuple[int, YardPlace]]] = {}
         self._load_of: dict[int, Task] = {}  # by box, in the order in which they are expected to leave
         self._buried: list[int] = []
@@ -39,7 +39,7 @@ class Digging:
         for task in self._planned:
             task.reshuffles = 0
         stacks, turns, self._planned = self.yard.stacks, self._turns(), {}
-        self._buried = [box for box in self._load_of if self.yard.stock.is_physical and stacks.lying_on(box)]
+        self._buried = [box for box in self._load_of if self._may_be_buried and stacks.lying_on(box)]
         for cover in {cover for box in self._buried for cover in stacks.above(box)}:
             first = min((box for box in stacks.beneath(cover) if box in self._load_of), key=turns.item)
             self._load_of[first].reshuffles += bool(turns[first] < turns[cover])
@@ -57,9 +57,9 @@ class Digging:
                     stacks.put(cover, goal)
                     moves.append((cover, goal))
             for box in boxes:
-                if task.move is Move.LOAD and stacks.place_of(box) != NOWHERE:
+                if task.move is Move.LOAD:
                     stacks.take(box)
-                elif stacks.is_awaited(box) and task.move is Move.DISCHARGE:
+                elif stacks.is_awaited(box):
                     stacks.put(box, stacks.stock.place(box))
             self._planned[task], task.reshuffles = moves, len(moves)
         return stacks
@@ -93,7 +93,7 @@ class Digging:
 
     def cover_of(self, task: Task) -> int | None:
         """A box that must be moved before this lift can be fetched."""
-        if task.move is not Move.LOAD or not self.yard.stock.is_physical:
+        if not self._may_be_buried or task.move is not Move.LOAD:
             return None
         return self.yard.stacks.next_to_move([box.stock for box in task.boxes])
 
@@ -102,6 +102,7 @@ class Digging:
         stacks = self.yard.stacks
         if not self.yard.stock.is_physical or stacks.fault_of(box, origin) is None:
             return origin
+        self._may_be_buried = True
         return place_near(stacks, self.yard.times, self._turns(), box, origin)
 
     def _turns(self) -> Turns:

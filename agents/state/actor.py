@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from agents.clock import Clock, Process, Signal
 from agents.records import NOBODY, Activity, State
@@ -23,18 +22,8 @@ Step = tuple[Activity, float, Position]
 """One straight move of a spreader: its activity, the seconds that it takes, and where it ends."""
 
 
-class _Motion(NamedTuple):
-    """What `perform` was asked for, and how things stood as it began."""
-
-    box: int
-    steps: Sequence[Step]
-    partner: tuple["Actor", Activity] | None
-    crew: Sequence["Actor"]
-    start_s: float
-    start: Position
-    log_rows: int
-    keyframes: int
-    partners_rows: int
+_Motion = tuple[int, Sequence[Step], tuple["Actor", Activity] | None, Sequence["Actor"], float, Position, int]
+"""The box, steps, partner and crew of a move, and the time, the position and the log's length as it began."""
 
 
 class Actor:
@@ -48,7 +37,7 @@ class Actor:
         self.on_outage: list[Callable[[bool], None]] = []
         """Each is told True as the unit breaks down, and False as it is repaired."""
         self._is_broken = False
-        self._last_motion: tuple[_Motion, Signal] | None = None
+        self._last_motion: tuple[_Motion, int, int, Signal] | None = None  # with what was written before it
         self.log: list[tuple[float, int, int, int, int]] = [(0.0, State.IDLE, Activity.NONE, NOBODY, NOBODY)]
         self.keyframes: list[tuple[float, float, float, float]] = []
         self.position: Position = (0.0, 0.0, 0.0)
@@ -63,11 +52,12 @@ class Actor:
 
     def heed_outages(self, from_s: float) -> None:
         """Writes the move that is under way anew, as if the outages from this time on had been known as it began."""
-        if self._last_motion and not self._last_motion[1].fired:
-            motion, ended = self._last_motion
-            del self.log[motion.log_rows :], self.keyframes[motion.keyframes :]
-            if motion.partner:
-                del motion.partner[0].log[motion.partners_rows :]
+        if self._last_motion and not self._last_motion[-1].fired:
+            motion, keyframes, partners_rows, ended = self._last_motion
+            _, _, partner, *_, log_rows = motion
+            del self.log[log_rows:], self.keyframes[keyframes:]
+            if partner:
+                del partner[0].log[partners_rows:]
             self.clock.put_off(ended, self._write(motion))
         elif self.keyframes:
             self._stop_at_outage(from_s)
@@ -142,14 +132,15 @@ class Actor:
         crew = (self, *tied, partner[0]) if partner else (self, *tied)
         if self.keyframes and self.keyframes[-1][0] != self.clock.now_s:
             self._settle()
-        written = len(self.log), len(self.keyframes), len(partner[0].log) if partner else 0
-        motion = _Motion(box, steps, partner, crew, self.clock.now_s, self.position, *written)
-        self._last_motion = motion, self.clock.until(self._write(motion))
-        return self._last_motion[1]
+        motion = box, steps, partner, crew, self.clock.now_s, self.position, len(self.log)
+        keyframes, partners_rows = len(self.keyframes), len(partner[0].log) if partner else 0
+        ended = self.clock.until(self._write(motion))
+        self._last_motion = motion, keyframes, partners_rows, ended
+        return ended
 
     def _write(self, motion: _Motion) -> float:
         """Writes the whole of a move into the logs and keyframes ahead of the clock, and returns when it ends."""
-        box, steps, partner, crew, time_s, self.position, first_row, _, _ = motion
+        box, steps, partner, crew, time_s, self.position, first_row = motion
         outages = sorted([(start, end, one.unit) for one in crew if one.outages for start, end in one.outages])
         log, keyframes = self.log, self.keyframes or []  # An AGV has no spreader, and keeps none.
         for activity, left_s, to in steps:

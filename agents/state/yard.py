@@ -32,10 +32,7 @@ class BlockYard:
 
     def lift(self, box: int, row: int, kind: YardMoveKind) -> None:
         """From its stack, or else from an AGV or a rack. `row` is the trace's row of the box that the move serves."""
-        origin = self.stacks.place_of(box)
-        if origin != NOWHERE:
-            self.stacks.take(box)
-        self._held = box, row, kind, origin, self._clock.now_s
+        self._held = box, row, kind, self.stacks.take(box), self._clock.now_s
 
     def set_down(self, goal: YardPlace = NOWHERE) -> None:
         """In a stack, or else on an AGV or a rack. A load that goes back into a stack has been reshuffled."""
@@ -52,8 +49,7 @@ class BlockYard:
         """A copy of the stacks, as they are if the ARMG ends its move and puts back any load that it has fetched."""
         stacks = self.stacks.copy()
         for box, goal in self.bound_for.items():
-            if stacks.place_of(box) != NOWHERE:
-                stacks.take(box)
+            stacks.take(box)
             stacks.put(box, goal)
         return stacks
 

@@ -66,7 +66,7 @@ class RackStation(Station):
         self._give_racks()
         for task, turn in list(self._asked.items()):
             if cause := self._obstacle(task):
-                self._note_waiting(turn, cause)
+                self._note_waiting([turn], cause)
             elif self._asked.pop(task, None):
                 turn.place = Handover(task.block, self.lane_of(task.at_rack))
                 self.held.append(turn)

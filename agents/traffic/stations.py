@@ -1,6 +1,7 @@
 """The places at a block or a crane. They are granted in that machine's order of work, so that an AGV that is early
 never shuts out the one that is due."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from agents.clock import Signal
@@ -88,18 +89,18 @@ class Station:
                 self.machine if task is None else self._obstacle(task) or (None if task in self._asked else task.agv)
             )
             if cause:
-                for turn in self._asked.values():
-                    self._note_waiting(turn, cause)
+                self._note_waiting(self._asked.values(), cause)
                 return
             turn = self._asked.pop(self._due.begin())
             turn.place = self._free_place(turn)
             self.held.append(turn)
             turn.granted.fire()
 
-    def _note_waiting(self, turn: Turn, cause: Actor) -> None:
-        if turn.waits_for not in (None, cause.unit):
-            turn.waits_for = cause.unit
-            turn.agv.enter(State.WAITING, turn.activity, turn.task.box, cause.unit)
+    def _note_waiting(self, turns: Iterable[Turn], cause: Actor) -> None:
+        for turn in turns:
+            if turn.waits_for not in (None, cause.unit):
+                turn.waits_for = cause.unit
+                turn.agv.enter(State.WAITING, turn.activity, turn.task.box, cause.unit)
 
     def _obstacle(self, task: Task) -> Actor | None:
         """Who must act before there is a place for the task."""

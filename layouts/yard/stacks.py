@@ -87,8 +87,10 @@ class Stacks:
         return None
 
     def take(self, box: int) -> YardPlace:
+        """Gives the place that it had, which may be NOWHERE."""
         place, self._moved[box] = self.place_of(box), NOWHERE
-        self._fill(place, NO_BOX, 0)
+        if place != NOWHERE:
+            self._fill(place, NO_BOX, 0)
         return place
 
     def put(self, box: int, place: YardPlace) -> None:

@@ -65,9 +65,11 @@ class TerminalAgents:
         cranes = list(map(CraneParts._make, crews))
         self.queues = WorkQueues(cranes, len(terminal.blocks), terminal.racks, len(terminal.agvs), in_traffic)
         times = ArmgTimes.of(terminal.blocks[0], layout.scenario.armgs)
+        yards = (
+            BlockYard(self.clock, layout.cargo.stock, index, one, times) for index, one in enumerate(terminal.blocks)
+        )
         self.diggings = [
-            Digging(BlockYard(self.clock, layout.cargo.stock, index, block, times), self.queues.of_armg[index])
-            for index, block in enumerate(terminal.blocks)
+            Digging(yard, self.queues.of_armg[yard.index], layout.cargo.has_buried_loads) for yard in yards
         ]
         self.tasks: list[Task] = []
         """In the order in which they were added, which is that of the trace's rows until the run ends."""

@@ -6,6 +6,7 @@ import sys
 
 NAMES = (
     "simulation",
+    "release",
     "real_cargo",
     "routing",
     "traffic_aware",
