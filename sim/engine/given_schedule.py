@@ -19,9 +19,7 @@ _CAUSES = {
     "may not serve": ("quay_crane",),
     "there is no box": ("move", "ship"),
     "is left out of the schedule": ("ship", "voyage"),
-    "must come after": ("position", "tier"),
 }
-_AS_FORTY_FEET = "--set cargo.yard_bays=40ft"
 
 
 def read_schedule_for(problem: Problem, path: Path) -> Schedule:
@@ -32,11 +30,7 @@ def read_schedule_for(problem: Problem, path: Path) -> Schedule:
         summary = problem.layout.cargo.summary
         if summary is None or given.has_plan:  # The plan then gives the boxes, their cranes and their order.
             raise
-        problems = _with_flags(fault.problems, summary)
-        # In 20 ft steps, a 40 ft box also lies on the boxes of the two bays beside its own.
-        if "must come after" in problems[0] and any(_AS_FORTY_FEET in text for text in problem.layout.cargo.notices):
-            problems[0] += f" If it was made with the yard bays read in 40 ft steps, pass {_AS_FORTY_FEET}."
-        raise InvalidSchedule(problems) from None
+        raise InvalidSchedule(_with_flags(fault.problems, summary)) from None
 
 
 def _with_flags(problems: list[str], summary: CargoSummary) -> list[str]:

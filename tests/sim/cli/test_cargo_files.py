@@ -44,6 +44,7 @@ def test_command_opens_with_the_summary_before_any_work(quaysim, monkeypatch, co
     for work in (
         "sim.engine.pipeline.run_problem",
         "sim.engine.pipeline.solve_problem",
+        "sim.engine.given_schedule.read_schedule_for",
         "optimiser.write_instance",
         "sim.study.run_study",
         "sim.viewer.window.app.watch",
@@ -80,7 +81,6 @@ def test_generated_cargo_has_no_summary(quaysim):
     [
         ("QC_M", ("QC1", "QC1"), "--column quay_crane="),
         ("LDULD", ("L", "D"), "--column move="),
-        ("Slot", ("B1020301", "B1020302"), "--column position="),
     ],
 )
 def test_schedule_made_without_a_column_is_given_the_flag_that_ignores_it(quaysim, column, cells, flags):
@@ -92,12 +92,18 @@ def test_schedule_made_without_a_column_is_given_the_flag_that_ignores_it(quaysi
     assert quaysim(f"{command} {flags}").json["valid"]
 
 
-def test_schedule_made_for_40_ft_bays_is_given_the_key(quaysim):
-    Path("list.csv").write_text("container,block,bay,row,tier\nC1,B1,41,1,1\nC2,B1,42,1,2\n")
+@pytest.mark.parametrize(
+    ("header", "cells", "flags"),
+    [
+        ("Slot", ("B1020301", "B1020302"), "--column position="),
+        ("bay,row,tier", ("41,1,1", "42,1,2"), "--set cargo.yard_bays=40ft"),
+    ],
+)
+def test_schedule_made_for_other_places_plays_with_a_reshuffle(quaysim, header, cells, flags):
+    Path("list.csv").write_text(f"container,block,{header}\nC1,B1,{cells[0]}\nC2,B1,{cells[1]}\n")
     Path("plan.csv").write_text("container,agv,quay_crane\nC1,AGV1,QC2\nC2,AGV2,QC2\n")
-    command, key = "validate feeder --load-list list.csv --schedule plan.csv --json", "--set cargo.yard_bays=40ft"
-    assert quaysim(command, status=1).json["problems"][0].endswith(f"pass {key}.")
-    assert quaysim(f"{command} {key}").json["valid"]
+    command = "validate feeder --load-list list.csv --schedule plan.csv --json"
+    assert [quaysim(f"{command} {more}").json["reshuffles_added"] for more in ("", flags)] == [1, 0]
 
 
 def test_schedule_with_unknown_headers_is_read_by_its_names(quaysim):

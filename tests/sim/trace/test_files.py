@@ -109,8 +109,8 @@ def test_a_scenario_key_that_a_run_lacks_takes_its_default(saved, repacked):
 
 
 def test_a_newer_format_is_refused_by_name(repacked):
-    with pytest.raises(InputError, match=r"format 3, and this quaysim reads up to format 2\. Upgrade"):
-        open_run(repacked({"run.json": '{"format": 3}', "motion.npy": None}))
+    with pytest.raises(InputError, match=r"format 4, and this quaysim reads up to format 3\. Upgrade"):
+        open_run(repacked({"run.json": '{"format": 4}', "motion.npy": None}))
 
 
 @pytest.mark.parametrize(

@@ -209,7 +209,8 @@ from sim.cli import main
 resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 for path in sys.argv[2:]:
     try:
-        main(["record", sys.argv[1], "-o", path, "--size", "320x180", "--duration", "0.5"])
+        length = [] if path.endswith(".png") else ["--duration", "0.5"]
+        main(["record", sys.argv[1], "-o", path, "--size", "320x180", *length])
     except SystemExit as stop:
         print(stop.code, end="")
 """
