@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT
-from optimiser.model.digging.price import reshuffle_price_s
 from optimiser.model.durations import durations_of
 from optimiser.model.empty_trips import empty_trips_of
 from optimiser.model.instance import HANDLING_TIMES, Floats, Instance, is_buffered
+from optimiser.model.reshuffle_price import reshuffle_price_s
 from optimiser.model.schedule import NO_AGV, Schedule, numbered
 from optimiser.model.yard import NO_PILES, Piles
 

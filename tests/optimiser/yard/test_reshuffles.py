@@ -8,8 +8,8 @@ import pytest
 from layouts import InputError, load_scenario
 from optimiser import InvalidSchedule, Reshuffle, Schedule, Stop, build_instance, evaluate, read_schedule, solve
 from optimiser.model.bound import lower_bound
-from optimiser.model.digging.price import reshuffle_price_s
 from optimiser.model.digging.top_down import for_a_search
+from optimiser.model.reshuffle_price import reshuffle_price_s
 from optimiser.model.reshuffling import digging_of, with_reshuffles
 from optimiser.model.time_names import LIFT_TIMES
 from sim.engine.pipeline import make_run
