@@ -41,6 +41,8 @@ class Stow(NamedTuple):
 def stow_of(run: Run, passages: Passages) -> Stow:
     boxes, aboard, ships = run.boxes, np.concatenate([run.aboard, run.voids]), run.terminal.ships
     ship, length_ft = (np.r_[boxes[column], aboard[column]] for column in ("ship", "length_ft"))
+    if not (run.scenario["cargo"]["stowage"] or run.scenario["cargo"]["arrival"]):
+        length_ft[:] = 40  # The cells are then only for the picture, and a box of any size takes up a whole one.
     x_m, y_m, tier = (np.r_[boxes[f"ship_{column}"], aboard[column]] for column in ("x_m", "y_m", "tier"))
     is_load, is_discharge = (np.r_[passages.way == way, np.zeros(len(aboard), bool)] for way in (LOAD, DISCHARGE))
     is_void = np.arange(len(ship)) >= len(boxes) + len(run.aboard)

@@ -137,8 +137,10 @@ def test_a_finished_simulation_is_not_kept_in_memory(monkeypatch):
     assert clocks[0]() is None
 
 
-def test_a_listed_box_keeps_its_size_with_no_stowage_plan(tmp_path):
-    (tmp_path / "list.csv").write_text("container,block,size\nA,B1,20\nB,B1,40\nC,B2,45\n")
+def test_a_listed_box_keeps_its_size_with_no_stowage_plan_and_takes_up_a_whole_cell(tmp_path):
+    sizes = {f"C{box}": (20, 40, 45, 20)[box % 4] for box in range(45)}
+    rows = "".join(f"{name},B{1 + box % 3},{size},QC1\n" for box, (name, size) in enumerate(sizes.items()))
+    (tmp_path / "list.csv").write_text("container,block,size,quay_crane\n" + rows)
     run = make_run(Settings(load_list=str(tmp_path / "list.csv"), iterations=10))
-    assert dict(zip(run.containers, run.boxes["length_ft"].tolist(), strict=True)) == {"A": 20, "B": 40, "C": 45}
-    assert audit(run) == []
+    assert dict(zip(run.containers, run.boxes["length_ft"].tolist(), strict=True)) == sizes
+    assert run.boxes["ship_tier"].max() >= 3 and audit(run) == []
