@@ -41,8 +41,6 @@ class Stow(NamedTuple):
 def stow_of(run: Run, passages: Passages) -> Stow:
     boxes, aboard, ships = run.boxes, np.concatenate([run.aboard, run.voids]), run.terminal.ships
     ship, length_ft = (np.r_[boxes[column], aboard[column]] for column in ("ship", "length_ft"))
-    if not (run.scenario["cargo"]["stowage"] or run.scenario["cargo"]["arrival"]):
-        length_ft[:] = 40  # The cells are then only for the picture, and a box of any size takes up a whole one.
     x_m, y_m, tier = (np.r_[boxes[f"ship_{column}"], aboard[column]] for column in ("x_m", "y_m", "tier"))
     is_load, is_discharge = (np.r_[passages.way == way, np.zeros(len(aboard), bool)] for way in (LOAD, DISCHARGE))
     is_void = np.arange(len(ship)) >= len(boxes) + len(run.aboard)
@@ -56,7 +54,10 @@ def stow_of(run: Run, passages: Passages) -> Stow:
         offsets_m = x_m[hers, None] - np.array(one.bays_x_m)
         nearest = np.abs(offsets_m).argmin(axis=1)
         bay[hers], number[hers] = nearest * len(ships) + index, np.array(one.bay_numbers)[nearest]
-        forward[hers], on_deck[hers] = offsets_m[np.arange(len(hers)), nearest] > 0, tier[hers] >= one.hold_tiers
+        ahead_m = offsets_m[np.arange(len(hers)), nearest]
+        forward[hers], on_deck[hers] = ahead_m > 0, tier[hers] >= one.hold_tiers
+        # With no stowage plan a box of any size stands in the middle of its bay, and takes up the whole cell.
+        length_ft[hers[np.abs(ahead_m) < 1]] = 40
     across = np.unique(np.round(y_m, 1), return_inverse=True)[1]
 
     def half(first_bay: int) -> Half:
