@@ -68,6 +68,8 @@ class NamedPolicy:
 
 def number_of(answer: Any, view: "View") -> int | None:
     """The number of the choice that a policy's answer means, or None to wait. The error's words describe the answer."""
+    import numpy as np
+
     from agents.dispatch.view import Choice
 
     count = len(view.figures)
@@ -81,7 +83,7 @@ def number_of(answer: Any, view: "View") -> int | None:
         fault = f"{answer.container} on {answer.agv} to {answer.quay_crane}, which is not a choice of this view"
     else:
         with suppress(TypeError):
-            if not isinstance(answer, bool) and 0 <= (number := operator.index(answer)) < count:
+            if not isinstance(answer, bool | np.bool_) and 0 <= (number := operator.index(answer)) < count:
                 return number
         fault = reprlib.repr(answer)
     raise InputError(f"{fault}. Return one of view.choices, or its number from 0 to {count - 1}.")

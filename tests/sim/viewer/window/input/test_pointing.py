@@ -188,6 +188,7 @@ def test_the_picture_is_the_same_after_playing_rewinding_and_jumping(open_window
     user.press("Space")
     user.until(lambda: user.workspace.playback.time_s > 190)
     user.workspace.playback.playing, user.workspace.playback.speed = False, 20
+    user.settle()  # A frame that answers a late event leaves some panels as they were.
     user.window.step()
     time_s, played = user.workspace.playback.time_s, pygame.image.tobytes(user.window.screen.surface(), "RGB")
     for later_s in (small_run.makespan_s, time_s + 60, time_s + 1):
