@@ -93,7 +93,7 @@ def _awaited(tables: TimeTables, timeline: Timeline, lift: int, kind: int) -> in
     return max(step, max(_untimed(states, lift, YARD if loads else SHIP), _untimed(states, own.portal_before, QUAY)))
 
 
-@lean_kernel
+@inlined_kernel
 def settle(tables: TimeTables, timeline: Timeline, step: int) -> int:
     """Times a step and all that it waits for, and gives 0.
 

@@ -194,7 +194,7 @@ def _give_yard_turn(tables: TimeTables, timeline: Timeline, lists: DispatchLists
     lists.yard_turns[0] += 1
 
 
-@lean_kernel
+@inlined_kernel
 def _take_in(tables: TimeTables, timeline: Timeline, lists: DispatchLists, plan: CallPlan, lift: int) -> None:
     """If this is a discharge that is due, its ARMG takes it next, after those that are due before it."""
     while lift != NONE and timeline.states[STEPS * lift + YARD] == OPEN:

@@ -1,6 +1,7 @@
 """The operators on a split."""
 
 from layouts.base.kernels import lean_kernel
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Ints
 from optimiser.solvers.auto.split.hatches import Hatches
 from optimiser.solvers.auto.split.stints import (
@@ -139,7 +140,7 @@ def _sort_by_time(split: Split) -> None:
             stint -= 1
 
 
-@lean_kernel
+@inlined_kernel
 def change_split(hatches: Hatches, split: Split, ends_s: Floats, stream: Stream) -> None:
     """Makes one change. `ends_s` says when each crane ends under the split as it is."""
     stints, stint, drawn = split.stints, below(stream, split.length[0]), uniform(stream)

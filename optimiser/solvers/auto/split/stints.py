@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import TimeTables
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Ints
 from optimiser.solvers.auto.split.hatches import EASTWARD, Hatches
 
@@ -54,7 +55,7 @@ def sweep(hatches: Hatches, tables: TimeTables, way: int, crew: Ints, share_s: f
     return Split(room, np.array([len(stints)]), np.full(len(hatches.starts) - 1, way))
 
 
-@lean_kernel
+@inlined_kernel
 def copy_split(source: Split, target: Split) -> None:
     target.length[0] = source.length[0]
     for stint in range(source.length[0]):
