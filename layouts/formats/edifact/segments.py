@@ -44,7 +44,7 @@ class Segment:
     def _elements(self) -> tuple[tuple[str, ...], ...]:
         if len(self.text) > _MAX_SEGMENT_CHARACTERS:
             raise self.fault(f"expected a segment's end within {_MAX_SEGMENT_CHARACTERS:,} characters.")
-        component, element, _, release, *_ = self.service_characters
+        component, element, _, release, *_ = tuple(self.service_characters)
         if release not in self.text and self.text.isprintable():  # Nearly all are so, and pydifact is far slower.
             return tuple(tuple(one.split(component)) for one in self.text.split(element))
         try:
