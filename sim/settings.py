@@ -1,5 +1,6 @@
 """Everything that a user asks of a run, and the command that asks it again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
@@ -99,6 +100,19 @@ class Settings:
         keeps = getattr(SOLVERS.get(solver), "takes_aga_settings", False)
         cleared: dict[str, Any] = {} if keeps else dict.fromkeys(field.name for field in fields(AgaSettings))
         return replace(self, solver=solver, **cleared)
+
+    def with_keys(self, keys: Mapping[str, Any]) -> "Settings":
+        """With these keys of the scenario set, as in `{"apron.lane_pitch_m": 6}`. A key that has a flag goes there."""
+        from layouts.scenario.reading import KEY_OF_FLAG, as_toml
+
+        flag_of = {key: flag for flag, key in KEY_OF_FLAG.items() if flag not in ("column", "whole_call", "groups")}
+        flags = {flag_of[key]: value for key, value in keys.items() if key in flag_of}
+        if "routes.groups" in keys and self.groups is not None:  # Given anew, that flag would choose the strategy too.
+            flag_of["routes.groups"], flags["groups"] = "groups", keys["routes.groups"]
+        replaced = tuple(f"{key}." for key in keys)
+        kept = [text for text in self.set if not f"{text.partition('=')[0].strip()}.".startswith(replaced)]
+        added = [f"{key}={as_toml(value)}" for key, value in keys.items() if key not in flag_of]
+        return replace(self, **flags, set=(*kept, *added))
 
     def load_scenario(self) -> "Scenario":
         """The scenario with these settings' overrides."""

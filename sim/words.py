@@ -1,12 +1,13 @@
 """Times, and what a unit is doing, in the words that the window, the video and the report all use."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 from agents.records import NOBODY, Activity, State
 from layouts.base.counts import counted as counted
 from layouts.cargo.moves import NO_LIFT, Move
+from layouts.scenario.changes import changes_in_words
 from sim.trace.run import FIRST_TWIN, Run
 
 LAYER_NAMES = {
@@ -121,6 +122,15 @@ def told_apart(names: Iterable[str]) -> list[str]:
     """The names, with its number after each that is not the only one of its kind."""
     names = list(names)
     return [f"{name} ({number})" if names.count(name) > 1 else name for number, name in enumerate(names, 1)]
+
+
+def scenario_changes(runs: Sequence[Run], told: Collection[str]) -> list[str]:
+    """How each run's scenario differs from that of the plainest run of the same name, but for the keys in `told`."""
+    by_keys_set = sorted(runs, key=lambda run: len(run.settings.set))
+    bases = [next(base for base in by_keys_set if base.terminal.name == run.terminal.name) for run in runs]
+    told = {"agvs.count", "agvs.names", "routes.strategy", "routes.routing", *told}
+    pairs = zip(bases, runs, strict=True)
+    return [", ".join(changes_in_words(base.scenario, run.scenario, told)) for base, run in pairs]
 
 
 def state_words(run: Run, row: np.void) -> str:

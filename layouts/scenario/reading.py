@@ -146,11 +146,13 @@ def as_toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
-def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], tuple[str, ...]]:
-    """The file's keys, and any doubt about its encoding."""
+def source_text(source: str, encoding: str | None) -> str:
+    """The TOML of a built-in scenario or a file."""
+    return _tidied(_text(source, encoding)[0])
+
+
+def _text(source: str, encoding: str | None) -> tuple[str, str | None]:
     doubt = None
-    if source == FITTED:
-        return {}, ()
     if source in BUILT_IN:
         text = _built_in_file(source).read_text(encoding="utf-8")
     elif os.path.isfile(inside := os.path.join(source, "scenario.toml")):
@@ -163,8 +165,16 @@ def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], tuple[str,
     else:
         text, _, doubt = decode(read_bytes(Path(source)), source, encoding)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text, doubt
+
+
+def _read(source: str, encoding: str | None) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """The file's keys, and any doubt about its encoding."""
+    if source == FITTED:
+        return {}, ()
+    text, doubt = _text(source, encoding)
     try:
-        keys = _parse(text)
+        keys = parse_toml(_tidied(text))
     except ValueError as error:
         number = re.search(r"at line (\d+)", str(error))
         line = "\n    " + text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
@@ -186,12 +196,13 @@ def _built_in_file(name: str) -> Path:
     return Path(str(files("assets"))) / "scenarios" / f"{name}.toml"
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _tidied(text: str) -> str:
     """Text that was copied from a web page may come with no-break spaces, and in a code fence."""
     try:
-        return parse_toml(text)
+        parse_toml(text)
     except ValueError:
-        return parse_toml(re.sub(r"(?m)^```\w* *$", "", text).replace("\xa0", " "))
+        return re.sub(r"(?m)^```\w* *$", "", text).replace("\xa0", " ")
+    return text
 
 
 def _find_cargo_files_beside(scenario_file: Path, cargo: dict[str, Any]) -> None:

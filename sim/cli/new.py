@@ -49,18 +49,9 @@ def new(
 def _fitted_scenario(settings: Settings, folder: Path) -> str:
     """The scenario's text. It points to the cargo files where they are."""
     from layouts.cargo.boxes import load_cargo
-    from layouts.scenario.example import commented
-    from layouts.scenario.sections import CARGO_FILES
+    from layouts.scenario.writing import scenario_text
 
     scenario = replace(settings, scenario=FITTED).load_scenario()
     introduce(load_cargo(scenario)[1])
     notify_idle(overridden(settings))
-    paths = {key: _seen_from(folder, path) for key in CARGO_FILES if (path := getattr(scenario.cargo, key))}
-    return commented(scenario.model_copy(update={"cargo": scenario.cargo.model_copy(update=paths)}))
-
-
-def _seen_from(folder: Path, path: str) -> str:
-    """A relative path where the two lie near each other, so that they can be moved together."""
-    file, folder = Path(path).resolve(), folder.resolve()
-    is_near = file.is_relative_to(folder.parent)
-    return Path(os.path.relpath(file, folder) if is_near else file).as_posix()
+    return scenario_text(scenario, folder / FILES[0])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
+from layouts.scenario.reading import KEY_OF_FLAG
 from sim.analysis.measures import side_by_side
 from sim.file_names import files_of, without_folders
 from sim.report.bars import comparison_figure
@@ -14,7 +15,7 @@ from sim.report.page import Chart, PageSection, PageTable, Text, write_page
 from sim.report.run_sections import RunSections
 from sim.report.style import figure_style
 from sim.trace.run import Run
-from sim.words import counted, told_apart
+from sim.words import counted, scenario_changes, told_apart
 
 
 def write_report(
@@ -67,6 +68,9 @@ def run_labels(runs: Sequence[Run]) -> list[str]:
     for name in [field.name for field in fields(runs[0].settings) if field.name not in facts[0]]:
         for run, fact in zip(runs, facts, strict=True):
             fact[name] = _setting_words(name, getattr(run.settings, name))
+    flagged = [key for flag, key in KEY_OF_FLAG.items() if len({getattr(run.settings, flag) for run in runs}) > 1]
+    for fact, changes in zip(facts, scenario_changes(runs, flagged), strict=True):
+        fact["set"] = changes
     differing = [name for name in facts[0] if len({fact[name] for fact in facts}) > 1]
     labels = [", ".join(filter(None, (fact[name] for name in differing))) or "baseline" for fact in facts]
     return told_apart(map(without_folders(files_of(runs)), labels))

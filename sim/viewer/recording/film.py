@@ -18,7 +18,7 @@ from sim.viewer.panels.card_writer import notice
 from sim.viewer.recording.cuts import Cuts
 from sim.viewer.recording.filmed_run import FilmedRun
 from sim.viewer.scene.badges import Badges
-from sim.words import clock, counted
+from sim.words import clock, counted, scenario_changes
 
 _CAPTION, _GUTTER = 64, 4
 
@@ -112,6 +112,7 @@ def _grid(stage: Rect, count: int, run: Run, gutter: int) -> list[Rect]:
 
 def labels_for(runs: Sequence[Run]) -> list[str]:
     """Names runs by what differs between them."""
+    changes = dict(zip(runs, scenario_changes(runs, ("cargo.containers", "cargo.discharges")), strict=True))
     traits: tuple[Callable[[Run], str], ...] = (
         lambda run: run.terminal.name,
         lambda run: run.strategy,
@@ -123,7 +124,7 @@ def labels_for(runs: Sequence[Run]) -> list[str]:
         lambda run: "traffic-aware" if run.settings.traffic_aware else "plain plan",
         lambda run: "no traffic" if run.settings.no_traffic else "in traffic",
         lambda run: " ".join(run.settings.breakdown) or "no breakdown",
-        lambda run: " ".join(run.settings.set) or "as built",
+        lambda run: changes[run] or "as built",
         lambda run: f"variability {run.settings.variability:g}",
         lambda run: f"seed {run.settings.seed}",
     )

@@ -3,6 +3,7 @@
 import re
 import shutil
 from base64 import b64decode
+from dataclasses import replace
 from html import unescape
 from pathlib import Path
 
@@ -43,7 +44,7 @@ def test_a_report_names_files_without_their_folders(quaysim, folder):
     runs = [open_run(name) for name in ("a.qsrun", "b.qsrun")]
     page, elsewhere = all_text("page.html"), [*run_labels(runs), *labels_for(runs), runs[1]._repr_html_()]
     assert all(name in page for name in ("site.toml", "Load list list.csv", "plan.csv", "mine.py"))
-    assert "cargo.stowage=plan.edi" in elsewhere[1]
+    assert "stowage plan plan.edi" in run_labels([replace(runs[0], terminal=runs[1].terminal), runs[1]])[1]
     assert not re.findall(f".{{0,40}}(?:Acme|Rival|{folder.parent.name}).{{0,40}}", " ".join([page, *elsewhere]))
     assert "Acme" in runs[0].settings.command()  # The saved run can still be repeated.
 

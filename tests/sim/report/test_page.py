@@ -145,6 +145,8 @@ def test_runs_are_labelled_by_how_they_differ(feeder_run):
     broken = replace(feeder_run, settings=replace(feeder_run.settings, breakdown=("AGV3@120+90",)))
     assert run_labels([feeder_run, replace(feeder_run, strategy="fixed")]) == ["random", "fixed"]
     assert run_labels([feeder_run, broken]) == ["baseline", "breakdown AGV3@120+90"]
+    wider = replace(feeder_run, scenario=feeder_run.scenario | {"apron": {"lane_pitch_m": 6}})
+    assert run_labels([feeder_run, wider]) == ["baseline", "lane spacing raised to 6 m"]
     assert run_labels([feeder_run, feeder_run]) == ["baseline (1)", "baseline (2)"]
 
 

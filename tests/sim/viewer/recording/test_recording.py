@@ -167,6 +167,8 @@ def test_a_tour_follows_a_box_through_four_layers_visits_the_worst_jam_and_ends_
 def test_runs_side_by_side_share_one_clock_and_are_named_by_what_differs(feeder_run, tmp_path):
     short = make_run(Settings(strategy="fixed", containers=8, iterations=200))
     assert labels_for([feeder_run, short]) == ["random, 40 boxes", "fixed, 8 boxes"]
+    wider = replace(short, scenario=short.scenario | {"apron": {"lane_pitch_m": 6}})
+    assert labels_for([short, wider]) == ["as built", "lane spacing raised to 6 m"]
     assert labels_for([short, short]) == ["Run 1", "Run 2"]
     options = RecordOptions((804, 500), at_s=250, picture=replace(BARE, ui_scale=1), labels=("", ""))
     record([short, feeder_run], path := tmp_path / "both.png", options)
