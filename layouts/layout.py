@@ -108,10 +108,26 @@ class Layout:
         return _STAYING if stays else self.trip(origin, goal, loaded=False)
 
     def trip(self, origin: Place, goal: Place, loaded: bool) -> Route:
-        """The nominal route. It keeps to the slots of its crane's group; one between two blocks has no crane."""
+        """The nominal route. It keeps to the slots of its crane's group, unless it ends abroad or has no crane."""
         crane = next((place.crane for place in (goal, origin) if isinstance(place, CraneStop)), None)
-        slots = range(len(self.terminal.slots)) if crane is None else self.slots[self.group_of_crane[crane]]
-        return self.routes.nominal(origin, goal, slots, loaded)
+        if crane is None or self.lies_abroad(goal, self.group_of_crane[crane]):
+            return self.routes.nominal(origin, goal, range(len(self.terminal.slots)), loaded)
+        return self.routes.nominal(origin, goal, self.slots[self.group_of_crane[crane]], loaded)
+
+    def lies_abroad(self, place: Place, group: int) -> bool:
+        """Whether the place is a block of another group, to which only a crossing takes this group's AGVs."""
+        return isinstance(place, Handover) and place.block not in self.grouping.groups[group].blocks
+
+    def spare_slots(self) -> list[int]:
+        """For each group, how many of its slots may be taken while every AGV of its own still finds one on any trip."""
+        spare = []
+        for index, group in enumerate(self.grouping.groups):
+            is_open = np.ones(len(self.slots[index]), np.bool_)
+            for place in self._places_served(index) if self.terminal.closed_areas and group.agvs else ():
+                both_ways_s = self.routes.reaching(place).best_s + self.routes.leaving(place).best_s
+                is_open &= np.isfinite(both_ways_s[self.slots[index]])
+            spare.append(max(0, int(is_open.sum()) - len(group.agvs)))
+        return spare
 
     def start_to(self, place: Place) -> Floats:
         """Each AGV's time from its first slot."""

@@ -90,8 +90,7 @@ class Trouble:
         vehicle, last_s = self._agvs[agv], self._detours.reaching(place).best_s
         if vehicle.place is None:
             return bool(last_s[vehicle.way.slot] < SHUT_S)
-        origin, group = vehicle.place[1].place, self._around.layout.group_of_agv[agv]
-        free = self._around.router.barred_s[group]
+        origin, free = vehicle.place[1].place, self._around.router.slots.barred_s(agv, place)
         return is_same_place(origin, place) or bool(
             np.min(self._detours.leaving(origin).best_s + last_s + free) < SHUT_S
         )

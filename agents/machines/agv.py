@@ -226,7 +226,7 @@ class Agv(mesa.Agent):
         """The ground of the AGV's slot, and what to call once it has left it."""
         slot = self.around.layout.terminal.slots[self.way.slot]
         ground = self.traffic.body_at((slot.x_m, slot.y_m, math.pi / 2))
-        return ground, partial(self.router.release, self.index, self.way.slot)
+        return ground, partial(self.router.slots.release, self.index, self.way.slot)
 
     def drive(
         self, path: Floats, limits: Limits, ground: Footprint, release: Callable[[], None] | None, reverse: bool = False

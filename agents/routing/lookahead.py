@@ -57,7 +57,7 @@ class LookaheadRouter(NearestRouter):
     def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
         settled = FREE, FREE, FREE
         route = self.set_route(agv, origin, turn)
-        if route and not self.barred_s[self.layout.group_of_agv[agv], route.slot]:
+        if route and not self.slots.barred_s(agv)[route.slot]:
             settled = route[1:]
         way = self._search(agv, origin, turn, isinstance(origin, Handover), *settled)
         assert way, "a leg from a place is never refused"
@@ -105,7 +105,7 @@ class LookaheadRouter(NearestRouter):
             first_s=leaving.times_s,
             goal=last.end,
             second_s=last.times_s,
-            barred_s=self.barred_s[self.layout.group_of_agv[agv]],
+            barred_s=self.slots.barred_s(agv, turn.place),
             drives_first=origin is not None,
             drives_second=granted,
             reverse=reverse,

@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.records import NOBODY
 from agents.routing.detours import Detours
+from agents.traffic.slots import Slots
 from agents.traffic.stations import Turn
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
@@ -38,24 +39,13 @@ class NearestRouter:
     """Finds each trip its buffer slot and its lanes, and keeps the slots' reservations."""
 
     def __init__(self, layout: Layout, in_traffic: bool) -> None:
-        self.layout, self.routes, self._in_traffic = layout, layout.routes, in_traffic
+        self.layout, self.routes = layout, layout.routes
         terminal, self.detours = layout.terminal, Detours(layout.routes)
-        # For each group, what a slot adds to a way's cost: inf if it is reserved or another group's, and otherwise 0.
-        self.barred_s = np.full((len(layout.slots), len(terminal.slots)), np.inf)
-        for barred_s, slots in zip(self.barred_s, layout.slots, strict=True):
-            barred_s[slots] = 0
-        self._dead_ends = np.zeros(self.barred_s.shape, np.bool_)
-        for agv, slot in enumerate(layout.start_slots):
-            self.reserve(agv, slot)
+        self.slots = Slots(layout, in_traffic)
         stops = [CraneStop(index, crane.x_m) for index, crane in enumerate(terminal.quay_cranes)]
         gates = [legs(stop).end.gate_x_m for stop in stops for legs in (self.routes.reaching, self.routes.leaving)]
         gates += [block.x_m for block in terminal.blocks]
         self._remoteness_m = np.abs(self.routes.slots_x_m[:, None] - gates).min(axis=1).clip(max=OUT_OF_THE_WAY_M)
-
-    def keep_out_of_dead_ends(self) -> None:
-        """For a fleet whose errands may change on the way."""
-        self._dead_ends = self.layout.dead_ends()
-        self.barred_s[self._dead_ends] = np.inf
 
     def note_new_plan(self) -> None:
         """The work queues have other orders from now on."""
@@ -66,11 +56,10 @@ class NearestRouter:
         That place is kept for the AGV from when its turn comes until it has been served. So an AGV whose turn has
         not yet come drives on as far as it can before it waits.
         """
-        group = self.layout.group_of_agv[agv]
-        barred_s, set_route = self.barred_s[group], self.set_route(agv, origin, turn)
+        barred_s, set_route = self.slots.barred_s(agv, turn.place), self.set_route(agv, origin, turn)
         if set_route or (turn.granted.fired and not self.detours):
             route = set_route or self.layout.trip(origin, turn.place, turn.loaded)
-            if not (barred_s[route.slot] if self._in_traffic else self._dead_ends[group, route.slot]):
+            if not barred_s[route.slot]:
                 return Way(self.reserve(agv, route.slot), route.first_lane, route.second_lane)
         last_s = self.detours.reaching(turn.place, turn.loaded).best_s + barred_s
         first = self.detours.leaving(origin, turn.loaded)
@@ -86,7 +75,7 @@ class NearestRouter:
         return way._replace(second_lane=int(self.detours.reaching(turn.place, turn.loaded).times_s[way.slot].argmin()))
 
     def way_to_park(self, agv: int, origin: Place) -> Way:
-        barred_s = self.barred_s[self.layout.group_of_agv[agv]]
+        barred_s = self.slots.barred_s(agv)
         first = self.detours.leaving(origin)
         return self._cheapest(agv, first.best_s - self._remoteness_m + barred_s, first)
 
@@ -95,7 +84,7 @@ class NearestRouter:
         if self.layout.terminal.closed_areas or self.detours:  # Ways from slot to slot are not checked against these.
             return None
         drive_s = self.routes.reaching(goal).best_s
-        free_s = drive_s + self.barred_s[self.layout.group_of_agv[agv]]
+        free_s = drive_s + self.slots.second_barred_s(agv, goal)
         free_s[~self.routes.can_move_up(slot)] = np.inf
         return self.reserve(agv, int(free_s.argmin())) if free_s.min() + WORTH_MOVING_UP_S < drive_s[slot] else None
 
@@ -112,14 +101,8 @@ class NearestRouter:
         return self.layout.trip(origin, goal, turn.loaded) if in_loop else None
 
     def reserve(self, agv: int, slot: int) -> int:
-        if self._in_traffic:
-            self.barred_s[self.layout.group_of_agv[agv], slot] = np.inf
+        self.slots.reserve(agv, slot)
         return slot
-
-    def release(self, agv: int, slot: int) -> None:
-        group = self.layout.group_of_agv[agv]
-        if self._in_traffic and not self._dead_ends[group, slot]:
-            self.barred_s[group, slot] = 0
 
     def _cheapest(self, agv: int, cost_s: Floats, first: Legs) -> Way:
         slot = self.reserve(agv, int(cost_s.argmin()))

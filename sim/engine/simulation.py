@@ -66,7 +66,7 @@ class Simulation:
         self.keeps_first_plan = not (dispatches or replans)
         if not self.keeps_first_plan:
             agents.queues.open_to_change()
-            agents.around.router.keep_out_of_dead_ends()
+            agents.around.router.slots.keep_out_of_dead_ends()
             if layout.cargo.cells is None:
                 agents.choose_cells_as_they_come()
         self.dispatcher: Dispatcher | None = None
