@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from agents.records import NOBODY, Activity, State
-from sim.analysis.blockings import Blocking, blockings
+from sim.analysis.blockings import Blocking, Places, blockings, conflict_words
+from sim.analysis.conflicts import conflicts
 from sim.analysis.idleness import suspects
 from sim.analysis.moves import main_done_s, ship_time_s
 from sim.analysis.reservations import reservation_awaited
@@ -44,7 +45,15 @@ def why_waiting(replay: Replay, unit: int, time_s: float) -> Why:
     if len(rows) > 1 or run.units[unit].kind != "agv":  # A spare AGV is held up by nothing.
         rows, joins, _ = _past_idleness(replay, rows, time_s, held)
     states = run.states.take(rows)
-    return Why(tuple(states["unit"].tolist()), tuple(rows), _sentence(replay, list(states), joins, time_s))
+    sentence = _sentence(replay, list(states), joins, _grounds(run, rows), time_s)
+    return Why(tuple(states["unit"].tolist()), tuple(rows), sentence)
+
+
+def _grounds(run: Run, rows: list[int]) -> dict[int, str]:
+    """Where and how the first and the last blocked AGV of a chain are blocked. More would drown the sentence."""
+    met = [row for row in rows if run.states["state"][row] == State.BLOCKED and row in conflicts(run)]
+    ends = {int(run.states["unit"][row]): conflicts(run)[row] for row in met[:1] + met[-1:]}
+    return {unit: f" ({conflict_words(one.kind, Places.of(run).ground(one))})" for unit, one in ends.items()}
 
 
 def _follow(replay: Replay, unit: int, time_s: float, held: tuple[State, ...]) -> list[int]:
@@ -85,7 +94,9 @@ def _past_idleness(
     return rows, {}, float(run.states["start_s"][list(seen)].max())
 
 
-def _sentence(replay: Replay, rows: list[np.void], joins: dict[int, str], time_s: float) -> str:
+def _sentence(
+    replay: Replay, rows: list[np.void], joins: dict[int, str], grounds: dict[int, str], time_s: float
+) -> str:
     run = replay.run
 
     # A crane that passes a wait on is named whole: which of its trolleys waits for which adds nothing.
@@ -100,7 +111,7 @@ def _sentence(replay: Replay, rows: list[np.void], joins: dict[int, str], time_s
         if machine(row) == machine(after):
             name = "its" + name.removeprefix(machine(row))
         if int(row["state"]) == State.BLOCKED:
-            clauses.append(f"is blocked by {name}")
+            clauses.append(f"is blocked by {name}{grounds.get(int(row['unit']), '')}")
         elif int(row["state"]) == State.IDLE:
             clauses.append(f"{joins[int(row['unit'])]} {name}")
         elif at_the_racks := rack_awaited(run, row):

@@ -14,6 +14,7 @@ from layouts.base.files import FilePath, check_writable
 from layouts.cargo.moves import Move
 from layouts.formats.tables.writing import write_table
 from optimiser.model.time_names import LOAD_TIMES
+from sim.analysis.conflicts import conflicts
 from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
 from sim.trace.replay import Floats, Indices, Replay
 from sim.trace.run import SECOND_TWIN, Run, Table
@@ -31,7 +32,10 @@ _MOVE_TIMES = (
     *("on_platform_s", "off_platform_s", "cell_s", "done_s"),
 )
 _MOVE_NAMES = ("container", "move", "lift", "block", "agv", "quay_crane", "cell")
-WAIT_COLUMNS = ("machine", "kind", "start_s", "end_s", "cause", "x_m", "y_m", "part", "cause_part", "task", "container")
+WAIT_COLUMNS = (
+    *("machine", "kind", "start_s", "end_s", "cause", "x_m", "y_m", "part", "cause_part", "task", "container"),
+    *("conflict", "conflict_x_m", "conflict_y_m"),
+)
 STATE_NAMES = [state.name.lower() for state in State]
 # Not every earlier export has these, so a file of such a name may be the user's own.
 _YARD_FILES = {"stock.csv": STOCK_COLUMNS, "yard_moves.csv": YARD_MOVE_COLUMNS, "armg_poses.csv": ARMG_POSE_COLUMNS}
@@ -196,13 +200,14 @@ def _rounded(times_s: Iterable[float]) -> list[float | None]:
 
 
 def _waits(run: Run) -> CsvRows:
-    rows = run.states[np.isin(run.states["state"], (State.WAITING, State.BLOCKED, State.BROKEN))]
-    for unit, start_s, end_s, state, task, box, cause, x_m, y_m in rows[
-        np.argsort(rows["start_s"], stable=True)
-    ].tolist():
+    rows = np.flatnonzero(np.isin(run.states["state"], (State.WAITING, State.BLOCKED, State.BROKEN)))
+    rows, contested = rows[np.argsort(run.states["start_s"][rows], stable=True)], conflicts(run)
+    for row, wait in zip(rows.tolist(), run.states[rows].tolist(), strict=True):
+        (unit, start_s, end_s, state, task, box, cause, x_m, y_m), met = wait, contested.get(row)
         held, holder = run.units[unit], None if cause == NOBODY else run.units[cause]
         yield (
             *(held.machine, STATE_NAMES[state], round(start_s, 6), round(end_s, 6), holder and holder.machine),
             *(round(x_m, 3), round(y_m, 3), held.kind, holder and holder.kind, Activity(task).name.lower()),
             None if box == NOBODY else run.containers[box],
+            *((met.kind.value, round(met.x_m, 3), round(met.y_m, 3)) if met else (None, None, None)),
         )

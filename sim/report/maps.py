@@ -10,8 +10,8 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
 from matplotlib.figure import Figure
 
 from layouts.terminal.parts import Block, Point, QuayCrane, Ship, Terminal
-from sim.analysis.blockings import Hotspot
 from sim.analysis.heat import Heat
+from sim.analysis.hotspots import Hotspot
 from sim.report.style import FAINT, INK, WIDTH_IN, new_figure, short, theme
 from sim.trace.run import Run
 
@@ -119,7 +119,7 @@ def _number_spots(axes: Axes, spots: Sequence[Hotspot], west_m: float, east_m: f
     """A number that would cover an earlier one moves along, and keeps a line to its place."""
     gap_m, taken = max((east_m - west_m) / 42, 10), list[complex]()
     for rank, spot in enumerate(spots, 1):
-        at = complex(spot.worst.x_m, spot.worst.y_m)
+        at = complex(*spot.worst.ground_m)
         if not west_m <= at.real < east_m:
             continue
         around = (at + ring * gap_m * np.exp(1j * np.pi * (0.25 + turn / 4)) for ring in (1, 2, 3) for turn in range(8))

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 from agents.records import Activity, State
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.analysis.bay_moves import bay_moves
-from sim.analysis.blockings import Blocking, blockings, worst_places
+from sim.analysis.blockings import Blocking, blockings
 from sim.analysis.causes import late_chain, why_waiting
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.crane_rates import crane_table
 from sim.analysis.export import BOX_COLUMNS, box_rows
 from sim.analysis.heat import blocked_heat, occupancy_heat
+from sim.analysis.hotspots import Hotspot, worst_places
 from sim.analysis.measures import cost_label, measure
 from sim.analysis.verdict import verdict
 from sim.audit import audit
@@ -34,7 +35,7 @@ from sim.trace.run import SECOND_TWIN, Run
 from sim.words import clock, counted, duration, state_words
 
 WORST_SHOWN = 10
-BLOCKING_HEADER = ("AGV", "At", "Start (s)", "Held (s)", "Place", "Cause")
+BLOCKING_HEADER = ("AGV", "At", "Start (s)", "Held (s)", "Place", "Kind", "Cause")
 
 
 class RunSections:
@@ -194,7 +195,7 @@ class RunSections:
         yield self._table("boxes", "Times of every box", BOX_COLUMNS, list(box_rows(run)), most_shown=200, folded=True)
 
     def _congestion(self, peaks: Sequence[float]) -> Iterator[Piece]:
-        run, (blocked, occupancy), spots = self.run, self.heats, worst_places(self.run)
+        run, (blocked, occupancy), spots = self.run, self.heats, worst_places(self.run, self._chain)
         scale = " The scale is a square root" + (", and is the same for every run." if self._label else ".")
         if (run.states["task"] == Activity.SHIFT).any():
             scale += " The quay cranes are drawn where they start."
@@ -202,17 +203,32 @@ class RunSections:
             caption = f"How long a blocked AGV stood on each spot. The numbers are the worst places below.{scale}"
             figure = heat_figure(run, blocked, peaks[0], spots[:WORST_SHOWN])
             yield self._chart(figure, "heat-blocked", "Blocked time", caption)
-            rows = [
-                (rank, spot.place, spot.count, spot.blocked_s, spot.worst.duration_s, spot.worst.start_s)
-                for rank, spot in enumerate(spots, 1)
-            ]
-            header = ("No.", "Place", "Blockings", "Blocked (s)", "Longest (s)", "Its start (s)")
-            yield self._table("worst-places", "The worst places", header, rows, most_shown=WORST_SHOWN)
+            yield self._worst_places(spots)
             yield self._blockings("blockings", "The worst blockings", blockings(run))
         else:
             yield Text("No AGV was blocked in this run.")
         caption = f"The share of the run for which an AGV with work to do covered each spot.{scale}"
         yield self._chart(heat_figure(run, occupancy, peaks[1]), "heat-occupancy", "Occupancy", caption)
+
+    def _worst_places(self, spots: Sequence[Hotspot]) -> PageTable:
+        longest = {one.place: one for one in reversed(blockings(self.run))}
+        rows = [
+            (
+                *(rank, spot.place, str(spot.kind or ""), spot.ship_s, spot.count, spot.blocked_s),
+                *(longest[spot.place].duration_s, longest[spot.place].start_s),
+            )
+            for rank, spot in enumerate(spots, 1)
+        ]
+        header = (
+            *("No.", "Place", "Main kind", "Cost to the ship (s)"),
+            *("Blockings", "Blocked (s)", "Longest (s)", "Its start (s)"),
+        )
+        caption = (
+            "A place is the ground that two AGVs both needed. Its cost to the ship is the time for which the critical "
+            "chain stood blocked for it. A cure may save less, since another chain takes over, or more, since "
+            "slowing down is not counted. Blocked time is summed over all AGVs."
+        )
+        return self._table("worst-places", "The worst places", header, rows, caption, most_shown=WORST_SHOWN)
 
     def _time_use(self) -> Iterator[Piece]:
         run, times_s = self.run, self.measures.unit_times_s
@@ -237,7 +253,8 @@ class RunSections:
 
     def _blockings(self, name: str, title: str, found: Sequence[Blocking]) -> PageTable:
         rows = [
-            (one.agv, clock(one.start_s), one.start_s, one.duration_s, one.place, self._cause(one)) for one in found
+            (one.agv, clock(one.start_s), one.start_s, one.duration_s, one.place, str(one.kind or ""), self._cause(one))
+            for one in found
         ]
         caption = "The cause is the one that held for longest, followed to its root."
         return self._table(name, title, BLOCKING_HEADER, rows, caption, most_shown=WORST_SHOWN)

@@ -50,11 +50,11 @@ def test_waits_have_a_row_for_each_cause_and_name_machines(feeder_run, tmp_path)
     }
     export(with_states(feeder_run, 10, spans), tmp_path)
     assert (tmp_path / "waits.csv").read_text().splitlines() == [
-        "machine,kind,start_s,end_s,cause,x_m,y_m,part,cause_part,task,container",
-        "AGV1,blocked,1.0,2.0,AGV2,7.0,8.0,agv,agv,none,",
-        "AGV1,blocked,2.0,3.0,AGV3,0.0,0.0,agv,agv,none,",
-        "AGV1,waiting,4.0,5.0,QC1,0.0,0.0,agv,portal,put,",
-        "QC2,broken,6.0,9.0,QC2,0.0,0.0,main,main,none,",
+        "machine,kind,start_s,end_s,cause,x_m,y_m,part,cause_part,task,container,conflict,conflict_x_m,conflict_y_m",
+        "AGV1,blocked,1.0,2.0,AGV2,7.0,8.0,agv,agv,none,,,,",
+        "AGV1,blocked,2.0,3.0,AGV3,0.0,0.0,agv,agv,none,,,,",
+        "AGV1,waiting,4.0,5.0,QC1,0.0,0.0,agv,portal,put,,,,",
+        "QC2,broken,6.0,9.0,QC2,0.0,0.0,main,main,none,,,,",
     ]
 
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from agents.records import Activity, State
-from sim.analysis.blockings import Places, blockings, worst_places
+from sim.analysis.blockings import Places, blockings
+from sim.analysis.causes import LateChain
 from sim.analysis.heat import blocked_heat, lane_occupancy, occupancy_heat
+from sim.analysis.hotspots import worst_places
 from sim.analysis.measures import LiveMeasures, measure, side_by_side
 from sim.words import clock, duration, state_words
 from tests.sim.staged_traces import drive, span, unit, with_motion, with_states
@@ -70,7 +72,7 @@ def test_one_unbroken_hold_is_one_blocking_with_its_blockers_in_turn(staged):
     worst, *others = blockings(staged)
     assert (worst.agv, worst.blockers, worst.start_s, worst.end_s) == ("AGV1", ("AGV2", "AGV3"), 40, 50)
     assert [other.duration_s for other in others] == [4, 3]
-    spot = worst_places(staged)[0]
+    spot = worst_places(staged, LateChain((), (), {}))[0]
     assert (spot.place, spot.count, spot.blocked_s, spot.worst) == ("highway lane 2 at 130 m", 2, 14, worst)
 
 
@@ -105,7 +107,8 @@ def test_heat_lies_under_the_body(feeder_run):
 
 def test_a_run_with_no_blocking_has_none(feeder_run):
     run = with_states(feeder_run, 100, {})
-    assert (blockings(run), worst_places(run), blocked_heat(run).peak, measure(run).blocking_count) == ([], [], 0, 0)
+    assert blockings(run) == worst_places(run, LateChain((), (), {})) == []
+    assert (blocked_heat(run).peak, measure(run).blocking_count) == (0, 0)
 
 
 def test_times_in_words():

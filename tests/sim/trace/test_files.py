@@ -12,7 +12,7 @@ from numpy.lib import recfunctions
 from agents.records import CLAIM
 from layouts.base.columns import columns
 from layouts.base.errors import InputError
-from sim.analysis.blockings import worst_places
+from sim.analysis.blockings import blockings
 from sim.analysis.causes import late_chain
 from sim.analysis.heat import blocked_heat
 from sim.analysis.measures import measure
@@ -251,7 +251,7 @@ def test_whatever_opens_can_be_read(feeder_run, saved, repacked):
             continue
         opened += 1
         if opened % 3 == 0:
-            for read in (audit, measure, late_chain, worst_places, blocked_heat):
+            for read in (audit, measure, late_chain, blockings, blocked_heat):
                 read(run)
             Replay(run).box_places(run.makespan_s / 2)
     assert 20 < opened < 200

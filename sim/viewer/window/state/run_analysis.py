@@ -4,10 +4,11 @@ import numpy as np
 
 from agents.records import State
 from sim.analysis.bay_moves import bay_moves
-from sim.analysis.blockings import Places, blockings, worst_places
+from sim.analysis.blockings import Places, blockings
 from sim.analysis.causes import late_chain
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.digging import is_digging
+from sim.analysis.hotspots import worst_places
 from sim.analysis.measures import LiveMeasures, measure
 from sim.trace.replay import Floats
 from sim.trace.run import Run, Table
@@ -23,7 +24,8 @@ class RunAnalysis:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.measures, self.live = measure(run), LiveMeasures(run)
-        self.blockings, self.places, self.late = blockings(run), worst_places(run), late_chain(run)
+        self.blockings, self.late = blockings(run), late_chain(run)
+        self.places = worst_places(run, self.late)
         self.blockings_in_turn = sorted(self.blockings, key=lambda one: (one.start_s, one.unit))
         self.breakdowns = run.states[run.states["state"] == State.BROKEN]
         self.digging = run.states[is_digging(run.states)]

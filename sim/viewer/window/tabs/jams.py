@@ -5,7 +5,7 @@ from functools import partial
 from pygame import Rect
 
 from agents.records import State
-from sim.analysis.blockings import Blocking
+from sim.analysis.blockings import Blocking, conflict_words
 from sim.analysis.causes import Link
 from sim.analysis.shown_states import DIGGING
 from sim.viewer.window.parts.buttons import button_row
@@ -34,12 +34,13 @@ def write_jams(column: Column, workspace: Workspace) -> None:
     if workspace.jams.value == "blockings":
         _write_list(column, workspace)
         return
+    column.note("By what each costs the ship: the time for which the chain that made her late was blocked there.")
     for index, line in column.rows(len(analysis.places), _LINE):
         spot = analysis.places[index]
-        detail = f"{counted(spot.count, 'blocking')}, the worst at {clock(spot.worst.start_s)}"
-        _write_row(
-            column, workspace, index, line, spot.worst, spot.place[0].upper() + spot.place[1:], detail, spot.blocked_s
-        )
+        mostly = f"Mostly {spot.kind}; " if spot.kind else ""
+        detail = f"{mostly}{counted(spot.count, 'blocking')}, {duration(spot.blocked_s)} in all"
+        title = spot.place[0].upper() + spot.place[1:]
+        _write_row(column, workspace, index, line, spot.worst, title, detail, spot.ship_s)
 
 
 def write_lateness(column: Column, workspace: Workspace) -> None:
@@ -77,7 +78,8 @@ def _write_list(column: Column, workspace: Workspace) -> None:
     run, listed = workspace.pane.run, workspace.listed()
     for index, line in column.rows(len(listed), _LINE):
         if isinstance(one := listed[index], Blocking):
-            words = f"{one.agv} blocked by {_blockers(one)}", f"{clock(one.start_s)}, {one.place}"
+            where = conflict_words(one.kind, one.place) if one.kind else one.place
+            words = f"{one.agv} blocked by {_blockers(one)}", f"{clock(one.start_s)}, {where}"
         else:
             words = run.units[one.unit].name, f"{clock(one.start_s)}, {state_words(run, run.states[one.row])}"
         _write_row(column, workspace, index, line, one, *words, one.duration_s)

@@ -7,8 +7,9 @@ import pygame
 import pytest
 
 from agents.records import State
-from sim.analysis.blockings import blockings, worst_places
+from sim.analysis.blockings import blockings
 from sim.analysis.causes import late_chain, why_waiting
+from sim.analysis.hotspots import worst_places
 from sim.trace.replay import Replay
 from sim.viewer.renderer import Renderer
 from sim.viewer.window.input.actions import ACTIONS
@@ -111,7 +112,7 @@ def test_what_stands_still_is_listed_with_the_broken_first(user):
     ("tab", "option", "first"),
     [
         ("jams", "Worst: blockings", lambda run: max(blockings(run), key=lambda one: one.duration_s)),
-        ("jams", "Worst: places", lambda run: worst_places(run)[0].worst),
+        ("jams", "Worst: places", lambda run: worst_places(run, late_chain(run))[0].worst),
         ("late", "On the chain: whole chain", lambda run: late_chain(run).links[0]),
     ],
 )
