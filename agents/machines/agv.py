@@ -10,7 +10,8 @@ from agents.clock import Process, Signal, first_of
 from agents.control.work_queues import WorkQueue
 from agents.mesa_import import mesa
 from agents.records import NOBODY, Activity, Holder, State
-from agents.routing.nearest import NearestRouter, Way
+from agents.routing.offers import Way
+from agents.routing.router import Router
 from agents.state.actor import Actor
 from agents.state.custody import CustodyBook
 from agents.state.tasks import Meeting, Task
@@ -35,7 +36,7 @@ class Surroundings:
 
     layout: Layout
     traffic: Traffic
-    router: NearestRouter
+    router: Router
     blocks: Sequence[Station]
     cranes: Sequence[Station]
     book: CustodyBook
@@ -188,10 +189,6 @@ class Agv(mesa.Agent):
         yield self.arrived
 
     def set_out(self) -> None:
-        """No route touches an occupied place, so nobody must pass after an AGV in one, and its leg is never refused.
-
-        If it were, the AGV would never arrive, and the run would report that it stalled.
-        """
         self.arrived = Signal()
         self.actor.enter(State.TRAVELLING, *self.errand)
 
@@ -214,8 +211,9 @@ class Agv(mesa.Agent):
     def leave_slot(self, station: Station, turn: Turn) -> bool:
         """False if the AGV is still on its way to the slot, and may not yet drive on."""
         reverse = self.heads_inland != isinstance(turn.place, Handover)
-        self.way = self.router.way_in(self.index, self.way, turn, reverse)
-        legs = self.routes.reaching(turn.place, turn.loaded)
+        if not (way := self.router.way_in(self.index, self.way, turn, reverse)):
+            return False
+        self.way, legs = way, self.routes.reaching(turn.place, turn.loaded)
         path = self.routes.path(legs, self.way.slot, self.way.second_lane)
         if not self.drive(path, legs.limits, *self.vacate_slot(), reverse):
             return False
@@ -234,7 +232,7 @@ class Agv(mesa.Agent):
         """Asks for the road of one leg. `release` is called once its body has left `ground`."""
         way, now_s = self.way, self.clock.now_s
         pause = (self.traffic.next_leg(self.index), way.start_s, way.gives_way_to) if way.start_s > now_s else None
-        if not self.traffic.drive(self.index, now_s, path, limits, ground, reverse):
+        if not self.traffic.grant(self.index, now_s, path, limits, ground, reverse):
             return False
         if pause:
             self.traffic.give_way(self.index, *pause)

@@ -12,8 +12,9 @@ from agents.clock import Clock
 from agents.control.forecast import work_left_s
 from agents.control.waits import ENTRY_S, Waits
 from agents.control.work_queues import WorkQueues
+from agents.routing.detours import Detours
 from agents.routing.lateness import STAKE
-from agents.routing.nearest import NearestRouter, Way
+from agents.routing.offers import Rule, Way, WaysIn, WaysOut
 from agents.routing.options import FREE, OPTION, Choosing, Trip
 from agents.routing.rollout import HINDRANCE, stage_for
 from agents.routing.turns import Turns
@@ -26,15 +27,15 @@ from layouts.routing.paths import LEG_ROWS
 from layouts.routing.routes import CraneStop, Handover, Place, turns_back
 
 
-class LookaheadRouter(NearestRouter):
+class Lookahead(Rule):
     """Chooses twice on a trip: as the AGV leaves its place, and again if its turn at the next one comes later."""
 
-    def __init__(self, layout: Layout, traffic: Traffic, clock: Clock, queues: WorkQueues) -> None:
-        super().__init__(layout, in_traffic=True)
+    def __init__(self, layout: Layout, detours: Detours, traffic: Traffic, clock: Clock, queues: WorkQueues) -> None:
+        self._layout, self._detours = layout, detours
         terminal, self._traffic, self._clock = layout.terminal, traffic, clock
         self._turns = Turns(queues, layout)
         self.note_new_plan()
-        agvs, slots_x_m = len(terminal.agvs), self.routes.slots_x_m
+        agvs, slots_x_m = len(terminal.agvs), layout.routes.slots_x_m
         self._choosing = Choosing(
             stage=stage_for(traffic.roads, traffic.fleet),
             slots_x_m=slots_x_m,
@@ -52,36 +53,31 @@ class LookaheadRouter(NearestRouter):
 
     def note_new_plan(self) -> None:
         # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
-        self._work_left_s = work_left_s(Waits(self._turns.expected.queues, self.layout, in_traffic=True))
+        self._work_left_s = work_left_s(Waits(self._turns.expected.queues, self._layout, in_traffic=True))
 
-    def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
-        settled = FREE, FREE, FREE
-        route = self.set_route(agv, origin, turn)
-        if route and not self.slots.barred_s(agv)[route.slot]:
-            settled = route[1:]
-        way = self._search(agv, origin, turn, isinstance(origin, Handover), *settled)
-        assert way, "a leg from a place is never refused"
-        self.reserve(agv, way.slot)
-        if _drives_second(origin, turn):
-            self._chosen_s[agv] = self._clock.now_s
-            return way
-        return way if settled[0] != FREE else way._replace(second_lane=None)
-
-    def way_in(self, agv: int, way: Way, turn: Turn, reverse: bool) -> Way:
-        now_s = self._clock.now_s
-        if self._chosen_s[agv] == now_s or way.start_s > now_s:
-            return way._replace(start_s=0.0)
-        lane = FREE if way.second_lane is None or self.detours else way.second_lane
-        return self._search(agv, None, turn, reverse, way.slot, 0, lane) or way._replace(start_s=0.0)
-
-    def way_to_park(self, agv: int, origin: Place) -> Way:
+    def note_parking(self, agv: int) -> None:
         self._choosing.stakes[agv] = (0.0, math.inf, 0.0)
-        return super().way_to_park(agv, origin)
 
-    def _search(
-        self, agv: int, origin: Place | None, turn: Turn, reverse: bool, slot: int, first: int, second: int
-    ) -> Way | None:
-        """With no `origin`, the AGV is in its slot or on its way there. None if it may not yet drive on."""
+    def way_out(self, ways: WaysOut) -> Way:
+        route = ways.only_route
+        way = self._search(ways, isinstance(ways.origin, Handover), *(route[1:] if route else (FREE, FREE, FREE)))
+        assert way, "a leg from a place is never refused"
+        if _drives_second(ways.origin, ways.turn):
+            self._chosen_s[ways.agv] = self._clock.now_s
+            return way
+        return way if route else way._replace(second_lane=None)
+
+    def way_in(self, ways: WaysIn) -> Way:
+        now_s, way = self._clock.now_s, ways.so_far
+        if self._chosen_s[ways.agv] == now_s or way.start_s > now_s:
+            return way._replace(start_s=0.0)
+        lane = FREE if way.second_lane is None or self._detours else way.second_lane
+        return self._search(ways, ways.reverse, way.slot, 0, lane) or way._replace(start_s=0.0)
+
+    def _search(self, ways: WaysOut | WaysIn, reverse: bool, slot: int, first: int, second: int) -> Way | None:
+        """None if the AGV, on its way to its slot, may not yet drive on."""
+        agv, turn, last = ways.agv, ways.turn, ways.second
+        origin, leaving = (ways.origin, ways.first) if isinstance(ways, WaysOut) else (None, last)
         task, now_s, granted, stakes = turn.task, self._clock.now_s, _drives_second(origin, turn), self._choosing.stakes
         if isinstance(turn.place, Handover):
             outlook, expected_s = self._turns.at_block(task, now_s), self._turns.expected.at_block_s
@@ -89,8 +85,6 @@ class LookaheadRouter(NearestRouter):
         else:
             outlook, expected_s = self._turns.at_crane(task, now_s), self._turns.expected.at_crane_s
             left_s = self._work_left_s[task, "quay_start_s"]
-        last = self.detours.reaching(turn.place, turn.loaded)
-        leaving = last if origin is None else self.detours.leaving(origin, turn.loaded)
         if origin is None:
             soonest_s = max(now_s + ENTRY_S, expected_s.get(task, 0.0))
         else:
@@ -105,7 +99,7 @@ class LookaheadRouter(NearestRouter):
             first_s=leaving.times_s,
             goal=last.end,
             second_s=last.times_s,
-            barred_s=self.slots.barred_s(agv, turn.place),
+            barred_s=ways.barred_s if isinstance(ways, WaysOut) else last.best_s,  # A settled slot is not looked up.
             drives_first=origin is not None,
             drives_second=granted,
             reverse=reverse,

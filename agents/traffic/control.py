@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from agents.records import CLAIM, MOTION
+from agents.records import CLAIM, MOTION, NOBODY
 from agents.traffic import driving
 from agents.traffic.claims import Records, empty_roads, passes_directly_before
 from agents.traffic.log import Log
+from agents.traffic.places import UnsafeRoute, in_whose_place
 from layouts.base.kernels import compiled_for
 from layouts.routing.footprints import Footprint, Pose, pose_after
 from layouts.routing.paths import Floats, Limits
@@ -52,6 +53,9 @@ class Traffic:
         self._advance = compiled_for(driving.advance, self.roads, self.fleet, 0.0)
         leg = np.zeros((1, 2)), Limits(0.0, 0.0, 0.0), False, self.body_at((0, 0, 0))
         self._add_leg = compiled_for(driving.add_leg, self.roads, self.fleet, 0, 0.0, *leg)
+        roads = self.roads
+        self._meetings = roads.last, roads.met, roads.met_count, roads.rear, roads.front, roads.total
+        self._in_whose_place = compiled_for(in_whose_place, *self._meetings, 0)
         motion, claims = np.zeros(count, MOTION), np.zeros(count, CLAIM)
         motion["agv"] = claims["agv"] = np.arange(count)
         for agv, (x, y, course) in enumerate(poses):
@@ -72,6 +76,21 @@ class Traffic:
         """
         path, self.due_s = np.ascontiguousarray(path, float), now_s
         return self._add_leg(self.roads, self.fleet, agv, now_s, path, limits, reverse, place)
+
+    def grant(self, agv: int, now_s: float, path: Floats, limits: Limits, place: Footprint, reverse: bool) -> bool:
+        """`drive`, for a leg from one reserved place to another. Only an AGV that is under way can be refused.
+
+        No route touches a place, so nobody must pass after an AGV that stands in one.
+        """
+        if not self.drive(agv, now_s, path, limits, place, reverse):
+            if self.fleet.drivers["under_way"][agv]:
+                return False
+            raise UnsafeRoute(f"At {now_s:.1f} s, AGV number {agv + 1} stands on the route of another.")
+        if (other := self._in_whose_place(*self._meetings, agv)) != NOBODY:
+            raise UnsafeRoute(
+                f"At {now_s:.1f} s, AGV number {agv + 1} or {other + 1} would drive over the other's place."
+            )
+        return True
 
     def next_leg(self, agv: int) -> int:
         return driving.next_leg(self.roads, self.fleet, agv)

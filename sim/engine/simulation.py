@@ -143,7 +143,7 @@ class Simulation:
         if added:
             self._add_tasks(plan, added)
         agents.follow(plan, racks)
-        agents.around.router.note_new_plan()
+        agents.around.router.rule.note_new_plan()
         for station in (*agents.around.blocks, *agents.around.cranes):
             station.serve()
         agents.clock.resume_work()

@@ -13,8 +13,13 @@ from agents.machines.quay_crane import QuayCraneAgent
 from agents.mesa_import import mesa
 from agents.planning.following import write_orders, write_reshuffles
 from agents.records import Unit
-from agents.routing.lookahead import LookaheadRouter
-from agents.routing.nearest import NearestRouter
+from agents.routing.detours import Detours
+from agents.routing.lookahead import Lookahead
+from agents.routing.nearest import Nearest
+from agents.routing.offers import Rule
+from agents.routing.own_rule import OwnRule
+from agents.routing.router import Router
+from agents.routing.view import ChooseLeg
 from agents.state.actor import Actor, Position
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
@@ -22,6 +27,8 @@ from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from agents.traffic.control import Traffic
 from agents.traffic.racks import RackStation
+from agents.traffic.sights import Sights
+from agents.traffic.slots import Slots
 from agents.traffic.stations import BlockStation, CraneStation, Station
 from layouts.cargo.moves import Move
 from layouts.cargo.ship_cells import BayUnderCrane
@@ -55,7 +62,14 @@ class TerminalAgents:
     """
 
     def __init__(
-        self, model: mesa.Model, layout: Layout, plan: WorkPlan, varied: Floats, outages: Outages, in_traffic: bool
+        self,
+        model: mesa.Model,
+        layout: Layout,
+        plan: WorkPlan,
+        varied: Floats,
+        outages: Outages,
+        in_traffic: bool,
+        choose_leg: ChooseLeg | None = None,
     ) -> None:
         self.layout, self.clock, self._varied, terminal = layout, Clock(), varied, layout.terminal
         self.units = list_units(terminal)
@@ -79,10 +93,8 @@ class TerminalAgents:
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
         self.armgs: list[Armg] = []
         blocks, stops = self._add_armgs(model, in_traffic), self._add_quay_cranes(model, cranes, in_traffic)
-        if in_traffic and layout.scenario.routes.routing == "lookahead":
-            router: NearestRouter = LookaheadRouter(layout, self.traffic, self.clock, self.queues)
-        else:
-            router = NearestRouter(layout, in_traffic)
+        detours = Detours(layout.routes)
+        router = Router(layout, Slots(layout, in_traffic), detours, self._rule(detours, in_traffic, choose_leg))
         self.around = Surroundings(layout, self.traffic, router, blocks, stops, self.book)
         self.agvs = [Agv(model, actor, self.queues.of_agv[actor.unit], self.around) for actor in self._crew("agv")]
         for agv in self.agvs:
@@ -113,6 +125,15 @@ class TerminalAgents:
         for agent, queue in zip(self.quay_cranes, self.queues.of_main, strict=True):
             discharges = sum(task.move is Move.DISCHARGE for task in queue.pending)
             agent.main.choose_cell = partial(_next_cell, BayUnderCrane(self.layout.terminal, agent.crane, discharges))
+
+    def _rule(self, detours: Detours, in_traffic: bool, choose_leg: ChooseLeg | None) -> Rule:
+        layout, nearest = self.layout, Nearest(self.layout, detours)
+        if in_traffic and choose_leg:
+            sights = Sights(layout.terminal, self.traffic, self.clock)
+            return OwnRule(choose_leg, nearest, layout.terminal, sights, self.clock)
+        if in_traffic and layout.scenario.routes.routing == "lookahead":
+            return Lookahead(layout, detours, self.traffic, self.clock, self.queues)
+        return nearest
 
     def _crew(self, kind: str) -> list[Actor]:
         return [actor for actor, unit in zip(self.actors, self.units, strict=True) if unit.kind == kind]

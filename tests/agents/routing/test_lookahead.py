@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agents.records import State
-from agents.routing.lookahead import LookaheadRouter
+from agents.routing.lookahead import Lookahead
 from agents.routing.rollout import MOST_IN_CAST
 from sim.audit import audit
 from sim.engine.pipeline import make_run, solve_problem
@@ -71,14 +71,14 @@ def test_it_does_not_see_a_breakdown_coming():
 
 
 def test_rollouts_in_a_crowd_leave_out_the_furthest_agvs_once_they_have_done_much_work(monkeypatch):
-    casts, search = [], LookaheadRouter._search
+    casts, search = [], Lookahead._search
 
     def noting_the_cast(router, *arguments):
         way = search(router, *arguments)
         casts.append(router._choosing.stage.in_cast.sum())
         return way
 
-    monkeypatch.setattr(LookaheadRouter, "_search", noting_the_cast)
+    monkeypatch.setattr(Lookahead, "_search", noting_the_cast)
     monkeypatch.setattr("agents.routing.rollout.AMPLE_WORK", 40_000_000)
     far = ("cargo.pinned_share=1", "cargo.pinned_to=far")
     run = make_run(Settings("yangshan", agvs=50, containers=50, set=far, routing="lookahead", iterations=200))

@@ -1,0 +1,88 @@
+"""Offers each trip the ways that are safe, lets a rule pick one, and reserves its slot."""
+
+import math
+
+import numpy as np
+
+from agents.routing.detours import Detours
+from agents.routing.offers import Rule, Way, WaysIn, WaysOut
+from agents.traffic.places import UnsafeRoute
+from agents.traffic.slots import Slots
+from agents.traffic.stations import Turn
+from layouts.layout import Layout
+from layouts.routing.routes import CraneStop, Handover, Legs, Place, Route, turns_back
+
+OUT_OF_THE_WAY_M = 25.0
+"""A parked AGV is in nobody's way this far along the quay from every gate."""
+
+WORTH_MOVING_UP_S = 20.0
+"""An AGV that must wait for its first turn leaves its first slot if another is so much nearer to the block."""
+
+
+class Router:
+    """Parking, and moving up from slot to slot, are the same under every rule."""
+
+    def __init__(self, layout: Layout, slots: Slots, detours: Detours, rule: Rule) -> None:
+        self.layout, self.routes, self.slots, self.detours, self.rule = layout, layout.routes, slots, detours, rule
+        terminal = layout.terminal
+        stops = [CraneStop(index, crane.x_m) for index, crane in enumerate(terminal.quay_cranes)]
+        gates = [legs(stop).end.gate_x_m for stop in stops for legs in (self.routes.reaching, self.routes.leaving)]
+        gates += [block.x_m for block in terminal.blocks]
+        self._remoteness_m = np.abs(self.routes.slots_x_m[:, None] - gates).min(axis=1).clip(max=OUT_OF_THE_WAY_M)
+        self._on_set_route: dict[int, Turn | None] = {}  # each AGV's trip, if that keeps to a set route
+
+    def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
+        """The way from the place where an AGV stands to the one that it has asked for."""
+        first, second = self.detours.leaving(origin, turn.loaded), self.detours.reaching(turn.place, turn.loaded)
+        barred_s = self.slots.barred_s(agv, turn.place)
+        ways = WaysOut(agv, origin, turn, first, second, barred_s, self._set_route(agv, origin, turn))
+        way, self._on_set_route[agv] = self.rule.way_out(ways), turn if ways.only_route else None
+        self._check(agv, way, barred_s[way.slot] + second.best_s[way.slot] + _time_s(first, way.slot, way.first_lane))
+        self.slots.reserve(agv, way.slot)
+        return way
+
+    def way_in(self, agv: int, so_far: Way, turn: Turn, reverse: bool) -> Way | None:
+        """The rest of the way, from the slot, once the turn has come. None if the AGV is to stop there first."""
+        second = self.detours.reaching(turn.place, turn.loaded)
+        is_set = self._on_set_route.get(agv) is turn and not self.detours
+        if way := self.rule.way_in(WaysIn(agv, so_far, turn, second, reverse, is_set)):
+            self._check(agv, way, _time_s(second, way.slot, way.second_lane) if way.slot == so_far.slot else math.inf)
+        return way
+
+    def way_to_park(self, agv: int, origin: Place) -> Way:
+        self.rule.note_parking(agv)
+        first = self.detours.leaving(origin)
+        cost_s = first.best_s - self._remoteness_m + self.slots.barred_s(agv)
+        slot = int(cost_s.argmin())
+        self._check(agv, way := Way(slot, int(first.times_s[slot].argmin())), cost_s[slot])
+        self.slots.reserve(agv, slot)
+        return way
+
+    def slot_to_move_up_to(self, agv: int, slot: int, goal: Place) -> int | None:
+        """Reserves a slot for an AGV that would otherwise wait for its first turn far from the block."""
+        if self.layout.terminal.closed_areas or self.detours:  # Ways from slot to slot are not checked against these.
+            return None
+        drive_s = self.routes.reaching(goal).best_s
+        free_s = drive_s + self.slots.second_barred_s(agv, goal)
+        free_s[~self.routes.can_move_up(slot)] = np.inf
+        if free_s.min() + WORTH_MOVING_UP_S >= drive_s[slot]:
+            return None
+        self.slots.reserve(agv, nearer := int(free_s.argmin()))
+        return nearer
+
+    def _set_route(self, agv: int, origin: Place, turn: Turn) -> Route | None:
+        """The one route of a trip within a loop, which is the same from whichever of the block's handover lanes."""
+        goal, group = turn.place, self.layout.group_of_agv[agv]
+        if not self.layout.strategy.has_loops or turns_back(origin, goal) or self.detours:
+            return None
+        if self.layout.lies_abroad(origin, group) or self.layout.lies_abroad(goal, group):
+            return None
+        return self.layout.trip(Handover(origin.block) if isinstance(origin, Handover) else origin, goal, turn.loaded)
+
+    def _check(self, agv: int, way: Way, time_s: float) -> None:
+        if not time_s + way.start_s < math.inf:
+            raise UnsafeRoute(f"{self.layout.terminal.agvs[agv]} was given a way that is not on offer: {way}.")
+
+
+def _time_s(legs: Legs, slot: int, lane: int | None) -> float:
+    return float(legs.best_s[slot] if lane is None else legs.times_s[slot, lane])
