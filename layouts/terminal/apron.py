@@ -72,9 +72,14 @@ def _check_pitches(scenario: Scenario, vehicle: Vehicle) -> None:
             )
 
 
+def slot_room(quay_m: float, pitch_m: float, vehicle: Vehicle) -> int:
+    """How many buffer slots a quay holds."""
+    return min(1000, max(1, int((quay_m - 2 * vehicle.turning_radius_m) // pitch_m)))
+
+
 def _slots(scenario: Scenario, vehicle: Vehicle, y_m: float) -> tuple[Slot, ...]:
     pitch, quay_m = scenario.apron.slot_pitch_m, scenario.quay.length_m
-    room = min(1000, max(1, int((quay_m - 2 * vehicle.turning_radius_m) // pitch)))
+    room = slot_room(quay_m, pitch, vehicle)
     count = scenario.apron.buffer_slots or room
     if count > room:
         raise InputError(

@@ -212,7 +212,7 @@ def _signs(pairs: _Pairs, touch: NDArray[np.bool_], other_first: Indices) -> dic
     apart_m = np.where(touch, np.abs(pairs.from_own), np.inf)
     return {
         Kind.HEAD_ON: abreast & (pairs.cos < -_ALIGNED),
-        Kind.FOLLOWING: along & one_track[:, None, None],
+        Kind.FOLLOWING: along & np.reshape(one_track, (-1, 1, 1)),
         Kind.MERGING: along,
         Kind.CROSSING: touch & (np.abs(pairs.from_own.imag) < reach_m) & (np.abs(pairs.from_other.imag) < reach_m),
         Kind.SWEEP: apart_m <= apart_m.min(axis=(1, 2), keepdims=True) + 0.1,

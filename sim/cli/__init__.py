@@ -8,6 +8,7 @@ import typer
 from layouts.base.errors import InputError
 from sim.cli.compare import compare
 from sim.cli.console import Failure, complain
+from sim.cli.cure import cure
 from sim.cli.export import export
 from sim.cli.new import new
 from sim.cli.record import record
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (watch, run, solve, validate, record, compare, report, export, instance, study, new):
+for command in (watch, run, solve, validate, record, compare, cure, report, export, instance, study, new):
     app.command(cls=CommandMindingRepeats)(command)
 
 

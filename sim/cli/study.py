@@ -19,7 +19,7 @@ from sim.cli.sources import for_scenario
 from sim.settings import Settings
 
 _NOT_IN_A_STUDY = ("time_limit", "traffic_aware", "no_traffic")
-_FLAGS = {
+FLAGS_OF_MANY_RUNS = {
     name: flag
     for name, flag in (SCENARIO_FLAGS | SOLVER_FLAGS | SIMULATION_FLAGS).items()
     if name not in _NOT_IN_A_STUDY
@@ -33,7 +33,7 @@ def _option(flag: str, value: str | None, text: str) -> Any:
     return typer.Option(flag, metavar=value, help=text, rich_help_panel="Study")
 
 
-@with_settings(_FLAGS, runs_every_solver=True)
+@with_settings(FLAGS_OF_MANY_RUNS, runs_every_solver=True)
 def study(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Write, or resume, the study here.")],
     scenario: ScenarioArgument = "feeder",

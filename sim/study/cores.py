@@ -23,10 +23,13 @@ WORKER_DIED = "The process that made this run died, as one does when memory runs
 
 
 def on_cores(
-    perform: Perform, requests: Sequence[RunRequest], workers: int | None = None
+    perform: Perform, requests: Sequence[RunRequest], workers: int | None = None, batch: int = 2
 ) -> Generator[Outcome, None, None]:
-    """Each request's outcome, as soon as it is there. One worker is this process itself."""
-    workers = min(workers or cpu_count(), max(2, len(requests)))
+    """Each request's outcome, as soon as it is there. One worker is this process itself.
+
+    A caller that comes again with small batches names their usual size, so that no worker is ended between two.
+    """
+    workers = min(workers or cpu_count(), max(batch, len(requests)))
     if workers == 1:
         yield from map(perform, requests)
         return

@@ -1,0 +1,1 @@
+"""From a scenario's jams to the changes that cure them. Start at `search.py`."""
