@@ -10,6 +10,7 @@ from typing import Literal
 from layouts.base.columns import columns
 
 NOBODY = -1
+NOT_CLEARED = -1
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +71,8 @@ class YardMoveKind(IntEnum):
 
 # `cause` is the unit waited for, the blocker, or the broken unit itself. A new cause starts a new row, so one
 # blocking is a run of BLOCKED rows that touch. x and y are where the unit is when the row starts.
-# `box` is the first box of the lift.
+# `box` is the first box of the lift. A unit is BROKEN until it is repaired. From when it is cleared, `clearing` has the
+# state that it is in beneath that, where IDLE means that it only waits for the repair. Elsewhere it is NOT_CLEARED.
 STATE = columns(
     ("unit", "i4"),
     ("start_s", "f8"),
@@ -81,6 +83,7 @@ STATE = columns(
     ("cause", "i4"),
     ("x_m", "f4"),
     ("y_m", "f4"),
+    ("clearing", "i1", NOT_CLEARED),
 )
 
 # From start_s until the AGV's next row it keeps one acceleration and one curvature. `course_rad` is the way that

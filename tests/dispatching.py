@@ -10,7 +10,7 @@ from sim.engine.pipeline import run_problem
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.made_up_calls import small_call
-from tests.schedules import KINDS, poor_schedule, random_breakdowns
+from tests.schedules import KINDS, poor_schedule, random_breakdowns, with_drawn_clearing
 from tests.stowage_plans import baplie, mixed_cells
 from tests.terminals import random_terminal
 from tests.yard_cases import YARDS, draw_yard
@@ -87,7 +87,7 @@ def drawn_run(seed, folder, policy, is_rough=False, kinds=CARGO):
         seed=seed,
         iterations=300,
     )
-    settings = roughened(settings, seed) if is_rough else settings
+    settings = with_drawn_clearing(roughened(settings, seed) if is_rough else settings, seed)
     problem, kind = prepare(settings, policy=policy), rng.choice([*KINDS, *["solved"] * len(KINDS)])
     run = (
         run_problem(problem, threads=1)

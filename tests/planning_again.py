@@ -14,7 +14,7 @@ from sim.engine.problem import prepare
 from sim.engine.simulation import Simulation
 from tests.buried_yards import buried_settings
 from tests.dispatching import CARGO, draw_settings
-from tests.schedules import random_breakdowns
+from tests.schedules import random_breakdowns, with_drawn_clearing
 
 BRIEFLY = Stop(iterations=100)
 
@@ -62,7 +62,7 @@ def replanned_run(seed, folder):
         no_traffic=bool(rng.random() < 0.15),
         seed=seed,
     )
-    problem = prepare(settings)
+    problem = prepare(with_drawn_clearing(settings, seed))
     later = lifts_that_can_wait(problem.layout.cargo, rng) if rng.random() < 0.5 else []
     simulation, plans, added_at = begun(problem, later), 0, rng.integers(3)
     for turn, time_s in enumerate(np.cumsum(rng.exponential(rng.choice([40, 300]), 8)).tolist()):

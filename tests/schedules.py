@@ -1,5 +1,7 @@
 """Schedules that no solver would give."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from layouts.cargo.moves import NO_BLOCK, Move
@@ -71,3 +73,10 @@ def random_breakdowns(terminal, rng, count, latest_s=900, longest_s=200):
     return tuple(
         f"{rng.choice(machines)}@{rng.uniform(0, latest_s):.1f}+{rng.uniform(1, longest_s):.1f}" for _ in range(count)
     )
+
+
+def with_drawn_clearing(settings, seed):
+    """Half of the seeds clear their broken machines. It has a stream of its own, and leaves other draws as they are."""
+    rng = np.random.default_rng([seed, 3])
+    change = f"failures.clear_after_s={rng.choice([0, 2, 20, 60, 150])}"
+    return replace(settings, set=(*settings.set, change)) if rng.random() < 0.5 else settings

@@ -29,10 +29,10 @@ class Rails:
         """The moves that a further row calls for, each with its crane. The task is told its own crane's last."""
         own, added = task.stop.crane, []
         if goals_m := self.goals_m(task.stop):
-            needs = self._needs(task.stop, goals_m)
+            needs, leader = self._needs(task.stop, goals_m), self._cranes[own].gantry
             for crane, goal_m in goals_m.items():
                 together = [self._cranes[one].gantry for one in goals_m if one != crane]
-                added.append((crane, GantryMove(task.box, self.x_m[crane], goal_m, needs, together)))
+                added.append((crane, GantryMove(task.box, self.x_m[crane], goal_m, needs, together, leader)))
                 self._moves[crane].append(added[-1][1])
                 self._rows[crane].append([])
                 self.x_m[crane] = goal_m

@@ -14,6 +14,7 @@ from agents.routing.offers import Way
 from agents.routing.router import Router
 from agents.state.actor import Actor
 from agents.state.custody import CustodyBook
+from agents.state.outages import CREEP_M_S
 from agents.state.tasks import Meeting, Task
 from agents.traffic import driving
 from agents.traffic.control import Traffic
@@ -60,31 +61,37 @@ class Agv(mesa.Agent):
         self.errand = (Activity.NONE, NOBODY)
         self.arrived = Signal()
         self.to_release: deque[Callable[[], None] | None] = deque()  # for each place that it has yet to clear
-        self.repaired: Signal | None = None  # while it is broken
+        self.request: tuple[Station, Turn] | None = None  # its last
+        self.is_request_taken_back = False
         actor.on_outage.append(self.halt)
+        actor.on_cleared.append(self.creep)
 
     def work(self) -> Process:
         while True:
-            if self.repaired and self.queue.is_dispatched:
-                yield self.repaired  # It keeps its place meanwhile, so that others are not sent there.
-            elif task := self.queue.next:
+            actor, task, is_dispatched = self.actor, self.queue.next, self.queue.is_dispatched
+            if is_dispatched and actor.is_broken and not actor.is_cleared:
+                yield actor.recovers  # It keeps its place meanwhile, so that others are not sent there.
+            elif task and (is_dispatched or task.is_picked_up or not actor.is_cleared):
                 yield from self.visit(task)
             elif self.place:
                 yield from self.park(*self.place)
+            elif task:
+                yield first_of(self.queue.idle(actor), actor.recovers)
             else:
-                yield self.queue.idle(self.actor)
+                yield self.queue.idle(actor)
+
+    def next_turn(self, task: Task) -> tuple[Station, Turn]:
+        """Where the lift is picked up or, if the AGV has it, where it is set down."""
+        trip = Activity.CARRY if task.is_picked_up else Activity.RETURN
+        if (task.move is Move.LOAD) == task.is_picked_up:
+            return self.around.cranes[task.stop.crane], Turn(task, self.actor, task.at_crane, trip, task.stop)
+        return self.around.blocks[task.block], Turn(task, self.actor, task.at_block, trip, Handover(task.block))
 
     def visit(self, task: Task) -> Process:
-        """Drives to where the lift is picked up or, if the AGV has it, to where it is set down, and is served there."""
+        """Drives to the lift's next place, and is served there."""
         task.is_sent_for = True
-        trip, handover = (Activity.CARRY, Activity.PUT) if task.is_picked_up else (Activity.RETURN, Activity.PICK)
-        if (task.move is Move.LOAD) == task.is_picked_up:
-            station, turn = self.around.cranes[task.stop.crane], Turn(task, self.actor, task.at_crane, trip, task.stop)
-        else:
-            station, turn = (
-                self.around.blocks[task.block],
-                Turn(task, self.actor, task.at_block, trip, Handover(task.block)),
-            )
+        station, turn = self.request = self.next_turn(task)
+        handover = Activity.PUT if turn.loaded else Activity.PICK
         yield from self.drive_to(station, turn)
         meeting = turn.meeting
         if meeting.is_off:
@@ -98,7 +105,7 @@ class Agv(mesa.Agent):
         if isinstance(station, RackStation):
             yield from self.use_rack(station, task, meeting)
         yield from self.wait_unless_off(meeting.done, meeting)
-        if meeting.done.fired and trip == Activity.CARRY:
+        if meeting.done.fired and turn.loaded:
             self.queue.begin()
 
     def use_rack(self, racks: RackStation, task: Task, meeting: Meeting) -> Process:
@@ -160,6 +167,8 @@ class Agv(mesa.Agent):
         if asks_late:
             leg_s = float(self.routes.leaving(origin, turn.loaded).best_s[self.way.slot])
             yield first_of(self.clock.until(self.clock.now_s + max(0.0, leg_s - ASKING_AHEAD_S)), self.arrived)
+            if self.actor.is_cleared:
+                yield self.arrived
             if not turn.meeting.is_off:
                 station.ask(turn)
         if not turns_back(origin, turn.place):
@@ -184,7 +193,8 @@ class Agv(mesa.Agent):
 
     def park(self, station: Station, turn: Turn) -> Process:
         self.errand = (Activity.PARK, NOBODY)
-        self.way = self.router.way_to_park(self.index, turn.place)
+        goal = self.next_turn(self.queue.next)[1].place if self.queue.next else None
+        self.way = self.router.way_to_park(self.index, turn.place, goal)
         self.leave_place(station, turn)
         yield self.arrived
 
@@ -248,9 +258,18 @@ class Agv(mesa.Agent):
 
     def halt(self, is_broken: bool) -> None:
         self.traffic.halt(self.index, self.clock.now_s, is_broken)
-        repaired, self.repaired = self.repaired, Signal() if is_broken else None
-        if repaired:
-            repaired.fire()
+        if self.is_request_taken_back and self.request and not self.request[1].meeting.is_off:
+            self.request[0].ask(self.request[1])
+        self.is_request_taken_back = False
+
+    def creep(self) -> None:
+        """Under a plan, an empty AGV that has not been granted its place gets no further than its slot."""
+        self.traffic.limit_speed(self.index, self.clock.now_s, CREEP_M_S)
+        if self.request and not self.queue.is_dispatched:
+            station, turn = self.request
+            if not (turn.loaded or turn.granted.fired or turn.meeting.is_off):
+                station.take_back(turn)
+                self.is_request_taken_back = True
 
     def hear(self, kind: int, blocker: int) -> None:
         """Acts on a notice from the traffic."""

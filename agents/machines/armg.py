@@ -1,9 +1,9 @@
 """The yard crane of one block."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from agents.clock import Process
+from agents.clock import Process, first_of
 from agents.control.digging import Digging
 from agents.machines.armg_spreader import ArmgSpreader, Partner
 from agents.mesa_import import mesa
@@ -52,7 +52,9 @@ class Armg(mesa.Agent):
             if fetched and (fetched is not task or to_restack or self.digging.has_planned(fetched)):
                 yield from self.put_back(fetched, fetched.boxes[0])
                 fetched = None
-            elif to_restack:
+            elif self.actor.is_cleared and not fetched and not (task and task.at_rack.is_begun):
+                yield first_of(self.queue.idle(self.actor), self.actor.recovers)
+            elif to_restack and not self.actor.is_cleared:
                 yield from self.restack(*to_restack.popleft())
             elif task and task.at_rack.is_begun:  # It has stayed on its rack, and has another AGV.
                 self.queue.begin()
@@ -71,15 +73,18 @@ class Armg(mesa.Agent):
                 fetched = None
                 yield from self.hand_out(task) if task.move is Move.LOAD else self.take_in(task)
 
-    def needs(self, task: Task) -> list[Need]:
+    def needs(self, task: Task) -> Iterator[Need]:
         loads = task.move is Move.LOAD
         activity = Activity.PUT if loads else Activity.PICK
         if not self.racks:
-            return [(task.at_block.agv_there, task.agv, activity, task.box)]
-        if loads:
+            yield task.at_block.agv_there, task.agv, activity, task.box
+        elif loads:
             keeper = self.racks.who_keeps_rack(task)
-            return [(task.at_rack.given, task.agv if keeper is self.actor else keeper, activity, task.box)]
-        return [(task.at_rack.filled, task.agv, activity, task.box)]
+            yield task.at_rack.given, task.agv if keeper is self.actor else keeper, activity, task.box
+        else:
+            yield task.at_rack.filled, task.agv, activity, task.box
+        if not loads:  # A load is in hand by now.
+            yield from self.actor.repair_need(activity, task.box)
 
     def hand_out(self, task: Task) -> Process:
         use, partner = self._begin_handover(task, Activity.PICK)

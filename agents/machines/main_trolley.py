@@ -20,6 +20,8 @@ class MainTrolley(Trolley):
     It travels at `high_m`, and lays covers on the quay at `covers_y_m`.
     """
 
+    FROM_PLATFORM = Move.LOAD
+
     def __init__(
         self, parts: CraneParts, high_m: float, covers_y_m: float, queue: WorkQueue[Task], book: CustodyBook
     ) -> None:

@@ -19,6 +19,8 @@ PORTAL_HEIGHT_M = PLATFORM_HEIGHT_M + 4
 class PortalTrolley(Trolley):
     """Lifts loads off their AGVs onto the platform, and takes discharges the other way."""
 
+    FROM_PLATFORM = Move.DISCHARGE
+
     def __init__(self, parts: CraneParts, queue: WorkQueue[Task], book: CustodyBook) -> None:
         super().__init__(parts.portal, parts, queue, book)
         crane = parts.crane

@@ -39,7 +39,7 @@ class QuayCraneAgent(mesa.Agent):
         while True:
             if (move := self.moves.next) is None:
                 yield self.moves.idle(self.gantry)
-            elif (yield from self.moves.begin_when(self.gantry, _needs)):
+            elif (yield from self.moves.begin_when(self.gantry, self._needs)):
                 move.started.fire()
                 self.on_setting_off()
                 travel_s = abs(move.to_x_m - self.gantry.position[0]) / self.crane.gantry_m_s
@@ -47,6 +47,8 @@ class QuayCraneAgent(mesa.Agent):
                 yield self.gantry.perform(move.box, steps, tied=move.together)
                 move.ended.fire()
 
-
-def _needs(move: GantryMove) -> Iterator[Need]:
-    return ((signal, cause, Activity.SHIFT, move.box) for signal, cause in move.needs)
+    def _needs(self, move: GantryMove) -> Iterator[Need]:
+        """Under a plan a cleared crane is pushed, but sets off for no lift of its own."""
+        yield from ((signal, cause, Activity.SHIFT, move.box) for signal, cause in move.needs)
+        if not self.moves.is_dispatched:
+            yield from move.leader.repair_need(Activity.SHIFT, move.box)

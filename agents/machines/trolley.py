@@ -1,9 +1,10 @@
 """What the two trolleys of a quay crane have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from agents.clock import Process
 from agents.control.work_queues import WorkQueue
+from agents.records import Activity
 from agents.state.actor import Actor, Need
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
@@ -13,6 +14,9 @@ from layouts.cargo.moves import Move
 
 class Trolley:
     """Works through its queue. Between two lifts the same way it goes back empty, and between opposite ones not."""
+
+    FROM_PLATFORM: Move
+    """The lifts that it takes off the platform. Under a plan it begins no others while it is cleared."""
 
     def __init__(self, actor: Actor, parts: CraneParts, queue: WorkQueue[Task], book: CustodyBook) -> None:
         self.actor, self.parts, self.queue, self.book = actor, parts, queue, book
@@ -30,7 +34,7 @@ class Trolley:
                 yield self.queue.idle(self.actor)
             elif task.release_s > self.actor.clock.now_s:
                 yield self.queue.idle_until(self.actor, task.release_s)
-            elif (yield from self.queue.begin_when(self.actor, self.needs)):
+            elif (yield from self.queue.begin_when(self.actor, self._all_needs)):
                 self.take_up(task)
                 if just_lifted and just_lifted.move is task.move is Move.DISCHARGE:
                     yield from self.go_back(just_lifted, task)
@@ -46,6 +50,11 @@ class Trolley:
         if task.move is Move.LOAD:
             return following is None or following.move is Move.LOAD
         return following is not None and following.move is task.move is Move.DISCHARGE and not self.queue.is_dispatched
+
+    def _all_needs(self, task: Task) -> Iterator[Need]:
+        yield from self.needs(task)
+        if task.move is not self.FROM_PLATFORM and not self.queue.is_dispatched:
+            yield from self.actor.repair_need(Activity.PICK, task.box)
 
     def needs(self, task: Task) -> Iterable[Need]:
         raise NotImplementedError

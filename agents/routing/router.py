@@ -49,10 +49,13 @@ class Router:
             self._check(agv, way, _time_s(second, way.slot, way.second_lane) if way.slot == so_far.slot else math.inf)
         return way
 
-    def way_to_park(self, agv: int, origin: Place) -> Way:
+    def way_to_park(self, agv: int, origin: Place, goal: Place | None = None) -> Way:
+        """`goal` is where it must be able to go on to."""
         self.rule.note_parking(agv)
         first = self.detours.leaving(origin)
-        cost_s = first.best_s - self._remoteness_m + self.slots.barred_s(agv)
+        cost_s = first.best_s - self._remoteness_m + self.slots.barred_s(agv, goal)
+        if goal is not None:
+            cost_s[np.isinf(self.routes.reaching(goal).best_s)] = np.inf
         slot = int(cost_s.argmin())
         self._check(agv, way := Way(slot, int(first.times_s[slot].argmin())), cost_s[slot])
         self.slots.reserve(agv, slot)

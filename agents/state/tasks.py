@@ -69,6 +69,7 @@ class GantryMove:
     to_x_m: float
     needs: list[tuple[Signal, Actor]]  # each with whom it waits for
     together: list[Actor]  # the gantries that move with it; if one breaks down, all stop
+    leader: Actor  # the gantry of the crane that is to work there
     started: Signal = field(default_factory=Signal)
     ended: Signal = field(default_factory=Signal)
 

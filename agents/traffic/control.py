@@ -32,7 +32,7 @@ class Traffic:
     def __init__(self, vehicle: Vehicle, poses: Sequence[Pose], most_pieces: int, in_traffic: bool = True) -> None:
         count = len(poses)
         drivers = np.zeros(count, driving.DRIVER)
-        drivers["end_s"], drivers["halt_m"], drivers["blocker"] = math.inf, math.inf, -1
+        drivers[["end_s", "halt_m", "top_m_s", "blocker"]] = math.inf, math.inf, math.inf, -1
         self._half_body_m = half_body_m(vehicle)
         self.roads = empty_roads(count, most_pieces)
         self.fleet = driving.Fleet(
@@ -101,7 +101,10 @@ class Traffic:
 
     def halt(self, agv: int, now_s: float, halted: bool) -> None:
         """A halted AGV brakes, and keeps all that it holds."""
-        driving.set_halted(self.fleet, agv, now_s, halted)
+        self.limit_speed(agv, now_s, 0.0 if halted else math.inf)
+
+    def limit_speed(self, agv: int, now_s: float, top_m_s: float) -> None:
+        driving.set_top_speed(self.fleet, agv, now_s, top_m_s)
         self.due_s = now_s
 
     def position(self, agv: int, now_s: float) -> tuple[float, float]:

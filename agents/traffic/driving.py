@@ -31,6 +31,7 @@ DRIVER = np.dtype(
             *("time_s", "odometer_m", "speed_m_s", "acceleration_m_s2", "curvature_per_m"),  # as the phase began
             *("end_s", "end_m", "end_m_s"),  # as it will end
             "halt_m",  # where a breakdown brings it to rest, or inf
+            "top_m_s",  # while it creeps, or inf
             "start_s",  # before this, it claims nothing of the leg that begins at piece `leg`
         )
     ]
@@ -166,9 +167,11 @@ def give_way(fleet: Fleet, agv: int, leg: int, start_s: float, other: int) -> No
 
 
 @lean_kernel
-def set_halted(fleet: Fleet, agv: int, now_s: float, halted: bool) -> None:
-    driver = fleet.drivers[agv]
+def set_top_speed(fleet: Fleet, agv: int, now_s: float, top_m_s: float) -> None:
+    """0 halts the AGV, and inf lets it drive as fast as its route allows."""
+    driver, halted = fleet.drivers[agv], top_m_s == 0
     _catch_up(driver, now_s)
+    driver.top_m_s = math.inf if halted else top_m_s
     driver.halt_m = driver.odometer_m + driver.speed_m_s**2 / (2 * fleet.acceleration_m_s2) if halted else math.inf
     if driver.under_way:
         fleet.due_s[agv] = now_s
@@ -251,6 +254,7 @@ def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     while on < count - 1 and route[on].end_m <= driver.odometer_m:
         on += 1
     reach = driver.speed_m_s**2 + 2 * rate * (route[on].end_m - driver.odometer_m)
+    reach = min(reach, max(driver.top_m_s, driver.speed_m_s) ** 2)
     need_m = route[on].end_m + min(route[on].exit_m_s ** 2, reach) / (2 * rate)
     driver.refused = False
     if front == count or (route[front - 1].end_m >= need_m and front < count - 1):
@@ -301,12 +305,16 @@ def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
     at_m, speed, end_m = driver.odometer_m, driver.speed_m_s, min(piece.end_m, stop_m)
     out = math.sqrt(2 * rate * (stop_m - end_m))
     out = min(out, piece.exit_m_s) if end_m == piece.end_m else out
-    room = 2 * rate * (end_m - at_m)
+    room, limit = 2 * rate * (end_m - at_m), min(piece.limit_m_s, driver.top_m_s)
     if speed > 0 and speed**2 - out**2 >= room - 1e-7:
         acceleration, end_m_s = -rate, min(out, speed)
-    elif speed < piece.limit_m_s - 1e-9:
+    elif speed > driver.top_m_s + 1e-9:
+        acceleration, end_m_s = -rate, math.sqrt(max(speed**2 - room, limit**2))
+        if speed**2 - room < limit**2:
+            end_m = min(end_m, at_m + (speed**2 - limit**2) / (2 * rate))
+    elif speed < limit - 1e-9:
         flat_out = math.sqrt(speed**2 + room)
-        acceleration, end_m_s = rate, min(piece.limit_m_s, flat_out, math.sqrt((room + speed**2 + out**2) / 2))
+        acceleration, end_m_s = rate, min(limit, flat_out, math.sqrt((room + speed**2 + out**2) / 2))
         if end_m_s < flat_out - 1e-9:
             end_m = min(end_m, at_m + (end_m_s**2 - speed**2) / (2 * rate))
     else:

@@ -42,7 +42,8 @@ class Sights:
 
     def agvs(self) -> tuple[AgvInTraffic, ...]:
         seen, drivers = [], self._traffic.fleet.drivers
-        for agv, (blocker, halt_m, is_under_way) in enumerate(drivers[["blocker", "halt_m", "under_way"]].tolist()):
+        are_broken = _are_broken(drivers).tolist()
+        for agv, (blocker, is_under_way) in enumerate(drivers[["blocker", "under_way"]].tolist()):
             ahead = self._ahead(agv)[1:]
             along_m = self._along_m(agv) if is_under_way else ()
             seen.append(
@@ -52,7 +53,7 @@ class Sights:
                     tuple(zip(ahead["x_m"].tolist(), ahead["y_m"].tolist(), strict=True)),
                     tuple(self._lanes[lane].name for lane in np.flatnonzero(along_m)),
                     None if blocker == NOBODY else self._names[blocker],
-                    halt_m < np.inf,
+                    are_broken[agv],
                 )
             )
         return tuple(seen)
@@ -61,7 +62,7 @@ class Sights:
         drivers = self._traffic.fleet.drivers
         agvs = np.flatnonzero(drivers["under_way"])
         along_m = np.reshape([self._along_m(agv) for agv in agvs.tolist()], (len(agvs), len(self._lanes)))
-        stands = ((drivers["blocker"] != NOBODY) | (drivers["halt_m"] < np.inf))[agvs]
+        stands = ((drivers["blocker"] != NOBODY) | _are_broken(drivers))[agvs]
         return {
             lane.name: LaneLoad(
                 lane.name,
@@ -83,3 +84,7 @@ class Sights:
         pieces = self._ahead(agv)
         length_m = (pieces["end_m"] - pieces["start_m"]) * (np.abs(pieces["sin"]) < 1e-6)
         return np.asarray(length_m @ (np.abs(pieces["y_m"][:, None] - self._lanes_y_m) < _SAME_M))
+
+
+def _are_broken(drivers: Records) -> Records:
+    return np.asarray(np.minimum(drivers["halt_m"], drivers["top_m_s"]) < np.inf)

@@ -54,6 +54,13 @@ class Station:
         """Forgets the request for this lift. An AGV that has been granted its place gives it up by itself."""
         self._asked.pop(task, None)
 
+    def take_back(self, turn: Turn) -> None:
+        """For an AGV that will ask again. The lift keeps its place in the order."""
+        del self._asked[turn.task]
+        if turn.waits_for is not None:
+            turn.waits_for = NOBODY
+            turn.agv.enter(State.IDLE)
+
     def let_stay(self, held: Turn, turn: Turn) -> bool:
         """An AGV keeps its place for its next lift if that is the next one here too."""
         is_next = self._due.next is turn.task and (held.meeting.is_off or self._follows(held.task, turn.task))
@@ -71,6 +78,8 @@ class Station:
     def stand_waiting(self, turn: Turn) -> None:
         """The station keeps the AGV's log up to date with whom it waits for."""
         turn.waits_for = NOBODY
+        if turn.agv.is_cleared and turn.task not in self._asked:
+            turn.agv.enter(State.IDLE)
         self.serve()
 
     def see_off(self, turn: Turn) -> None:

@@ -41,6 +41,7 @@ _NAMES = {
     "cargo.stowage": "stowage plan",
     "cargo.arrival": "arrival plan",
     "cargo.whole_call": "whole call",
+    "failures.clear_after_s": "time to clear a broken machine",
 }
 _SECTIONS = {"quay_cranes": "quay crane", "blocks": "block", "armgs": "ARMG", "agvs": "AGV"}
 _UNITS = {"_m_s2": " m/s²", "_m_min": " m/min", "_m_s": " m/s", "_m": " m", "_s": " s"}

@@ -9,10 +9,17 @@ from layouts.scenario.reading import as_toml
 from layouts.scenario.sections import Scenario
 
 
+def _example_text() -> str:
+    return (files("assets") / "new" / "scenario.toml").read_text(encoding="utf-8")
+
+
+def example_scenario() -> Scenario:
+    return Scenario.model_validate(tomllib.loads(_example_text()))
+
+
 def commented(scenario: Scenario) -> str:
     """The text of the example, with each line changed in which this scenario differs from it."""
-    text = (files("assets") / "new" / "scenario.toml").read_text(encoding="utf-8")
-    example, wanted = Scenario.model_validate(tomllib.loads(text)).model_dump(), scenario.model_dump()
+    text, example, wanted = _example_text(), example_scenario().model_dump(), scenario.model_dump()
     (first_ship, *other_ships), closed_areas = wanted.pop("ships"), wanted.pop("closed_areas")
     sections = [("", {"name": wanted["name"]}, example), ("[[ships]]", first_ship, example["ships"][0])]
     sections += [(f"[{name}]", keys, example[name]) for name, keys in wanted.items() if isinstance(keys, dict)]

@@ -184,6 +184,10 @@ class RoutesSection(Section):
     routing: Annotated[Routing, _ANY_CASE] = "nearest"
 
 
+class FailuresSection(Section):
+    clear_after_s: float | None = Field(default=None, ge=0, le=1_000_000)
+
+
 class Scenario(Section):
     """Everything that a run starts from. `load_scenario` makes one."""
 
@@ -199,6 +203,7 @@ class Scenario(Section):
     closed_areas: tuple[ClosedAreaSection, ...] = Field(default=(), max_length=50)
     cargo: CargoSection = CargoSection()
     routes: RoutesSection = RoutesSection()
+    failures: FailuresSection = FailuresSection()
     source: str = Field(default="the scenario", exclude=True)
     """The file or built-in name, for messages. It is not a key of the file."""
     changes: tuple[str, ...] = Field(default=(), exclude=True)

@@ -203,7 +203,7 @@ def _waits(run: Run) -> CsvRows:
     rows = np.flatnonzero(np.isin(run.states["state"], (State.WAITING, State.BLOCKED, State.BROKEN)))
     rows, contested = rows[np.argsort(run.states["start_s"][rows], stable=True)], conflicts(run)
     for row, wait in zip(rows.tolist(), run.states[rows].tolist(), strict=True):
-        (unit, start_s, end_s, state, task, box, cause, x_m, y_m), met = wait, contested.get(row)
+        (unit, start_s, end_s, state, task, box, cause, x_m, y_m, _), met = wait, contested.get(row)
         held, holder = run.units[unit], None if cause == NOBODY else run.units[cause]
         yield (
             *(held.machine, STATE_NAMES[state], round(start_s, 6), round(end_s, 6), holder and holder.machine),

@@ -8,6 +8,7 @@ from itertools import islice
 from sim.audit import (
     armg_work,
     bodies,
+    breakdowns,
     cargo,
     cranes,
     driving,
@@ -31,6 +32,10 @@ CHECKS = (
     states.gaps,
     states.waits_without_cause,
     states.motion_while_held,
+    breakdowns.cleared_at_wrong_times,
+    breakdowns.motion_before_clearing,
+    breakdowns.haste_when_cleared,
+    breakdowns.work_begun_when_cleared,
     driving.jumps,
     driving.broken_limits,
     bodies.overlaps,

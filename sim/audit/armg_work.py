@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import Activity, State, YardMoveKind
+from agents.records import Activity, YardMoveKind
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_HEIGHT_M, BOX_LENGTH_M, YARD_BAY_PITCH_M
 from sim.audit.armg_speeds import ArmgSpeeds
+from sim.audit.breakdowns import crane_pace, is_at_work
 from sim.audit.figures import CLOSE_S, ROUNDING_S, figure
 from sim.audit.positions import Floats, Indices, Points, Positions, by_owner
 from sim.audit.sentences import more_such
@@ -59,8 +60,7 @@ def wrong_reshuffle_times(run: Run, positions: Positions) -> Iterator[str]:
     moves, states = positions.yard_moves, run.states
     if not len(run.stock) or not len(run.handling):
         return
-    at_work = np.isin(states["state"], (State.WORKING, State.TRAVELLING)) & (states["box"] >= 0)
-    work = states[at_work & np.isin(states["unit"], positions.units["armg"])]
+    work = states[is_at_work(states) & np.isin(states["unit"], positions.units["armg"])]
     is_way_back = _is_way_back(run, work)
     with np.errstate(all="ignore"):  # A changed file may hold any figure.
         way_back_s = _way_back_s(moves, work[is_way_back], positions.units["armg"])
@@ -82,7 +82,7 @@ def wrong_reshuffle_times(run: Run, positions: Positions) -> Iterator[str]:
 
 def _misfits(run: Run, doing: str, checked: Marks, work: Table, counted: Marks, due: _Due) -> Iterator[str]:
     lifts, count = run.lifts[run.yard_moves["box"][counted]], len(run.boxes)
-    worked_s = np.bincount(work["box"], work["end_s"] - work["start_s"], count)
+    worked_s = np.bincount(work["box"], _done_s(work), count)
     due_s, slack_s = (np.bincount(lifts, part[counted], count) for part in due)
     fits = np.abs(worked_s - due_s) <= slack_s + CLOSE_S
     if len(found := np.flatnonzero(checked & np.isfinite(run.actual["done_s"]) & ~fits)):
@@ -91,6 +91,10 @@ def _misfits(run: Run, doing: str, checked: Marks, work: Table, counted: Marks, 
             f"{run.terminal.blocks[run.boxes['block'][box]].armg} takes {worked_s[box]:,.2f} s {doing} "
             f"{run.containers[box]}, and its speeds and the places of the boxes give {due_s[box]:,.2f} s.{more}"
         )
+
+
+def _done_s(work: Table) -> Floats:
+    return np.asarray((work["end_s"] - work["start_s"]) * crane_pace(work))
 
 
 def _is_way_back(run: Run, work: Table) -> Marks:
@@ -109,7 +113,7 @@ def _way_back_s(moves: YardMoves, ways: Table, armgs: Indices) -> Floats:
     for block, own in by_owner(moves.origin.block):
         rows = ways[ways["unit"] == armgs[block]]
         following = np.searchsorted(moves.rows["lifted_s"][own], rows["start_s"], side="right")
-        spent_s[own] = np.bincount(following, rows["end_s"] - rows["start_s"], len(own) + 1)[:-1]
+        spent_s[own] = np.bincount(following, _done_s(rows), len(own) + 1)[:-1]
     return spent_s
 
 

@@ -1,13 +1,15 @@
-"""How long the cranes worked on each lift, by the record of their states. Waits and breakdowns are left out."""
+"""How long the cranes worked on each lift, by the record of their states. Waits and halts are left out, and
+the slow work of a cleared crane counts for what it got done."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import Activity, Holder, State
+from agents.records import Activity, Holder
 from layouts.cargo.moves import Move
 from sim.audit.armg_work import rerouted_lifts
+from sim.audit.breakdowns import crane_pace, is_at_work
 from sim.audit.figures import CLOSE_S
 from sim.audit.positions import Floats, Indices, Positions
 from sim.trace.run import Run
@@ -29,8 +31,7 @@ class _Work:
 
     def __init__(self, run: Run, positions: Positions, kind: str) -> None:
         states, machine = run.states, run.boxes["block" if kind == "armg" else "quay_crane"]
-        at_work = np.isin(states["state"], (State.WORKING, State.TRAVELLING)) & (states["box"] >= 0)
-        at_work &= states["task"] != Activity.DIG
+        at_work = is_at_work(states) & (states["task"] != Activity.DIG)
         self.rows = states[at_work & (states["unit"] == positions.units[kind][machine][states["box"]])]
         self._count = len(run.boxes)
 
@@ -40,7 +41,7 @@ class _Work:
         box, start_s, end_s = rows["box"], rows["start_s"], rows["end_s"]
         start_s = start_s if from_s is None else np.maximum(start_s, from_s[box])
         end_s = end_s if to_s is None else np.fmin(end_s, to_s[box])
-        return np.bincount(box, np.fmax(end_s - start_s, 0), self._count).astype(float)
+        return np.bincount(box, np.fmax(end_s - start_s, 0) * crane_pace(rows), self._count).astype(float)
 
 
 def worked_times(run: Run, positions: Positions) -> dict[str, Worked]:

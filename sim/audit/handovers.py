@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.records import Holder, State
+from agents.records import Holder
+from sim.audit.breakdowns import is_at_work
 from sim.audit.cranes import has_instant_moves
 from sim.audit.passages import COVERS_OFF, COVERS_ON, DISCHARGE, HOLDERS, LOAD
 from sim.audit.positions import Floats, Indices, Points, Positions
@@ -105,7 +106,7 @@ def _for_whole_lifts(run: Run, taken_s: Floats) -> Floats:
 def _work_ended_s(run: Run, positions: Positions) -> Floats:
     """When each box had been delivered, and the last machine had finished with it."""
     states, ended_s = run.states, positions.passages.delivered_s.copy()
-    rows = states[np.isin(states["state"], (State.WORKING, State.TRAVELLING)) & (states["box"] >= 0)]
+    rows = states[is_at_work(states)]
     np.fmax.at(ended_s, rows["box"], rows["end_s"])
     return ended_s[run.lifts]
 

@@ -8,6 +8,7 @@ from agents.records import Holder, State
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M
 from sim.audit.bodies import Rectangles
+from sim.audit.breakdowns import state_beneath
 from sim.audit.cranes import has_instant_moves
 from sim.audit.figures import CLOSE_S, figure
 from sim.audit.handovers import east_of_its_lift_m, position
@@ -24,7 +25,7 @@ def wrong_lift_times(run: Run, _: Positions) -> Iterator[str]:
     if not run.terminal.racks:
         return
     states, actual, due_s = run.states, run.actual, figure(run, "agvs", "rack_lift_s")
-    rows = states[(states["state"] == State.WORKING) & (states["box"] >= 0)]
+    rows = states[(state_beneath(states) == State.WORKING) & (states["box"] >= 0)]
     rows = rows[rows["unit"] == run.boxes["agv"][rows["box"]]]
     start_s, end_s = (actual[name][rows["box"]] for name in ("yard_start_s", "yard_end_s"))
     spans_s = np.fmax(np.minimum(rows["end_s"], end_s) - np.maximum(rows["start_s"], start_s), 0)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from agents.records import NOBODY, State
+from sim.audit.breakdowns import state_beneath
 from sim.audit.positions import Positions
 from sim.trace.run import Run
 
@@ -41,9 +42,9 @@ def waits_without_cause(run: Run, _: Positions) -> Iterator[str]:
 
 
 def motion_while_held(run: Run, positions: Positions) -> Iterator[str]:
-    """A broken AGV is left out, since it brakes first."""
+    """A broken AGV brakes first, and has a check of its own."""
     states = run.states
-    still = ~np.isin(states["state"], (State.TRAVELLING, State.BROKEN))
+    still = ~np.isin(state_beneath(states), (State.TRAVELLING, State.BROKEN))
     rows = states[still & (states["unit"] < len(run.terminal.agvs))]
     start, end = (positions.progress(rows["unit"], rows[column]).driven_m for column in ("start_s", "end_s"))
     for index in np.flatnonzero(end - start > CLOSE_M):

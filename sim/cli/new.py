@@ -49,9 +49,11 @@ def new(
 def _fitted_scenario(settings: Settings, folder: Path) -> str:
     """The scenario's text. It points to the cargo files where they are."""
     from layouts.cargo.boxes import load_cargo
+    from layouts.scenario.example import example_scenario
     from layouts.scenario.writing import scenario_text
 
-    scenario = replace(settings, scenario=FITTED).load_scenario()
+    clearing = f"failures.clear_after_s={example_scenario().failures.clear_after_s}"
+    scenario = replace(settings, scenario=FITTED, set=(clearing, *settings.set)).load_scenario()
     introduce(load_cargo(scenario)[1])
     notify_idle(overridden(settings))
     return scenario_text(scenario, folder / FILES[0])

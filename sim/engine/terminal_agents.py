@@ -23,6 +23,7 @@ from agents.routing.view import ChooseLeg
 from agents.state.actor import Actor, Position
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
+from agents.state.outages import SLOW_PACE, Clearing
 from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from agents.traffic.control import Traffic
@@ -73,7 +74,10 @@ class TerminalAgents:
     ) -> None:
         self.layout, self.clock, self._varied, terminal = layout, Clock(), varied, layout.terminal
         self.units = list_units(terminal)
-        self.actors = [Actor(self.clock, index, outages.get(unit.machine, ())) for index, unit in enumerate(self.units)]
+        self.actors = [
+            Actor(self.clock, index, outages.get(unit.machine, ()), _clearing(layout, unit))
+            for index, unit in enumerate(self.units)
+        ]
         self.book = CustodyBook(self.clock)
         crews = zip(terminal.quay_cranes, *map(self._crew, ("portal", "main", "gantry")), strict=True)
         cranes = list(map(CraneParts._make, crews))
@@ -161,6 +165,12 @@ class TerminalAgents:
         for station in stations if self.layout.cargo.cells is not None else ():
             station.neighbours = [other for other in stations if other is not station]
         return stations
+
+
+def _clearing(layout: Layout, unit: Unit) -> Clearing:
+    """A cleared AGV is slow only on the road."""
+    after_s = layout.scenario.failures.clear_after_s
+    return Clearing() if after_s is None else Clearing(after_s, 1.0 if unit.kind == "agv" else SLOW_PACE)
 
 
 def _next_cell(bay: BayUnderCrane, task: Task) -> Position:

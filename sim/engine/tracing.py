@@ -6,9 +6,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import CUSTODY, KEYFRAME, NOBODY, STATE, YARD_MOVE, Activity, State, Unit
+from agents.records import CUSTODY, KEYFRAME, NOBODY, NOT_CLEARED, STATE, YARD_MOVE, Activity, State, Unit
 from agents.state.actor import Actor
 from agents.state.custody import CustodyBook
+from agents.state.outages import Delay
 from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from layouts.base.columns import table_of
@@ -18,8 +19,9 @@ from optimiser.model.timing import Times
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import TIMES, Run, Table
 
-LogRow = tuple[float, int, int, int, int]
+LogRow = tuple[float, int, int, int, int, int]
 
+_LOG_COLUMNS = ("start_s", "state", "task", "box", "cause", "clearing")
 ROWS_AT_ONCE = 100_000
 INSTANT_S = 1e-9
 """A state that lasts no longer than this is the rounding between two events of one instant."""
@@ -30,7 +32,7 @@ def state_table(actors: Sequence[Actor], end_s: float) -> Table:
 
 
 def _states(actor: Actor, end_s: float) -> Table:
-    rows = _numbers(_with_breakdowns(actor) if actor.outages else actor.log, 5)
+    rows = _numbers(_with_breakdowns(actor), 6) if actor.stages else _numbers(actor.log, 5)
     starts = np.minimum(rows[:, 0], end_s)
     lasts = np.diff(starts, append=end_s) > INSTANT_S
     lasts[0] |= not lasts.any()
@@ -39,23 +41,27 @@ def _states(actor: Actor, end_s: float) -> Table:
     rows[0, 0] = 0
     table = table_of(STATE, len(rows))
     table["unit"], table["end_s"] = actor.unit, np.append(rows[1:, 0], end_s)
-    for column, name in enumerate(("start_s", "state", "task", "box", "cause")):
-        table[name] = rows[:, column]
+    for name, values in zip(_LOG_COLUMNS, rows.T, strict=False):
+        table[name] = values
     return table
 
 
 def _with_breakdowns(actor: Actor) -> list[LogRow]:
     """While a unit is broken, that is its state, whatever it was doing or waiting for."""
     rows: list[LogRow] = []
-    outages = [*actor.outages, (np.inf, np.inf)]
+    stages = [*actor.stages, Delay(np.inf, np.inf, actor.unit, 0.0)]
     for row, (end_s, *_) in zip(actor.log, [*actor.log[1:], (np.inf,)], strict=True):
-        time_s, _, activity, box, _ = row
+        time_s, state, activity, box, cause = row
         while time_s < end_s:
-            while outages[0][1] <= time_s:
-                outages.pop(0)
-            broken = outages[0][0] <= time_s
-            rows.append((time_s, State.BROKEN, activity, box, actor.unit) if broken else (time_s, *row[1:]))
-            time_s = outages[0][broken]
+            while stages[0].end_s <= time_s:
+                stages.pop(0)
+            if time_s < (stage := stages[0]).start_s:
+                rows.append((time_s, state, activity, box, cause, NOT_CLEARED))
+                time_s = stage.start_s
+            else:
+                beneath = (State.IDLE if cause == actor.unit else state) if stage.pace else NOT_CLEARED
+                rows.append((time_s, State.BROKEN, activity, box, actor.unit, beneath))
+                time_s = stage.end_s
     return rows
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.records import GIVEN, NOBODY, TAKEN_BACK, Activity, Holder, State, Unit, YardMoveKind
+from agents.records import GIVEN, NOBODY, NOT_CLEARED, TAKEN_BACK, Activity, Holder, State, Unit, YardMoveKind
 from layouts.base.columns import defaults_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import Move
@@ -198,6 +198,7 @@ def _check_records(run: Run) -> None:
         run.states,
         unit=(0, units - 1),
         state=(0, max(State)),
+        clearing=(NOT_CLEARED, State.BLOCKED),
         task=(0, max(Activity)),
         box=(NOBODY, boxes - 1),
         cause=(NOBODY, units - 1),

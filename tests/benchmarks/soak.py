@@ -21,7 +21,7 @@ from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 from tests.made_up_calls import small_call
 from tests.saving import assert_reported, saved_and_opened
-from tests.schedules import KINDS, poor_schedule, random_breakdowns
+from tests.schedules import KINDS, poor_schedule, random_breakdowns, with_drawn_clearing
 from tests.stowage_plans import baplie, mixed_cells
 from tests.terminals import random_terminal
 from tests.yard_cases import YARDS, draw_yard
@@ -91,7 +91,7 @@ def play_and_audit(seed, reports=True):
     with tempfile.TemporaryDirectory() as folder:
         while True:
             try:
-                problem = prepare(draw(family, rng, Path(folder)))
+                problem = prepare(with_drawn_clearing(draw(family, rng, Path(folder)), seed))
                 break
             except InputError:  # Settings that are refused are drawn again.
                 continue

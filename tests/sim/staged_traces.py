@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.records import MOTION, NOBODY, STATE, Activity, State
+from agents.records import MOTION, NOBODY, NOT_CLEARED, STATE, Activity, State
 from sim.audit import audit
 
 
@@ -33,7 +33,7 @@ def with_states(run, makespan_s, spans):
             now_s = end_s
         if now_s < makespan_s:
             rows.append((index, now_s, makespan_s, State.IDLE, Activity.NONE, NOBODY, NOBODY, 0, 0))
-    return replace(run, states=np.array(rows, STATE), makespan_s=float(makespan_s))
+    return replace(run, states=np.array([(*row, NOT_CLEARED) for row in rows], STATE), makespan_s=float(makespan_s))
 
 
 def drive(x_m, y_m, course_rad=0.0, speed_m_s=0.0, curvature_per_m=0.0):

@@ -15,10 +15,11 @@ from sim.trace.run import TABLES
 from tests.made_up_calls import small_call
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 def test_breakdowns_in_mid_run_are_as_if_they_had_been_set(seed, tmp_path):
     rng = np.random.default_rng(seed)
     cargo = small_call(seed, tmp_path) if seed % 3 else {"containers": 24}
+    cargo["set"] = (f"failures.clear_after_s={seed // 8 * 10}",) if seed >= 6 else ()
     problem = prepare(Settings(iterations=300, variability=0.2, dispatch=("plan", "live")[seed % 2], **cargo))
     plan, choose = starting_plan(problem, threads=1), problem.policy and problem.policy.for_one_run()
     simulation = Simulation(mesa.Model(), problem, *plan, dispatches=bool(choose))
