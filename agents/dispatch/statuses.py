@@ -7,11 +7,14 @@ from agents.dispatch.board import Board
 from agents.dispatch.trouble import Trouble
 from agents.dispatch.view import AgvStatus, BlockStatus, CraneStatus
 from agents.machines.agv import Agv
+from agents.traffic.sights import Sights
 
 
 class Statuses:
     def __init__(self, board: Board, trouble: Trouble, agvs: Sequence[Agv]) -> None:
         self._board, self._trouble, self._agvs = board, trouble, agvs
+        sights = Sights(agvs[0].around.layout.terminal, agvs[0].traffic, agvs[0].clock)
+        self.agvs_in_traffic, self.lane_loads = sights.agvs, sights.lanes
 
     def names(self, kind: str) -> tuple[str, ...]:
         return tuple(getattr(self._board.instance, f"{kind}s"))

@@ -1,12 +1,14 @@
 """What a dispatch policy is shown: the terminal as it is now, and the choices on offer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from agents.traffic.sights import AgvInTraffic, LaneLoad
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +88,8 @@ class Present(Protocol):
     def agv_statuses(self) -> tuple[AgvStatus, ...]: ...
     def crane_statuses(self) -> tuple[CraneStatus, ...]: ...
     def block_statuses(self) -> tuple[BlockStatus, ...]: ...
+    def agvs_in_traffic(self) -> tuple[AgvInTraffic, ...]: ...
+    def lane_loads(self) -> Mapping[str, LaneLoad]: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +100,8 @@ class _Snapshot:
     agvs: tuple[AgvStatus, ...]
     quay_cranes: tuple[CraneStatus, ...]
     blocks: tuple[BlockStatus, ...]
+    traffic: tuple[AgvInTraffic, ...]
+    lanes: Mapping[str, LaneLoad]
 
     def names(self, kind: str) -> tuple[str, ...]:
         return self.names_by_kind[kind]
@@ -108,6 +114,12 @@ class _Snapshot:
 
     def block_statuses(self) -> tuple[BlockStatus, ...]:
         return self.blocks
+
+    def agvs_in_traffic(self) -> tuple[AgvInTraffic, ...]:
+        return self.traffic
+
+    def lane_loads(self) -> Mapping[str, LaneLoad]:
+        return self.lanes
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +146,7 @@ class View:
 
     def __reduce__(self) -> tuple[Any, ...]:
         names = {kind: self._present.names(kind) for kind in _NAMED}
-        present = _Snapshot(names, self.agvs, self.quay_cranes, self.blocks)
+        present = _Snapshot(names, self.agvs, self.quay_cranes, self.blocks, self.traffic, self.lanes)
         return View, (self.time_s, self.lifts_left, self.may_wait, self.is_whole_call, self.figures, present)
 
     @cached_property
@@ -157,6 +169,14 @@ class View:
     @cached_property
     def blocks(self) -> tuple[BlockStatus, ...]:
         return self._present.block_statuses()
+
+    @cached_property
+    def traffic(self) -> tuple[AgvInTraffic, ...]:
+        return self._present.agvs_in_traffic()
+
+    @cached_property
+    def lanes(self) -> Mapping[str, LaneLoad]:
+        return self._present.lane_loads()
 
 
 Policy = Callable[[View], Choice | int | None]
