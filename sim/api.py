@@ -32,6 +32,7 @@ def simulate(
     traffic_aware: bool = False,
     seed: int = 0,
     dispatch: str | Callable[..., Any] = "plan",
+    routing: str | Callable[..., Any] | None = None,
 ) -> Run:
     """Plays a schedule on a scenario, and solves first if there is none.
 
@@ -46,12 +47,13 @@ def simulate(
         traffic_aware: Searches for the schedule that is shortest in the simulation, not in the model.
         seed: Fixes the search, and the handling times that `variability` draws.
         dispatch: Who picks the next lift: "plan", a built-in policy, or a function or class of your own.
+        routing: How AGVs pick their ways, in place of the scenario's: a built-in rule, or one of your own.
 
     Raises:
         Stalled: If the run stopped with work left.
     """
     from sim.engine.pipeline import run_problem
-    from sim.engine.policies import dispatch_name
+    from sim.engine.policies import dispatch_name, routing_name
     from sim.engine.problem import prepare
 
     stop = stop or Stop()
@@ -68,8 +70,12 @@ def simulate(
         breakdown=(breakdowns,) if isinstance(breakdowns, str) else tuple(breakdowns),
         variability=variability,
         dispatch=dispatch_name(dispatch),
+        routing=routing_name(routing),
     )
-    problem = prepare(settings, scenario, dispatch)
+    if settings.routing and not settings.own_routing:
+        routes = scenario.routes.model_copy(update={"routing": settings.routing.lower()})
+        scenario = scenario.model_copy(update={"routes": routes})
+    problem = prepare(settings, scenario, dispatch, routing)
     if schedule is None:
         run = run_problem(problem, solver=solver if callable(solver) else None)
     else:

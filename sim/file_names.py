@@ -18,7 +18,7 @@ FILE_KEYS = tuple(f"cargo.{key}" for key in CARGO_FILES)
 def files_named(settings: Settings, cargo: Mapping[str, Any]) -> set[str]:
     """The paths in the settings of a run, and in the `[cargo]` of its scenario."""
     assigned = [text for text in settings.set if text.partition("=")[0].strip() in FILE_KEYS]
-    paths = [settings.scenario, settings.schedule, settings.policy_file]
+    paths = [settings.scenario, settings.schedule, *settings.code_files.values()]
     paths += [parse_assignment(text)[1] for text in assigned]
     paths += [path for key in CARGO_FILES for path in (getattr(settings, key), cargo.get(key))]
     return {path for path in paths if isinstance(path, str)}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from layouts.routing.strategies import ROUTINGS
 from optimiser.solvers.baselines.aga_settings import AgaSettings
 from optimiser.solvers.catalogue import SOLVERS
 from optimiser.stop import Stop
@@ -47,7 +48,7 @@ class Settings:
     mutation_cap: float | None = None
     ship: str | None = None
     encoding: str | None = None
-    routing: str | None = None
+    routing: str | None = None  # a built-in rule, or FILE.py:NAME
     whole_call: bool = False
     arrival: str | None = None
     discharges: int | None = None
@@ -81,9 +82,17 @@ class Settings:
     @property
     def dispatch_name(self) -> str:
         """`dispatch` as a label shows it: a name in small letters, or FILE.py:NAME without its folder."""
-        if path := self.policy_file:
-            return PureWindowsPath(path).name + self.dispatch.removeprefix(path)  # It knows both kinds of slash.
-        return self.dispatch.strip().lower()
+        return _without_folder(self.dispatch) if self.policy_file else self.dispatch.strip().lower()
+
+    @property
+    def own_routing(self) -> str:
+        """The user's own routing rule as a label shows it. Empty if the routing is a built-in one."""
+        return "" if self.routing is None or self.routing.lower() in ROUTINGS else _without_folder(self.routing)
+
+    @property
+    def code_files(self) -> dict[str, str]:
+        """The files that `dispatch` and `routing` name, by those fields. Making a run executes them."""
+        return {flag: path for flag in ("dispatch", "routing") if (path := policy_file_of(getattr(self, flag) or ""))}
 
     @property
     def stop(self) -> Stop:
@@ -125,7 +134,7 @@ class Settings:
             cargo_seed=self.cargo_seed,
             strategy=self.strategy,
             groups=self.groups,
-            routing=self.routing,
+            routing=None if self.own_routing else self.routing,  # No scenario names code.
             load_list=self.load_list,
             columns=self.columns,
             stowage=self.stowage,
@@ -140,6 +149,11 @@ class Settings:
 
 
 def policy_file_of(dispatch: str) -> str | None:
-    """The FILE.py of a dispatch that reads FILE.py:NAME."""
+    """The FILE.py of a dispatch or a routing that reads FILE.py:NAME."""
     path, _, name = dispatch.rpartition(":")
     return path if name and path.lower().endswith(".py") else None
+
+
+def _without_folder(name: str) -> str:
+    path = policy_file_of(name) or ""
+    return PureWindowsPath(path).name + name.removeprefix(path)  # It knows both kinds of slash.

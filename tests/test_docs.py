@@ -9,6 +9,8 @@ from unittest.mock import patch
 import pytest
 
 import quaysim
+from agents.routing.view import Leg, RouteView
+from agents.traffic.sights import AgvInTraffic, LaneLoad
 from layouts.routing.strategies import STRATEGIES
 from optimiser.solvers.catalogue import SOLVERS
 from sim.frameworks import observations
@@ -46,6 +48,16 @@ def test_the_examples_of_policies_compare_learn_and_sweep(tmp_path, monkeypatch)
     assert names["total"] == pytest.approx(-quaysim.open_run("episode.qsrun").makespan_s)
     assert names["totals"]["containers_loaded"].iloc[-1] == 20
     assert len(names["results"]) == 4 and names["results"][4, "plan"] > names["results"][8, "plan"]
+
+
+def test_the_routing_rule_of_the_docs_runs_and_its_tables_name_all_that_it_sees():
+    runs = run_examples("routing-rules.md")["runs"]
+    assert [run.routing for run in runs] == ["nearest", "lookahead", "quiet_lanes"]
+    assert len({run.makespan_s for run in runs}) == 3 and quaysim.audit_run(runs[2]) == []
+    tables = re.findall(r"(?m)^\|---\|---\|\n((?:\|.*\n)+)", (ROOT / "docs/routing-rules.md").read_text())
+    for table, kind in zip(tables, (RouteView, Leg, AgvInTraffic, LaneLoad), strict=True):
+        tabled = re.findall(r"`(\w+)`", " ".join(re.findall(r"(?m)^\| (`.*?) \|", table)))
+        assert set(tabled) == {name for name in (*vars(kind), *kind.__annotations__) if name[0] != "_"}
 
 
 def test_the_table_of_observations_agrees_with_the_code():

@@ -64,7 +64,7 @@ SCENARIO_FLAGS = _flags(
     cargo_seed=(int | None, "N", "Seed of the cargo's positions and handling times."),
     strategy=(_choice(*STRATEGIES) | None, "NAME", f"Route strategy: {one_of(STRATEGIES)}."),
     groups=(int | None, "N", "Number of groups under the grouped strategy."),
-    routing=(_choice(*ROUTINGS) | None, "NAME", "nearest, or lookahead: AGVs pick their way by where others will be."),
+    routing=(str | None, "NAME", f"How AGVs pick their ways: {', '.join(ROUTINGS)}, or your own FILE.py:NAME."),
     load_list=(str | None, "FILE", "The boxes to load, as CSV, tab-separated text, xlsx, xls or ods."),
     column=(list[str] | None, "FIELD=HEADER", "Which column of a sheet holds a field. May be repeated."),
     ship=(str | None, "NAME", "The ship or voyage whose boxes are loaded, where the list has several."),

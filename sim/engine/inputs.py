@@ -19,6 +19,7 @@ class Inputs:
     layout: Layout
     instance: Instance
     policy: NamedPolicy | None = None  # None keeps to the schedule.
+    rule: NamedPolicy | None = None  # the user's own routing rule; None leaves the routing to the scenario
 
     def summary_of_file(self, planned: Times) -> PlanSummary:
         return PlanSummary("file", planned.makespan_s, lower_bound(self.instance, self.settings.handover), 0.0, 0)

@@ -11,6 +11,8 @@ from numpy.lib.recfunctions import unstructured_to_structured
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
 from agents.records import DECISION, YardMoveKind
+from agents.routing.own_rule import OwnRule
+from agents.routing.view import MOST_PAUSE_S
 from layouts.base.columns import table_of
 from optimiser.model.schedule import Schedule
 from sim.engine.box_rows import box_rows, set_yard_places
@@ -46,8 +48,8 @@ def _no_collections() -> Iterator[None]:
 
 def play(problem: Inputs, schedule: Schedule, plan: PlanSummary | None, progress: Callable[[float], None]) -> Run:
     model, policy = mesa.Model(rng=problem.settings.seed), problem.policy
-    # A user's own policy may make garbage of its own.
-    with nullcontext() if policy and policy.is_users else _no_collections():
+    # A user's own policy or rule may make garbage of its own.
+    with nullcontext() if problem.rule or (policy and policy.is_users) else _no_collections():
         try:
             simulation = Simulation(model, problem, schedule, plan, dispatches=policy is not None)
             choose = policy.for_one_run() if policy else None
@@ -142,6 +144,8 @@ def _notices(simulation: Simulation) -> list[str]:
         for start_s, _ in spans
         if simulation.is_over and start_s >= simulation.time_s
     ]
+    if isinstance(rule := simulation.agents.around.router.rule, OwnRule) and rule.pauses_cut:
+        notices.append(f"Pauses of the routing rule that were cut to {MOST_PAUSE_S:g} s: {rule.pauses_cut:,}.")
     if simulation.problem.settings.handover == "buffered":
         notices.append("The plan is buffered and the simulation direct, so the traffic cost includes that difference.")
     return notices

@@ -10,7 +10,7 @@ from optimiser.model.from_layout import instance_of
 from optimiser.model.schedule import Schedule
 from sim.engine.disturbances import check_variability, parse_breakdowns
 from sim.engine.inputs import Inputs
-from sim.engine.policies import policy_of
+from sim.engine.policies import policy_of, rule_of
 from sim.settings import Settings
 from sim.trace.run import PlanSummary, Run
 
@@ -34,13 +34,17 @@ class Problem(Inputs):
 
 
 def prepare(
-    settings: Settings, scenario: Scenario | None = None, policy: str | Callable[..., Any] | None = None
+    settings: Settings,
+    scenario: Scenario | None = None,
+    policy: str | Callable[..., Any] | None = None,
+    rule: str | Callable[..., Any] | None = None,
 ) -> Problem:
     """Finds the input's faults before any time is spent on solving.
 
-    `scenario` and `policy` take the place of the settings'.
+    `scenario`, `policy` and the routing `rule` take the place of the settings'.
     """
     named = policy_of(settings.dispatch if policy is None else policy)
+    own_rule = rule_of(settings.routing if rule is None else rule)
     layout = Layout(scenario or settings.load_scenario())
     parse_breakdowns(settings.breakdown, layout.terminal)
     check_variability(settings.variability)
@@ -48,4 +52,4 @@ def prepare(
         layout.dead_ends()  # Refuses a closed area that leaves a dispatcher too few slots.
     if settings.seed < 0:
         raise InputError(f"--seed is {settings.seed}. Give a whole number of 0 or more.")
-    return Problem(settings, layout, instance_of(layout), named)
+    return Problem(settings, layout, instance_of(layout), named, own_rule)

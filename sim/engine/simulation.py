@@ -15,6 +15,7 @@ from agents.dispatch.view import View
 from agents.mesa_import import mesa
 from agents.planning.freezing import open_tasks, take_back
 from agents.planning.snapshots import take_snapshot
+from agents.routing.view import ChooseLeg
 from agents.state.tasks import Task
 from optimiser.model.from_layout import instance_of
 from optimiser.model.reshuffling import with_reshuffles
@@ -58,7 +59,7 @@ class Simulation:
         """For each lift of the cargo."""
         self.outages = parse_breakdowns(settings.breakdown, layout.terminal)
         self.agents = agents = TerminalAgents(
-            model, layout, first, self.handling, self.outages, not settings.no_traffic
+            model, layout, first, self.handling, self.outages, not settings.no_traffic, self._own_rule()
         )
         self.rows = agents.first_rows
         self.planned_tables = [planned_table(self.planned, self.rows.places, self.rows.table)]
@@ -81,6 +82,9 @@ class Simulation:
         self.time_s = 0.0
         """How far it has come. Once it is over, when it ended."""
         self._watch(agents.tasks)
+
+    def _own_rule(self) -> ChooseLeg | None:
+        return self.problem.rule.for_one_run() if self.problem.rule else None
 
     @property
     def is_done(self) -> bool:

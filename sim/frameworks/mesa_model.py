@@ -8,7 +8,6 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from joblib import wrap_non_picklable_objects
 
 from agents.dispatch.view import View
 from agents.mesa_import import let_go_of, mesa
@@ -18,13 +17,13 @@ from sim.api import Stalled
 from sim.engine.disturbances import LATEST_S
 from sim.engine.pipeline import starting_plan
 from sim.engine.playing import advance, trace_of
-from sim.engine.policies import NamedPolicy, dispatch_name
+from sim.engine.policies import dispatch_name, routing_name
 from sim.engine.problem import prepare
 from sim.frameworks.keywords import settings_of
 from sim.frameworks.machine import MachineAgent, MachineReading
 from sim.frameworks.readings import RunningTotals, read_machines
-from sim.frameworks.repeatable import RepeatableSimulation
-from sim.settings import Settings, policy_file_of
+from sim.frameworks.repeatable import RepeatableSimulation, picklable
+from sim.settings import Settings
 from sim.trace.run import Run
 
 _AT_THE_END = tuple(one.name for one in fields(Measures) if one.metadata and one.name not in RunningTotals.NAMES)
@@ -39,27 +38,27 @@ class TerminalModel(mesa.Model):
         scenario: A built-in name, a path, or what `load_scenario` gives.
         step_s: The simulated time of one step.
         rng: Mesa's name for the seed. It stands for `seed`, unless that is given.
-        settings: The other fields of `Settings`. `dispatch` may also be a function or class of your own.
+        settings: The other fields of `Settings`. `dispatch` and `routing` may also be functions or classes of your own.
     """
 
     # `seed` must stay among the `settings`: Mesa 3.5's batch_run overwrites an argument of that name.
     def __init__(self, scenario: Any = "feeder", *, step_s: float = 60.0, rng: Any = None, **settings: Any) -> None:
         if not (isinstance(step_s, Real) and 0 < step_s < math.inf):
             raise InputError(f"step_s is {step_s!r:.80}. Give the simulated seconds of a step, above 0.")
-        dispatch = settings.pop("dispatch", None)
+        dispatch, routing = settings.pop("dispatch", None), settings.pop("routing", None)
         if rng is not None and settings.get("seed") is None:
             settings["seed"] = rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**31)
-        given = settings_of({"scenario": scenario, **settings})
+        given = settings_of({"scenario": scenario, "routing": routing_name(routing), **settings})
         if dispatch is not None:
             given = replace(given, dispatch=dispatch_name(dispatch))
-        problem = prepare(given, policy=dispatch)
+        problem = prepare(given, policy=dispatch, rule=routing)
         super().__init__(rng=given.seed)
         self.step_s: float = float(step_s)
         plan, policy = starting_plan(problem), problem.policy
         self._simulation: RepeatableSimulation = RepeatableSimulation(
             replace(problem, policy=None), *plan, bool(policy)
         )
-        self._choose: Callable[[View], int | None] | None = _chooser(policy) if policy else None
+        self._choose: Callable[[View], int | None] | None = picklable(policy) if policy else None
         self._totals: RunningTotals = RunningTotals(self._simulation)
         self._finished: tuple[Run, Measures] | None = None
         self._is_advancing: bool = False
@@ -144,12 +143,6 @@ class TerminalModel(mesa.Model):
         self._show_machines()
         self._totals.update()
         self.datacollector.collect(self)
-
-
-def _chooser(policy: NamedPolicy) -> Callable[[View], int | None]:
-    """A policy's file is no module that a pickle could name, so the pickle takes the code along."""
-    choose = policy.for_one_run()
-    return wrap_non_picklable_objects(choose) if policy_file_of(policy.name) else choose
 
 
 class _StepsWithTheLast(list[Any]):

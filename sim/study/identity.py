@@ -52,11 +52,13 @@ def scenario_keys(scenario: Scenario, files: Mapping[str, bytes]) -> dict[str, A
     return keys
 
 
-def policy_by_content(settings: Settings, policy: bytes | None) -> Settings:
-    """The settings as they count: a policy's file is given by its content, like a cargo file."""
-    if policy is None:
-        return replace(settings, dispatch=settings.dispatch_name)
-    return replace(settings, dispatch=f"content {_digest(policy)}:{settings.dispatch.rpartition(':')[2]}")
+def code_by_content(settings: Settings, code: Mapping[str, bytes]) -> Settings:
+    """The settings as they count: the file of a policy or a routing rule is given by its content, like a cargo file."""
+    named: dict[str, Any] = {
+        flag: f"content {_digest(content)}:{getattr(settings, flag).rpartition(':')[2]}"
+        for flag, content in code.items()
+    }
+    return replace(settings, **{"dispatch": settings.dispatch_name, **named})
 
 
 def run_flags(settings: Settings) -> dict[str, Any]:
@@ -66,6 +68,8 @@ def run_flags(settings: Settings) -> dict[str, Any]:
 
 def _later_flags(settings: Settings) -> dict[str, Any]:
     counted_elsewhere = {*_FIRST_FLAGS, *_BUDGET, *_FLAGS_OF_THE_SCENARIO}
+    if settings.own_routing:  # No scenario names it.
+        counted_elsewhere.remove("routing")
     return {
         flag.name: value
         for flag in sorted(fields(settings), key=lambda flag: flag.name)

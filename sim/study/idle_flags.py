@@ -48,7 +48,7 @@ def _readers(design: Design) -> dict[str, set[str]]:
         "solver": _ALL - _BY_SOLVER,
         "strategy": _ALL - _BY_STRATEGY,
         "groups": _ALL - {"fleet", "speed"} if settings.strategy in (None, "grouped") else {"strategies", "routing"},
-        "routing": _ALL - {"routing"},
+        "routing": _ALL if settings.own_routing else _ALL - {"routing"},
         "dispatch": _ALL if settings.policy_file else _ALL - {"dispatch"},
         "agvs": _ALL - _BY_FLEET if design.fleets else _ALL,
         "containers": _ALL - _BY_CARGO if design.boxes and not settings.discharges else _ALL,

@@ -16,13 +16,13 @@ from layouts.routing.strategies import ROUTINGS, STRATEGIES
 from layouts.scenario.built_in import BUILT_IN
 from layouts.scenario.sections import CARGO_FILES, Scenario
 from optimiser.solvers.catalogue import SOLVERS, can_plan, comparable_solvers, find_solver
-from sim.engine.policies import policy_of
+from sim.engine.policies import policy_of, rule_of
 from sim.engine.problem import prepare
 from sim.file_names import files_named
 from sim.settings import Settings
 from sim.study.breakdowns import VARIABILITY, crane_work_s, drawn_breakdowns, machines_of
 from sim.study.design import NO_RACKS, STRATEGY_SOLVERS, WAYS_OF_WORKING, WITH_RACKS, Design
-from sim.study.identity import policy_by_content, run_flags, run_key, scenario_keys
+from sim.study.identity import code_by_content, run_flags, run_key, scenario_keys
 from sim.study.outline import Entry, Outline
 from sim.study.run_requests import RunRequest
 from sim.study.sweeps import Sweep, parse_sweeps
@@ -67,7 +67,7 @@ class _Planner:
         self.base = replace(_with_full_paths(design.settings), iterations=design.iterations, stall=None)
         self.read, self.lay_out = cache(read_bytes), cache(_lay_out)
         policy_of(self.base.dispatch)  # One that cannot be used is refused here, and not by each of its runs.
-        self.policy = self.read(self.base.policy_file) if self.base.policy_file else None
+        rule_of(self.base.routing)
         self.own = self.site(self.base)
         self.generated = not self.files(self.own.scenario)
         self.notices = list(self.own.notices)
@@ -130,8 +130,9 @@ class _Planner:
                 yield _Case(experiment, settings, "dispatch", settings.dispatch_name)
             return
         if experiment == "routing":
-            for strategy, routing in product(STRATEGIES, ROUTINGS):
-                yield _Case(experiment, replace(base, strategy=strategy, routing=routing), "routing", routing)
+            for strategy, routing in product(STRATEGIES, (*ROUTINGS, *[base.routing] * bool(base.own_routing))):
+                settings = replace(base, strategy=strategy, routing=routing)
+                yield _Case(experiment, settings, "routing", settings.own_routing or str(routing))
             return
         if experiment == "strategies":
             base = replace(base, iterations=design.stall_ceiling, stall=design.stall)
@@ -228,8 +229,7 @@ class _Planner:
             scenario = scenario.model_copy(update={"cargo": cargo})
         if case.experiment == "dispatch" and not settings.breakdown:
             settings = replace(settings, breakdown=drawn_breakdowns(site.machines, site.crane_work_s, settings.seed))
-        policy = self.policy if settings.policy_file else None
-        key = run_key(scenario, self.files(scenario), policy_by_content(settings, policy))
+        key = run_key(scenario, self.files(scenario), code_by_content(settings, self.code(settings)))
         entry = Entry(
             experiment=case.experiment,
             solver=settings.solver,
@@ -243,10 +243,11 @@ class _Planner:
             command=settings.command("watch"),
             key=key,
         )
-        return entry, RunRequest(key, settings, scenario, self.files(scenario), policy)
+        return entry, RunRequest(key, settings, scenario, self.files(scenario), self.code(settings))
 
     def site(self, settings: Settings) -> _Site:
-        """Laid out once for all solvers and policies."""
+        """Laid out once for all solvers, policies and rules of the user's."""
+        settings = replace(settings, routing=None) if settings.own_routing else settings
         return self.lay_out(replace(settings, solver="auto", iterations=None, stall=None, dispatch=PLAN))
 
     def refusal(self, settings: Settings) -> str:
@@ -267,13 +268,16 @@ class _Planner:
     def files(self, scenario: Scenario) -> dict[str, bytes]:
         return {name: self.read(path) for name in CARGO_FILES if (path := getattr(scenario.cargo, name)) is not None}
 
+    def code(self, settings: Settings) -> dict[str, bytes]:
+        return {flag: self.read(path) for flag, path in settings.code_files.items()}
+
     def basis(self) -> dict[str, Any]:
         design = self.design
         basis: dict[str, Any] = {}
         for section, value in scenario_keys(self.own.scenario, self.files(self.own.scenario)).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
             basis |= {f"{section}.{key}".rstrip("."): one for key, one in inner}
-        flags = run_flags(policy_by_content(self.base, self.policy)) | {"cargo_seed": self.base.cargo_seed}
+        flags = run_flags(code_by_content(self.base, self.code(self.base))) | {"cargo_seed": self.base.cargo_seed}
         basis |= {"--" + name.replace("_", "-"): value for name, value in flags.items()}
         basis |= {
             "--quick": design.quick,
@@ -321,8 +325,11 @@ def _with_full_paths(settings: Settings) -> Settings:
     paths: dict[str, Any] = {name: getattr(settings, name) for name in CARGO_FILES}
     if settings.scenario not in BUILT_IN:
         paths["scenario"] = settings.scenario
-    if (policy := settings.policy_file) and os.path.isfile(policy):
-        settings = replace(settings, dispatch=os.path.abspath(policy) + settings.dispatch.removeprefix(policy))
+    code: dict[str, Any] = {
+        flag: os.path.abspath(path) + getattr(settings, flag).removeprefix(path)
+        for flag, path in settings.code_files.items()
+        if os.path.isfile(path)
+    }
     return replace(
-        settings, **{name: os.path.abspath(path) for name, path in paths.items() if os.path.isfile(path or "")}
+        settings, **code, **{name: os.path.abspath(path) for name, path in paths.items() if os.path.isfile(path or "")}
     )

@@ -17,7 +17,7 @@ from sim.settings import Settings
 class RunRequest:
     """All that a worker needs to make one run.
 
-    It carries the content of the cargo and policy files, so a worker needs none of the user's files, and editing one
+    It carries the content of the cargo and code files, so a worker needs none of the user's files, and editing one
     during a study changes nothing.
     """
 
@@ -25,7 +25,7 @@ class RunRequest:
     settings: Settings
     scenario: Scenario
     files: Mapping[str, bytes]  # by their names in `CARGO_FILES`
-    policy: bytes | None = None  # of the file that `settings.dispatch` names
+    code: Mapping[str, bytes] = field(default_factory=dict)  # by the keys of `Settings.code_files`
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,19 +45,23 @@ class Outcome:
 def perform(request: RunRequest) -> Outcome:
     """Solves on one thread, plays the schedule in traffic and audits the run. An error becomes a `problem`."""
     try:
-        with _with_own_files(request) as scenario, _with_own_policy(request) as dispatch:
-            return _solve_and_play(request, scenario, dispatch)
+        with (
+            _with_own_files(request) as scenario,
+            _with_own_code(request, "dispatch") as dispatch,
+            _with_own_code(request, "routing") as routing,
+        ):
+            return _solve_and_play(request, scenario, dispatch, routing)
     except Exception as error:
         return Outcome(request.key, problem=str(error) if isinstance(error, InputError) else repr(error))
 
 
-def _solve_and_play(request: RunRequest, scenario: Scenario, dispatch: str) -> Outcome:
+def _solve_and_play(request: RunRequest, scenario: Scenario, dispatch: str | None, routing: str | None) -> Outcome:
     from sim.analysis.measures import measure
     from sim.audit import audit
     from sim.engine.pipeline import solve_problem, summary_of
     from sim.engine.problem import prepare
 
-    problem = prepare(request.settings, scenario, dispatch)
+    problem = prepare(request.settings, scenario, dispatch, routing)
     result, _ = solve_problem(problem, threads=1)
     if result.interrupted:  # A search cut short must not be kept as if it had used its budget.
         raise KeyboardInterrupt
@@ -81,14 +85,14 @@ def _with_own_files(request: RunRequest) -> Iterator[Scenario]:
 
 
 @contextmanager
-def _with_own_policy(request: RunRequest) -> Iterator[str]:
+def _with_own_code(request: RunRequest, flag: str) -> Iterator[str | None]:
     """The user's file serves while it is unchanged, so that an error names it and it finds what lies beside it."""
-    dispatch, path, found = request.settings.dispatch, request.settings.policy_file or "", None
+    given, path, found = getattr(request.settings, flag), request.settings.code_files.get(flag, ""), None
     with suppress(OSError):
         found = Path(path).read_bytes()
-    if request.policy in (None, found):
-        yield dispatch
+    if request.code.get(flag) in (None, found):
+        yield given
         return
     with tempfile.TemporaryDirectory(prefix="quaysim-") as folder:
-        (copy := Path(folder, "policy.py")).write_bytes(request.policy or b"")
-        yield f"{copy}{dispatch.removeprefix(path)}"
+        (copy := Path(folder, "policy.py")).write_bytes(request.code[flag])
+        yield f"{copy}{given.removeprefix(path)}"

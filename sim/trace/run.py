@@ -186,7 +186,7 @@ class Run:
 
     @property
     def routing(self) -> str:
-        return str(self.scenario["routes"]["routing"])
+        return self.settings.own_routing or str(self.scenario["routes"]["routing"])
 
     @property
     def routes(self) -> str:

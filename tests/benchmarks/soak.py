@@ -16,10 +16,13 @@ from layouts.routing.strategies import ROUTINGS
 from sim.analysis.causes import late_chain
 from sim.audit import audit
 from sim.engine.pipeline import run_problem
+from sim.engine.policies import dispatch_name, policy_of, rule_of
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
+from tests.dispatching import at_random
 from tests.made_up_calls import small_call
+from tests.routing_rules import legs_at_random
 from tests.saving import assert_reported, saved_and_opened
 from tests.schedules import KINDS, poor_schedule, random_breakdowns, with_drawn_clearing
 from tests.stowage_plans import baplie, mixed_cells
@@ -78,15 +81,8 @@ def draw(family, rng, folder):
     return Settings(family.strip("`"), set=pins, **common)
 
 
-def soak(seed, reports):
-    try:
-        return play_and_audit(seed, reports)
-    except Exception as error:  # One fault must not hide what the other runs found.
-        return family_of(seed), 0, [f"seed {seed}: {error!r}"], None, False
-
-
-def play_and_audit(seed, reports=True):
-    """The family, the boxes moved, the audit's problems, and a line if the run is slow."""
+def drawn_problem(seed):
+    """With the kind of its schedule, and whether it is disturbed."""
     rng, family = np.random.default_rng(seed), family_of(seed)
     with tempfile.TemporaryDirectory() as folder:
         while True:
@@ -100,7 +96,35 @@ def play_and_audit(seed, reports=True):
     count, variability = (rng.choice([0, 3, 20]), float(rng.choice([0, 0.1, 0.5]))) if disturbed else (0, 0.0)
     breakdowns = random_breakdowns(problem.layout.terminal, rng, count, 2000)
     settings = replace(problem.settings, breakdown=breakdowns, variability=variability, seed=seed, iterations=1000)
-    problem = replace(problem, settings=settings)
+    return replace(problem, settings=settings), kind, disturbed
+
+
+def with_a_random_rule(problem, seed):
+    """Half of these runs are also dispatched, live or at random, if their closed areas allow it."""
+    settings = replace(problem.settings, routing="pick")
+    problem = replace(problem, settings=settings, rule=rule_of(legs_at_random(seed)))
+    dispatch = ["plan", "plan", "live", at_random(seed)][np.random.default_rng([seed, 1]).integers(4)]
+    try:
+        problem.layout.dead_ends()
+    except InputError:
+        return problem
+    return replace(problem, settings=replace(settings, dispatch=dispatch_name(dispatch)), policy=policy_of(dispatch))
+
+
+def soak(seed, asked):
+    try:
+        return play_and_audit(seed, seed % asked.report_every == 0, asked.random_rule, asked.undisturbed)
+    except Exception as error:  # One fault must not hide what the other runs found.
+        return family_of(seed), 0, [f"seed {seed}: {error!r}"], None, False
+
+
+def play_and_audit(seed, reports=True, random_rule=False, only_undisturbed=False):
+    """The family, the boxes moved, the problems, a line if the run is slow, and whether it counts for that."""
+    family, (problem, kind, disturbed) = family_of(seed), drawn_problem(seed)
+    is_plain = kind == "solved" and not (disturbed or random_rule)
+    if only_undisturbed and not is_plain:
+        return None
+    problem = with_a_random_rule(problem, seed) if random_rule else problem
     run = saved_and_opened(
         run_problem(problem, threads=1)
         if kind == "solved"
@@ -108,13 +132,15 @@ def play_and_audit(seed, reports=True):
     )
     if reports:
         assert_reported(run)
-    slow = None
-    if kind == "solved" and not disturbed and (ratio := run.makespan_s / run.plan.makespan_s) > SLOW:
-        crossings = f"{run.boxes['crossing'].mean():.0%}"
-        slow = seed, family, run.routes, len(run.terminal.agvs), crossings, f"{ratio:.2f}", late_chain(run).sentence
-    problems = [f"seed {seed}: {problem}" for problem in audit(run)]
+    slow, problems = None, [f"seed {seed}: {problem}" for problem in audit(run)]
+    if is_plain and (ratio := run.makespan_s / run.plan.makespan_s) > SLOW:
+        chain, crossings = late_chain(run), f"{run.boxes['crossing'].mean():.0%}"
+        unblocked = (run.makespan_s - chain.summary_s.get("blocked", 0)) / run.plan.makespan_s
+        slow = seed, family, run.routes, len(run.terminal.agvs), crossings, f"{ratio:.2f}", f"{unblocked:.2f}"
+        if unblocked > SLOW:
+            problems.append(f"seed {seed}: it is slow, and not from blockings: {chain.sentence}")
     moved = np.isfinite(run.actual["done_s"]) & (run.boxes["move"] != Move.HATCH)
-    return family, int(moved.sum()), problems, slow, kind == "solved" and not disturbed
+    return family, int(moved.sum()), problems, slow, is_plain
 
 
 def chosen_seeds(arguments):
@@ -126,15 +152,19 @@ def chosen_seeds(arguments):
     parser.add_argument("--runs", type=int, help="only the first so many of those seeds")
     parser.add_argument("--workers", type=int, default=-1)
     parser.add_argument("--report-every", type=int, default=1, metavar="N", help="a page takes longer than its run")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="only every n-th of those seeds")
+    parser.add_argument("--random-rule", action="store_true", help="a routing rule picks legs and pauses at random")
+    parser.add_argument("--undisturbed", action="store_true", help="only the undisturbed runs of solved plans")
     asked = parser.parse_args(arguments)
     seeds = range(asked.seeds[0], asked.seeds[1] + 1)
     seeds = [seed for seed in seeds if not asked.family or family_of(seed) in families[asked.family]]
-    return seeds[: asked.runs], asked
+    return seeds[:: asked.every][: asked.runs], asked
 
 
 def main(arguments=None):
     seeds, asked = chosen_seeds(arguments)
-    results = Parallel(n_jobs=asked.workers)(delayed(soak)(seed, seed % asked.report_every == 0) for seed in seeds)
+    results = Parallel(n_jobs=asked.workers)(delayed(soak)(seed, asked) for seed in seeds)
+    results = [one for one in results if one]
     runs, boxes, failed = Counter(), Counter(), Counter()
     for family, loaded, problems, *_ in results:
         runs[family], boxes[family], failed[family] = (
@@ -149,7 +179,7 @@ def main(arguments=None):
     slow = [line for *_, line, _ in results if line]
     solved = sum(one[-1] for one in results)
     print(f"{len(slow)} of {solved} undisturbed runs of solved plans took over {SLOW} times the plan.\n")
-    print_table(("seed", "what", "routes", "AGVs", "crossings", "times the plan", "where the time went"), slow)
+    print_table(("seed", "what", "routes", "AGVs", "crossings", "times the plan", "without blockings"), slow)
     if problems := [problem for _, _, found, *_ in results for problem in found]:
         sys.exit("\n".join(problem[:300] for problem in problems))
 

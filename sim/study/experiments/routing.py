@@ -1,10 +1,9 @@
-"""What does `lookahead` routing gain over `nearest`, under each route strategy?"""
+"""What do `lookahead` and the user's own rule gain over `nearest`, under each route strategy?"""
 
 from functools import partial
 
 from matplotlib.figure import Figure
 
-from layouts.routing.strategies import ROUTINGS
 from sim.report.page import Cell, PageTable
 from sim.report.style import FAINT
 from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
@@ -18,26 +17,39 @@ _COLUMNS = (PLANNED, SIMULATED, "blocking_count")
 
 
 def answer_routing(outline: Outline, rows: Rows) -> Answer:
-    first = rows.rows[0]
+    first, rules = rows.rows[0], _rivals(rows)
     method = (
         f"{counted(first['agvs'], 'AGV')} move {boxes(first['containers'])} under each strategy. The solver does not "
-        f"know of the routing, so both routings play the same schedule, which {first['solver']} finds with a budget "
-        f"of {outline.iterations:,} evaluations."
+        f"know of the routing, so {'both' if len(rules) == 1 else 'all'} routings play the same schedule, which "
+        f"{first['solver']} finds with a budget of {outline.iterations:,} evaluations."
     )
-    changes = [f"{compared(_change(own))} under {strategy}" for strategy, own in rows.by("strategy").items()]
-    finding = f"With lookahead in place of nearest, the makespan is {listed(changes)}."
-    caption = "The change is that of lookahead from nearest, on the same seed."
-    drawing = Drawing("routing", "Lookahead against nearest", caption, partial(_figure, rows))
-    return Answer("Routing", method, [drawing], [_table(rows)], [finding])
+    findings = []
+    for rule in rules:
+        changes = [f"{compared(_change(own, rule))} under {strategy}" for strategy, own in rows.by("strategy").items()]
+        findings.append(f"With {rule} in place of nearest, the makespan is {listed(changes)}.")
+    caption = f"The change is that of {' or '.join(rules)} from nearest, on the same seed."
+    drawing = Drawing(
+        "routing", f"{listed(['Lookahead', *rules[1:]])} against nearest", caption, partial(_figure, rows)
+    )
+    return Answer("Routing", method, [drawing], [_table(rows)], findings)
 
 
-def _change(rows: Rows) -> Estimate | None:
-    return change_percent(rows.where(value="nearest"), rows.where(value="lookahead"), SIMULATED)
+def _rivals(rows: Rows) -> list[str]:
+    return list(dict.fromkeys(["lookahead", *(rule for rule in rows.by("value") if rule != "nearest")]))
+
+
+def _change(rows: Rows, rule: str) -> Estimate | None:
+    return change_percent(rows.where(value="nearest"), rows.where(value=rule), SIMULATED)
 
 
 def _table(rows: Rows) -> PageTable:
     body: list[list[Cell]] = [
-        [strategy, routing, *mean_cells(own, _COLUMNS), *cells(_change(both) if routing == "lookahead" else None)]
+        [
+            strategy,
+            routing,
+            *mean_cells(own, _COLUMNS),
+            *cells(None if routing == "nearest" else _change(both, routing)),
+        ]
         for strategy, both in rows.by("strategy").items()
         for routing, own in both.by("value").items()
     ]
@@ -46,15 +58,16 @@ def _table(rows: Rows) -> PageTable:
 
 
 def _figure(rows: Rows) -> Figure:
-    strategies = rows.by("strategy")
+    strategies, rules = rows.by("strategy"), ["nearest", *_rivals(rows)]
     figure, ((makespan, change, blockings),) = panels([LABELS[SIMULATED]], [""] * 3, "Strategy", 2.4)
     for axes, column in ((makespan, SIMULATED), (blockings, "blocking_count")):
         series = {
             routing: {place: own.where(value=routing).estimate(column) for place, own in enumerate(strategies.values())}
-            for routing in ROUTINGS
+            for routing in rules
         }
-        draw_series(axes, series, ROUTINGS, joined=False)
-    draw_series(change, {"lookahead": dict(enumerate(map(_change, strategies.values())))}, ROUTINGS, joined=False)
+        draw_series(axes, series, rules, joined=False)
+    changes = {rule: dict(enumerate(_change(own, rule) for own in strategies.values())) for rule in rules[1:]}
+    draw_series(change, changes, rules, joined=False)
     change.set_ylabel("Change in makespan (%)")
     change.axhline(0, color=FAINT, linewidth=0.8)
     blockings.set_ylabel(LABELS["blocking_count"])

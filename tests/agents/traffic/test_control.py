@@ -10,6 +10,7 @@ from shapely import affinity
 
 from agents.traffic import driving
 from agents.traffic.control import Traffic
+from agents.traffic.places import UnsafeRoute
 from layouts.routing.paths import Limits
 from layouts.terminal.parts import Vehicle
 
@@ -180,3 +181,27 @@ def test_an_agv_that_gives_way_stands_until_its_time_and_counts_as_blocked_by_th
     stage.traffic.give_way(0, leg, 7.0, 1)
     assert stage.run().arrived_s[0] == pytest.approx(7 + 12)
     assert stage.blockers[0] == [1]
+
+
+def grant(stage, agv, length_m):
+    path, place = np.array([(length_m, 0.0)]), stage.traffic.body_at(stage.poses[agv])
+    return stage.traffic.grant(agv, stage.now_s, path, Limits(6.0, 3.0, 0.5), place, False)
+
+
+def test_a_route_over_the_place_where_another_stands_is_not_granted():
+    with pytest.raises(UnsafeRoute, match="1 or 2"):
+        grant(Stage((0, 0, 0), (50, 0, math.pi / 2)), 0, 100)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_route_over_the_place_where_another_will_stand_is_not_granted(order):
+    stage, lengths_m = Stage((0, 0, 0), (50, -40, math.pi / 2)), (100, 40)
+    assert grant(stage, order[0], lengths_m[order[0]])
+    with pytest.raises(UnsafeRoute):
+        grant(stage, order[1], lengths_m[order[1]])
+
+
+def test_a_route_into_a_place_that_another_is_leaving_is_granted():
+    stage = Stage((0, 0, 0), (50, 0, 0))
+    assert grant(stage, 1, 100) and grant(stage, 0, 50)
+    assert stage.run().arrived_s.keys() == {0, 1}

@@ -52,7 +52,7 @@ def test_a_policy_counts_by_its_content_and_not_its_place(tmp_path):
 
 def test_a_run_carries_its_policy(tmp_path):
     path = policy_at(tmp_path / "a.py")
-    request = next(one for one in plan_study(design(path))[1] if one.policy)
+    request = next(one for one in plan_study(design(path))[1] if one.code)
     policy_at(path, "raise ValueError")
     assert perform(request).problem == ""
 

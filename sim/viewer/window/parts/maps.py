@@ -164,7 +164,9 @@ def _draw_strip(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
     pane, tiles = panes[index], Rect(area.left + 16, area.bottom - 46, area.width - 24, 44)
     if len(panes) == 1:
         facts = pane.facts
-        title = facts["strategy"].capitalize() + (" routes" if facts["routing"] == "nearest" else ", lookahead")
+        title = facts["strategy"].capitalize() + (
+            " routes" if facts["routing"] == "nearest" else f", {facts['routing']}"
+        )
         pen.text(title, tiles.left, tiles.top + 13, 15, bold=True, within=178)
         aware = ", traffic-aware" if pane.run.settings.traffic_aware else ""
         plan = pane.run.dispatch_suffix or f", {facts['solver']}{aware}"

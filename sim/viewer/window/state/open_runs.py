@@ -47,6 +47,7 @@ class OpenRuns:
         self._from_the_command_line: Operation | None = None
         # The one policy file that may be run: the user gave it on the command line, or has chosen it since.
         self._allowed = source.dispatch if isinstance(source, Settings) and source.policy_file else ""
+        self._allowed_rule = str(source.routing) if isinstance(source, Settings) and source.own_routing else ""
         if isinstance(source, Settings):
             self.bare = Renderer(self._fill_form_from(source))
         else:
@@ -138,6 +139,7 @@ class OpenRuns:
         self._show([one for one in self.panes if one is not pane], 0)
         if self._wanted:
             shown = [one.run.settings for one in self.panes]
+            shown = [one for one in shown if not one.own_routing or one.routing == self._allowed_rule]
             self._wanted = [one for one in shown if one.dispatch_name in DISPATCHES or one.dispatch == self._allowed]
 
     def poll(self) -> bool:
@@ -177,6 +179,8 @@ class OpenRuns:
         settings = self.form.read()
         if settings.policy_file:
             self._allowed = settings.dispatch
+        if settings.own_routing:
+            self._allowed_rule = str(settings.routing)
         return settings
 
     def _await(self, operation: Operation, staying: list[Pane]) -> None:
@@ -218,13 +222,15 @@ class OpenRuns:
 
     def _fill_form(self, run: Run) -> None:
         self.form = SettingsForm(
-            run.settings, run.scenario, len(run.terminal.agvs), len(run.containers), allowed=self._allowed
+            run.settings, run.scenario, len(run.terminal.agvs), len(run.containers), self._allowed, self._allowed_rule
         )
 
     def _fill_form_from(self, settings: Settings) -> Terminal:
         scenario = settings.load_scenario()
         terminal = load_cargo(scenario)[0] if scenario.cargo.has_plan else build_terminal(scenario)
-        self.form = SettingsForm(settings, scenario.model_dump(mode="json"), len(terminal.agvs), allowed=self._allowed)
+        self.form = SettingsForm(
+            settings, scenario.model_dump(mode="json"), len(terminal.agvs), None, self._allowed, self._allowed_rule
+        )
         return terminal
 
 

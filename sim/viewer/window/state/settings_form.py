@@ -24,10 +24,17 @@ class SettingsForm:
     """
 
     def __init__(
-        self, settings: Settings, scenario: dict[str, Any], fleet: int, boxes: int | None = None, allowed: str = ""
+        self,
+        settings: Settings,
+        scenario: dict[str, Any],
+        fleet: int,
+        boxes: int | None = None,
+        allowed: str = "",
+        allowed_rule: str = "",
     ) -> None:
         """`scenario` has every key, with the settings' overrides in place. `allowed` is a FILE.py:NAME that the user
-        has given or chosen. Any other policy of theirs comes from a saved run, and is not chosen for them."""
+        has given or chosen. Any other policy of theirs comes from a saved run, and is not chosen for them.
+        `allowed_rule` is the same for routing."""
         self.settings = settings
         self.own_policy = settings.dispatch if settings.policy_file else allowed
         dispatch = settings.dispatch_name if settings.dispatch_name in DISPATCHES else ""
@@ -39,7 +46,11 @@ class SettingsForm:
         self.cargo_file: str | None = cargo["load_list"] or cargo["stowage"] or cargo.get("arrival")
         self.scenario = ChoiceField("Scenario", BUILT_IN, settings.scenario)
         self.strategy = ChoiceField("Strategy", tuple(STRATEGIES), scenario["routes"]["strategy"])
-        self.routing = ChoiceField("Routing", ROUTINGS, scenario["routes"]["routing"])
+        self.own_rule = settings.routing if "routing" in settings.code_files else allowed_rule
+        routing = (
+            OWN_FILE * (settings.routing == allowed_rule) if settings.own_routing else scenario["routes"]["routing"]
+        )
+        self.routing = ChoiceField("Routing", (*ROUTINGS, *[OWN_FILE] * bool(self.own_rule)), routing)
         self.solver = ChoiceField("Solver", tuple(SOLVERS), "" if settings.schedule else settings.solver)
         self.traffic_aware = ChoiceField("Traffic-aware", ("off", "on"), "on" if settings.traffic_aware else "off")
         self.agvs = TextField("AGVs", str(fleet), step=1, least=1)
@@ -77,10 +88,15 @@ class SettingsForm:
                 f"This run was dispatched by {self.settings.dispatch}, and a saved run never runs code by itself. "
                 "Choose a dispatch in the Change tab."
             )
+        if not self.routing.value:
+            raise InputError(
+                f"This run was routed by {self.settings.routing}, and a saved run never runs code by itself. "
+                "Choose a routing in the Change tab."
+            )
         readers: dict[str, Any] = {
             "dispatch": lambda: self.own_policy if self.dispatch.value == OWN_FILE else self.dispatch.value,
             "strategy": lambda: self.strategy.value,
-            "routing": lambda: self.routing.value,
+            "routing": lambda: self.own_rule if self.routing.value == OWN_FILE else self.routing.value,
             "solver": lambda: self.solver.value,
             "traffic_aware": lambda: self.traffic_aware.value == "on",
             "agvs": lambda: _whole(self.agvs),

@@ -16,7 +16,7 @@ Stamps = dict[str, tuple[int, int] | None]
 
 def input_files(settings: Settings) -> set[str]:
     paths = {None if settings.scenario in BUILT_IN else settings.scenario}
-    paths |= {settings.load_list, settings.stowage, settings.arrival, settings.schedule, settings.policy_file}
+    paths |= {settings.load_list, settings.stowage, settings.arrival, settings.schedule, *settings.code_files.values()}
     with suppress(InputError):  # The run itself reports a scenario that cannot be read.
         cargo = settings.load_scenario().cargo
         paths |= {cargo.load_list, cargo.stowage, cargo.arrival}

@@ -29,6 +29,8 @@ def write_change(column: Column, workspace: Workspace) -> None:
     _write_fields(column, workspace, form.dispatch)
     if form.own_policy:
         column.note(f'Choosing "{OWN_FILE}" runs the code in {form.own_policy}.')
+    if form.own_rule:
+        column.note(f'Routing by "{OWN_FILE}" runs the code in {form.own_rule}.')
     _write_fields(column, workspace, form.agvs, *([] if form.cargo_file else [form.containers, form.discharges]))
     _write_fields(column, workspace, form.dual_cycle, *[form.twin_lift] * form.has_twins, form.racks)
     _write_fields(column, workspace, form.loaded_m_s, form.empty_m_s)
