@@ -76,4 +76,5 @@ class OwnRule(Rule):
         )
         leg = self._choose(view)
         self.pauses_cut += leg.pause_s > MOST_PAUSE_S
-        return *pairs[leg.number], view.time_s + min(leg.pause_s, MOST_PAUSE_S) if leg.pause_s else 0.0
+        slot, lane = pairs[leg.number]
+        return slot, lane, view.time_s + min(leg.pause_s, MOST_PAUSE_S) if leg.pause_s else 0.0

@@ -44,12 +44,13 @@ class Sights:
         seen, drivers = [], self._traffic.fleet.drivers
         are_broken = _are_broken(drivers).tolist()
         for agv, (blocker, is_under_way) in enumerate(drivers[["blocker", "under_way"]].tolist()):
-            ahead = self._ahead(agv)[1:]
+            ahead, (x_m, y_m) = self._ahead(agv)[1:], self._traffic.position(agv, self._clock.now_s)
             along_m = self._along_m(agv) if is_under_way else ()
             seen.append(
                 AgvInTraffic(
                     self._names[agv],
-                    *map(float, self._traffic.position(agv, self._clock.now_s)),
+                    float(x_m),
+                    float(y_m),
                     tuple(zip(ahead["x_m"].tolist(), ahead["y_m"].tolist(), strict=True)),
                     tuple(self._lanes[lane].name for lane in np.flatnonzero(along_m)),
                     None if blocker == NOBODY else self._names[blocker],

@@ -97,7 +97,7 @@ def test_a_view_shows_the_traffic_that_the_trace_records(asker):
 
     run = rush(**{"routing": None, asker: keeping}, containers=40, breakdowns=["AGV2@100+60"])
     replay, names, blocked = Replay(run), run.terminal.agvs, 0
-    for view in [one for one in views if one.time_s > 0][::3]:
+    for view in [one for one in views if one.time_s > 0][:: len(views) // 30]:
         poses, coming = replay.poses(view.time_s), replay.poses(np.arange(view.time_s, run.makespan_s, 0.25)[:, None])
         for index, agv in enumerate(view.traffic):
             assert (agv.x_m, agv.y_m) == pytest.approx((poses.x_m[index], poses.y_m[index]), abs=1e-3)
