@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from layouts.base.columns import columns
 
 NOBODY = -1
@@ -85,6 +88,12 @@ STATE = columns(
     ("y_m", "f4"),
     ("clearing", "i1", NOT_CLEARED),
 )
+
+
+def state_beneath(rows: NDArray[np.void]) -> NDArray[np.int8]:
+    """The state of each row of STATE or, for a cleared unit, what it does while it counts as broken."""
+    return np.where(rows["clearing"] == NOT_CLEARED, rows["state"], rows["clearing"])
+
 
 # From start_s until the AGV's next row it keeps one acceleration and one curvature. `course_rad` is the way that
 # it travels. An AGV drives both ways: where `reversed`, its body points the opposite way.

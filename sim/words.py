@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from agents.records import NOBODY, Activity, State
+from agents.records import NOBODY, NOT_CLEARED, Activity, State
 from layouts.base.counts import counted as counted
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.scenario.changes import changes_in_words
@@ -140,7 +140,7 @@ def state_words(run: Run, row: np.void) -> str:
     if state == State.IDLE:
         return "idle, with no lift yet" if run.assignments.awaits_a_lift(row) else "idle"
     if state == State.BROKEN:
-        return "broken down"
+        return "broken down" if int(row["clearing"]) == NOT_CLEARED else _clearing_words(run, row)
     if state == State.BLOCKED:
         return f"blocked by {other}"
     if state == State.WAITING:
@@ -152,6 +152,17 @@ def state_words(run: Run, row: np.void) -> str:
             return f"waiting for its turn at {place}, after {other}"
         return f"waiting for {other}"
     return _activity(run, row)
+
+
+def _clearing_words(run: Run, row: np.void) -> str:
+    unit, beneath = run.units[row["unit"]], int(row["clearing"])
+    if unit.kind == "gantry" and beneath == State.TRAVELLING and run.assignments.crane_of(row) != unit.index:
+        return f"broken down, and being pushed aside by {run.terminal.quay_cranes[run.assignments.crane_of(row)].name}"
+    if beneath in (State.WORKING, State.TRAVELLING):
+        return f"broken down, and being cleared: {_activity(run, row)}"
+    if unit.kind == "agv" and beneath != State.IDLE:
+        return f"broken down, and being cleared, but {State(beneath).name.lower()}"
+    return "broken down, and has been cleared"
 
 
 def is_digging(row: np.void) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from agents.records import State
+from agents.records import Activity, State
 from optimiser import Schedule
 from sim.engine.pipeline import run_problem
 from sim.engine.problem import prepare
@@ -36,16 +36,21 @@ def first(name, state, task):
     return states[(states["unit"] == unit(played(), name)) & (states["state"] == state) & (states["task"] == task)][0]
 
 
+def creeping():
+    """AGV1 breaks down on its first haul."""
+    return cleared("AGV1", first("AGV1", State.TRAVELLING, Activity.CARRY)["start_s"] + 15, 60)
+
+
 def outage(run, name):
     return run.states[(run.states["unit"] == unit(run, name)) & (run.states["state"] == State.BROKEN)]
 
 
 def pushed(folder):
-    """QC1 has the whole ship to load, and QC2 is dead in its way: the run with clearing, the one without, and QC2."""
+    """QC1 has the whole ship to load, and QC2 is dead in its way: the run with clearing, and the one without."""
     (folder / "plan.edi").write_text(baplie(mixed_cells(12, 3, 1, rows=3)))
     settings, runs = Settings(stowage=str(folder / "plan.edi"), iterations=100), []
     for after_s in (60, None):
         problem = prepare(_with(settings, (f"QC2@0+{LONG_S}",), after_s))
         names, agvs = problem.instance.containers, problem.instance.agvs
         runs.append(problem.play(Schedule(names, [agvs[row % len(agvs)] for row in range(len(names))], ["QC1"] * 12)))
-    return *runs, "QC2"
+    return runs

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import NOBODY, State
+from agents.records import NOBODY, State, state_beneath
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, half_body_m
 from sim.trace.lookup import Lookup
 from sim.trace.replay import Floats, Indices, Replay
@@ -90,7 +90,7 @@ def conflicts(run: Run) -> dict[int, Conflict]:
 def _trips(replay: Replay, agvs: Indices, times_s: Floats) -> _Trips:
     """A trip leads from one handover to the next. What the AGV drives after that was on no route at the time."""
     states = replay.run.states
-    served = states[(states["state"] == State.WORKING) & (states["unit"] < len(replay.agvs))]
+    served = states[(state_beneath(states) == State.WORKING) & (states["unit"] < len(replay.agvs))]
     last = Lookup(served["unit"], served["start_s"])(agvs, times_s)
     whose, when_s = np.append(served["unit"], NOBODY), np.append(served["start_s"], 0)
     start_s, end_s = (

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from agents.records import NOBODY, Activity, State
+from agents.records import NOBODY, Activity, State, state_beneath
 from layouts.base.columns import columns, table_of
 from sim.analysis.bay_moves import BayMoves
 from sim.trace.replay import Floats, Replay
@@ -76,7 +76,7 @@ def lift_spans(run: Run) -> Table:
     """From when to when a main trolley handles each lift, by crane and then time. Its way back empty is left out."""
     states = run.states
     is_main = np.array([unit.kind == "main" for unit in run.units])[states["unit"]]
-    busy = np.isin(states["state"], (State.WORKING, State.TRAVELLING))
+    busy = np.isin(state_beneath(states), (State.WORKING, State.TRAVELLING))
     rows = states[is_main & busy & np.isin(states["task"], (Activity.PICK, Activity.CARRY, Activity.PUT))]
     first, last = rows[np.diff(rows["box"], prepend=NOBODY) != 0], rows[np.diff(rows["box"], append=NOBODY) != 0]
     boxes = run.boxes[first["box"]]
@@ -105,12 +105,13 @@ def _interference(replay: Replay, crane: int) -> tuple[Interference, ...]:
 
     held = waits(main, units[2]) | (waits(main, units[1]) & waits(portal, units[2]))
     held &= (gantry["state"] == State.WAITING) & (gantry["cause"] != NOBODY)
-    travels = (gantry["state"] == State.TRAVELLING) & (gantry["box"] != NOBODY)
+    travels = (state_beneath(gantry) == State.TRAVELLING) & (gantry["box"] != NOBODY)
     other = np.full(len(starts_s), crane)
     other[held] = np.array([unit.index for unit in run.units])[gantry["cause"][held]]
     other[travels] = run.boxes["quay_crane"][gantry["box"][travels]]
     # A crane that pushes travels too. If it does not, a dispatcher has since given it the lift of this shift.
-    other[travels & (states["state"][replay.state_rows(starts_s, replay.gantries[other])] != State.TRAVELLING)] = crane
+    pushers = states[replay.state_rows(starts_s, replay.gantries[other])]
+    other[travels & (state_beneath(pushers) != State.TRAVELLING)] = crane
     firsts = np.flatnonzero(np.diff(2 * other + travels, prepend=-1))
     edges_s = np.r_[starts_s[firsts], run.makespan_s]
     x_m = replay.spreaders(edges_s, np.full(len(edges_s), units[2]))[0]

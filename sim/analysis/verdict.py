@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.records import State
+from agents.records import NOT_CLEARED, State
 from layouts.cargo.moves import Move
 from sim.analysis.bay_moves import bay_moves
 from sim.analysis.causes import DIGGING, LateChain, why_waiting
@@ -38,7 +38,7 @@ class Verdict:
 
 
 @dataclass(frozen=True, slots=True)
-class _ChainTimes:
+class ChainTimes:
     """Where the time on the critical chain went. An AGV that is blocked behind a broken one counts as broken."""
 
     working_s: dict[str, float]  # by kind of machine, the most first
@@ -50,7 +50,7 @@ class _ChainTimes:
 def verdict(run: Run, chain: LateChain) -> Verdict:
     if run.stall is not None:
         return Verdict(None, (f"The run stalled at {clock(run.makespan_s)}, with work left: {run.stall}.",))
-    times = _chain_times(run, chain)
+    times = chain_times(run, chain)
     if not times.working_s:
         return Verdict(None, (sailing_words(run),))
     delays_s = _delays_s(run, times)
@@ -75,7 +75,7 @@ def verdict(run: Run, chain: LateChain) -> Verdict:
     return Verdict(limit, tuple(said))
 
 
-def _chain_times(run: Run, chain: LateChain) -> _ChainTimes:
+def chain_times(run: Run, chain: LateChain) -> ChainTimes:
     working_s, broken_s, blocked_s = defaultdict[str, float](float), defaultdict[str, float](float), 0.0
     replay, any_broke = Replay(run), (run.states["state"] == State.BROKEN).any()
     for link in chain.links:
@@ -92,14 +92,14 @@ def _chain_times(run: Run, chain: LateChain) -> _ChainTimes:
                 else:
                     blocked_s += link.duration_s / looks
     idle_s = sum(link.duration_s for link in chain.links if link.state in (State.IDLE, State.WAITING))
-    return _ChainTimes(_most_first(working_s), _most_first(broken_s), blocked_s, idle_s)
+    return ChainTimes(_most_first(working_s), _most_first(broken_s), blocked_s, idle_s)
 
 
 def _most_first(times_s: dict[str, float]) -> dict[str, float]:
     return dict(sorted(times_s.items(), key=lambda one: -one[1]))
 
 
-def _delays_s(run: Run, times: _ChainTimes) -> dict[str, float]:
+def _delays_s(run: Run, times: ChainTimes) -> dict[str, float]:
     """How much of the time by which the ship is later than planned is owed to breakdowns, and how much to traffic."""
     late_s = max(0.0, ship_time_s(run) - _planned_ship_time_s(run))
     breakdown_s = min(sum(times.broken_s.values()), late_s)
@@ -133,7 +133,7 @@ def sailing_words(run: Run) -> str:
     return words + "."
 
 
-def _disturbance(run: Run, cause: str, times: _ChainTimes) -> str:
+def _disturbance(run: Run, cause: str, times: ChainTimes) -> str:
     planned_s = _planned_ship_time_s(run)
     late_s = ship_time_s(run) - planned_s
     late = f"the ship took {duration(late_s)} ({late_s / planned_s:.0%}) longer than planned"
@@ -142,11 +142,12 @@ def _disturbance(run: Run, cause: str, times: _ChainTimes) -> str:
         rest = " The rest went in waits for places and in longer ways." * (times.blocked_s < late_s / 2)
         return f"Traffic was the limit: {late}, and {blocked}.{rest * (_follows_plan(run) and not times.broken_s)}"
     machine, stood_s = next(iter(times.broken_s.items()))
-    stood = f"the critical chain stood still for {duration(stood_s)} while {machine} was broken down"
+    stood = "was held up" if (run.states["clearing"] != NOT_CLEARED).any() else "stood still"
+    stood = f"the critical chain {stood} for {duration(stood_s)} while {machine} was broken down"
     return f"A breakdown was the limit: {late}, and {stood}."
 
 
-def _machines(run: Run, times: _ChainTimes, is_disturbed: bool, digging_s: float) -> str:
+def _machines(run: Run, times: ChainTimes, is_disturbed: bool, digging_s: float) -> str:
     """`digging_s` is the time on the chain for which the ARMGs dug, if that was the limit."""
     (kind, most_s), *others = times.working_s.items()
     chain_s = ship_time_s(run)

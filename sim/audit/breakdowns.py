@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import NOT_CLEARED, Activity, State
+from agents.records import NOT_CLEARED, Activity, State, state_beneath
 from layouts.cargo.moves import Move
 from sim.audit.figures import CLOSE_S, figure
 from sim.audit.positions import Floats, Positions
@@ -16,11 +16,6 @@ CREEP_M_S = 1.0
 CLEARED_PACE = 0.5
 CLOSE_M = 0.01
 CLOSE_M_S = 0.002
-
-
-def state_beneath(rows: Table) -> NDArray[np.int8]:
-    """The state of each row of `run.states` or, for a cleared unit, what it does while it counts as broken."""
-    return np.where(rows["clearing"] == NOT_CLEARED, rows["state"], rows["clearing"])
 
 
 def is_at_work(rows: Table) -> NDArray[np.bool_]:

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.records import Holder, State
+from agents.records import Holder, State, state_beneath
 from layouts.cargo.moves import Move
 from layouts.terminal.parts import BOX_LENGTH_M, BOX_WIDTH_M
 from sim.audit.bodies import Rectangles
-from sim.audit.breakdowns import state_beneath
 from sim.audit.cranes import has_instant_moves
 from sim.audit.figures import CLOSE_S, figure
 from sim.audit.handovers import east_of_its_lift_m, position

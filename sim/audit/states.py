@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.records import NOBODY, State
-from sim.audit.breakdowns import state_beneath
+from agents.records import NOBODY, State, state_beneath
 from sim.audit.positions import Positions
 from sim.trace.run import Run
 

@@ -4,6 +4,7 @@ import gc
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
@@ -15,6 +16,7 @@ from agents.routing.own_rule import OwnRule
 from agents.routing.view import MOST_PAUSE_S
 from layouts.base.columns import table_of
 from optimiser.model.schedule import Schedule
+from sim.analysis.repairs import repair_notices
 from sim.engine.box_rows import box_rows, set_yard_places
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
 from sim.engine.inputs import Inputs
@@ -128,7 +130,7 @@ def trace_of(simulation: Simulation) -> Run:
         wall_s=time.perf_counter() - simulation.started_s,
     )
     locate_states(run)
-    return run
+    return replace(run, notices=(*run.notices, *notices)) if (notices := repair_notices(run)) else run
 
 
 def _work_left(simulation: Simulation) -> str | None:

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from agents.records import Activity, State
+from agents.records import Activity, State, state_beneath
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import Run, Table
@@ -78,9 +78,9 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
     if layer == "agv":
         done = replay.poses(times_s, unit).odometer_m
     else:
-        done = np.r_[0, np.cumsum(np.diff(times_s) * (rows["state"] <= State.TRAVELLING))]
+        done = np.r_[0, np.cumsum(np.diff(times_s) * _is_busy(rows))]
     done = done - done[0]
-    kinds = [_KIND_OF.get(task, "move") if state <= State.TRAVELLING else "wait" for state in rows["state"]]
+    kinds = [_KIND_OF.get(task, "move") if is_busy else "wait" for is_busy in _is_busy(rows)]
     if done[-1] <= 0:
         # An AGV's rows follow the ARMG's trip to the stack between twins, but to the AGV it is one handover.
         changes = [index for index, kind in enumerate(kinds) if not index or kind != kinds[index - 1]]
@@ -97,6 +97,10 @@ def _leg_arcs(replay: Replay, leg: list[int]) -> list[Arc]:
     ]
 
 
+def _is_busy(rows: Table) -> np.ndarray:
+    return np.isin(state_beneath(rows), (State.WORKING, State.TRAVELLING))
+
+
 def _digging_arcs(replay: Replay, rows: Table) -> list[Arc]:
     """An ARMG that is not yet among the stacks goes there first. It digs level, at the stack."""
     run, unit, box = replay.run, int(rows["unit"][0]), int(rows["box"][0])
@@ -108,7 +112,7 @@ def _digging_arcs(replay: Replay, rows: Table) -> list[Arc]:
     cuts_s, arcs = np.unique([*rows["start_s"], there_s, end_s]), []
     stations = np.maximum(0, there_s - cuts_s) / ((there_s - start_s) or 1)
     for (from_s, origin), (to_s, goal) in pairwise(zip(cuts_s.tolist(), stations.tolist(), strict=True)):
-        stands = rows["state"][np.searchsorted(rows["start_s"], from_s, "right") - 1] > State.TRAVELLING
+        stands = not _is_busy(rows)[np.searchsorted(rows["start_s"], from_s, "right") - 1]
         arcs.append(
             Arc(unit, "armg", "wait" if stands else "move" if origin else "dig", box, from_s, to_s, origin, goal)
         )
@@ -172,9 +176,9 @@ def _gantry_arcs(replay: Replay, crane: int, boxes: list[int]) -> list[Arc]:
     """A gantry is always at the ship. It moves to another bay, or waits there while the trolleys work."""
     run, unit = replay.run, int(replay.gantries[crane])
     rows = run.states[run.states["unit"] == unit]
+    rows["state"] = state_beneath(rows)
     own = np.isin(run.states["unit"], (replay.portals[crane], replay.mains[crane], unit))
-    busy = np.isin(run.states["state"], (State.WORKING, State.TRAVELLING))
-    handled = run.states[own & busy & np.isin(run.states["box"], boxes)]
+    handled = run.states[own & _is_busy(run.states) & np.isin(run.states["box"], boxes)]
     start_s, end_s = float(handled["start_s"].min(initial=run.makespan_s)), float(handled["end_s"].max(initial=0))
     return [
         Arc(unit, "gantry", kind, box, max(start_s, begun_s), min(end_s, ended_s), SHIP, SHIP)

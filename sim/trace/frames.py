@@ -57,6 +57,7 @@ def _states(run: Run) -> dict[str, Any]:
         "cause_part": _named(states["cause"], [unit.kind for unit in run.units]),
         "x_m": states["x_m"],
         "y_m": states["y_m"],
+        "clearing": _named(states["clearing"], _words(State)),
     }
 
 

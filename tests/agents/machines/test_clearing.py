@@ -88,10 +88,10 @@ def test_under_a_plan_a_quay_crane_empties_its_hands_and_its_platform_and_then_w
 
 
 def test_a_cleared_quay_crane_is_pushed_at_half_speed(tmp_path):
-    run, waited, name = pushed(tmp_path)
-    rows = outage(run, f"{name} gantry")
+    run, waited = pushed(tmp_path)
+    rows = outage(run, "QC2 gantry")
     push = rows[rows["clearing"] == State.TRAVELLING][0]
-    frames = run.keyframes[run.keyframes["unit"] == unit(run, f"{name} gantry")]
+    frames = run.keyframes[run.keyframes["unit"] == unit(run, "QC2 gantry")]
     moved_m = np.ptp(np.interp([push["start_s"], push["end_s"]], frames["start_s"], frames["x_m"]))
     assert moved_m / (push["end_s"] - push["start_s"]) == pytest.approx(45 / 60 / 2, rel=1e-4)
     assert run.makespan_s < LONG_S < waited.makespan_s and audit(run) == []
