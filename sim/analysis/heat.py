@@ -3,13 +3,15 @@
 Occupancy is found from poses at even steps: every half second, or fewer in a run too large for that.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from math import ceil, hypot
 
 import numpy as np
 
 from agents.records import State
-from layouts.terminal.parts import Lane, Vehicle
+from layouts.terminal.parts import Lane, Terminal, Vehicle
+from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 from sim.trace.replay import Floats, Poses, Replay
 from sim.trace.run import Run
 
@@ -29,10 +31,11 @@ class Heat:
     values: Floats
     extent_m: tuple[float, float, float, float]  # least and greatest x, then least and greatest y, of the cells' edges
     cell_m: float
+    span: TimeSpan = WHOLE_RUN
 
     @property
     def peak(self) -> float:
-        return float(self.values.max())
+        return float(np.abs(self.values).max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +47,36 @@ class LaneOccupancy:
     share: Floats
 
 
-def blocked_heat(run: Run) -> Heat:
-    """For how many seconds a blocked AGV stood on each cell."""
+def blocked_heat(run: Run, span: TimeSpan = WHOLE_RUN, onto: Terminal | None = None) -> Heat:
+    """For how many seconds a blocked AGV stood on each cell. `onto` is another apron, on which to show it."""
     rows = run.states[run.states["state"] == State.BLOCKED]
     poses = Replay(run).poses((rows["start_s"] + rows["end_s"]) / 2, rows["unit"])
-    return _stamp(run, poses, rows["end_s"] - rows["start_s"], "Blocked time", "s")
+    held_s = rows["end_s"].clip(*span) - rows["start_s"].clip(*span)
+    return replace(_stamp(run, onto or run.terminal, poses, held_s, "Blocked time", "s"), span=span)
 
 
-def occupancy_heat(run: Run) -> Heat:
-    """For what percentage of the run an AGV covered each cell. AGVs with no work left are not counted."""
-    replay, times = Replay(run), _steps(run)
+def occupancy_heat(run: Run, span: TimeSpan = WHOLE_RUN, onto: Terminal | None = None) -> Heat:
+    """For what percentage of the run's part of the span an AGV with work to do covered each cell."""
+    replay, times = Replay(run), _steps(run, span)
     agvs = replay.agvs[:, None]
-    busy = run.states["state"][replay.state_rows(times, agvs)] != State.IDLE
-    return _stamp(run, replay.poses(times, agvs), busy * (100 / len(times)), "Occupancy", "%")
+    busy = (run.states["state"][replay.state_rows(times, agvs)] != State.IDLE) & (span.from_s < run.makespan_s)
+    heat = _stamp(run, onto or run.terminal, replay.poses(times, agvs), busy * (100 / len(times)), "Occupancy", "%")
+    return replace(heat, span=span)
+
+
+def heat_difference(
+    heat_of: Callable[[Run, TimeSpan, Terminal], Heat], run: Run, other: Run, span: TimeSpan = WHOLE_RUN
+) -> Heat:
+    """A run's heat less another's, on its own apron. A jam that has only moved with its lane makes no difference."""
+    own = heat_of(run, span, run.terminal)
+    return replace(own, values=own.values - heat_of(other, span, run.terminal).values)
+
+
+def _landmarks_m(terminal: Terminal) -> list[float]:
+    """From the water inland: the first and the last lane of each band, the buffer and the handover lanes."""
+    bands = [terminal.lanes_of(kind) for kind in ("work", "pass", "highway")]
+    edges_m = [band[end].y_m for band in bands for end in (0, -1)]
+    return sorted([*edges_m, terminal.slots[0].y_m, terminal.blocks[0].handover_y_m])
 
 
 def lane_occupancy(run: Run) -> LaneOccupancy:
@@ -82,9 +102,10 @@ def lane_occupancy(run: Run) -> LaneOccupancy:
     )
 
 
-def _steps(run: Run) -> Floats:
-    count = max(1, min(ceil(run.makespan_s / FINEST_STEP_S), MOST_STEPS, MOST_POSES // len(run.terminal.agvs)))
-    return (np.arange(count) + 0.5) * (run.makespan_s / count)
+def _steps(run: Run, span: TimeSpan = WHOLE_RUN) -> Floats:
+    length_s = max(0, min(span.to_s, run.makespan_s) - span.from_s)
+    count = max(1, min(ceil(length_s / FINEST_STEP_S), MOST_STEPS, MOST_POSES // len(run.terminal.agvs)))
+    return span.from_s + (np.arange(count) + 0.5) * (length_s / count)
 
 
 def _chord(vehicle: Vehicle, cos: Floats, sin: Floats, offset_m: Floats) -> tuple[Floats, Floats]:
@@ -100,9 +121,10 @@ def _chord(vehicle: Vehicle, cos: Floats, sin: Floats, offset_m: Floats) -> tupl
     return np.maximum(spans[0][0], spans[1][0]), np.minimum(spans[0][1], spans[1][1])
 
 
-def _stamp(run: Run, poses: Poses, weights: Floats, title: str, unit: str) -> Heat:
+def _stamp(run: Run, terminal: Terminal, poses: Poses, weights: Floats, title: str, unit: str) -> Heat:
     """Adds each pose's weight to the cells under its body, in proportion to how much of each it covers."""
-    terminal, vehicle = run.terminal, run.terminal.vehicle
+    vehicle, was_m = terminal.vehicle, np.array(_landmarks_m(run.terminal))
+    poses = poses._replace(y_m=poses.y_m + np.interp(poses.y_m, was_m, _landmarks_m(terminal) - was_m))
     cell = 1.0 if terminal.quay_length_m <= 800 else 2.0
     south = terminal.lanes[0].y_m - vehicle.length_m / 2
     north = max(block.handover_y_m for block in terminal.blocks) + vehicle.length_m / 2 + cell

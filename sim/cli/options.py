@@ -37,6 +37,14 @@ def simulated_time(text: str) -> float:
         ) from None
 
 
+def _heat_flag(name: str, text: str) -> Any:
+    return typer.Option(name, metavar="S", parser=simulated_time, help=text, rich_help_panel="Heat maps")
+
+
+HeatFromFlag = Annotated[float | None, _heat_flag("--heat-from", "They begin at this simulated second, or m:ss.")]
+HeatToFlag = Annotated[float | None, _heat_flag("--heat-to", "They end at this simulated second, or m:ss.")]
+
+
 def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 

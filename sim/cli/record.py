@@ -12,7 +12,7 @@ from layouts.routing.strategies import STRATEGIES
 from layouts.scenario.built_in import FITTED
 from sim.cli.cargo_files import cargo_json
 from sim.cli.console import notify, notify_idle, print_json, progress_bar, wrote
-from sim.cli.options import RUN_FLAGS, JsonFlag, simulated_time, with_settings
+from sim.cli.options import RUN_FLAGS, HeatFromFlag, HeatToFlag, JsonFlag, simulated_time, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import for_scenario, obtain_run, simulate_every_strategy
 from sim.settings import Settings
@@ -74,6 +74,11 @@ def record(
         list[str] | None,
         _flag("Picture", "--overlay", "NAME", "claims, blocked, occupancy, routes or why. May be repeated."),
     ] = None,
+    heat_from_s: HeatFromFlag = None,
+    heat_to_s: HeatToFlag = None,
+    heat_difference: Annotated[
+        bool, _flag("Heat maps", "--heat-difference", None, "Show how each run's heat map differs from the first's.")
+    ] = False,
     select: Annotated[
         str | None, _flag("Picture", "--select", "NAME", "Ring a machine or a box; the why overlay explains it.")
     ] = None,
@@ -115,6 +120,7 @@ def record(
     settings: Settings,
 ) -> None:
     """Write a video, a GIF or a still of a scenario or of saved runs. It needs no screen."""
+    from sim.analysis.time_span import heat_span
     from sim.viewer.options import Options
     from sim.viewer.recording.checks import check_recording
     from sim.viewer.recording.shots import FOLLOW_SPAN_M, RecordOptions, Shot
@@ -129,6 +135,7 @@ def record(
         raise InputError("--span is the view's height while it follows something. Add --follow, or use --region.")
     hidden = _hidden(hide or [])
     shown: dict[str, Any] = dict.fromkeys(hidden - {"title", "side"}, False)
+    shown |= {"heat_span": heat_span(heat_from_s, heat_to_s), "heat_difference": heat_difference}
     options = RecordOptions(
         size=None if size is None else _size(size),
         fps=fps,

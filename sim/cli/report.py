@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sim.cli.console import progress_bar, wrote
-from sim.cli.options import RUN_FLAGS, simulated_time, with_settings
+from sim.cli.options import RUN_FLAGS, HeatFromFlag, HeatToFlag, simulated_time, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import obtain_run
 from sim.settings import Settings
@@ -38,6 +38,8 @@ def report(
         list[str] | None,
         typer.Option(metavar="NAME", help="A crane to show in the span. May be repeated.", rich_help_panel=DIAGRAMS),
     ] = None,
+    heat_from_s: HeatFromFlag = None,
+    heat_to_s: HeatToFlag = None,
     *,
     settings: Settings,
 ) -> None:
@@ -57,6 +59,8 @@ def report(
             cranes=crane or (),
             from_s=from_s,
             to_s=to_s,
+            heat_from_s=heat_from_s,
+            heat_to_s=heat_to_s,
             progress=lambda done: progress("Drawing the report", done),
         )
     wrote(output)

@@ -61,8 +61,9 @@ def changes_of(scenario: Scenario, terminal: Terminal, edits: Iterable[Edit]) ->
 
 
 def _least_distances_m(scenario: Scenario, terminal: Terminal, keys: Keys) -> dict[str, float]:
-    given = {name: keys[f"apron.{name}"] for name in ApronSection.model_fields if name not in _DISTANCES}
-    roomy = scenario.model_copy(update={"apron": ApronSection.model_construct(**given | {"buffer_slots": 1})})
+    given = {name: keys[f"apron.{name}"] for name in ApronSection.model_fields}
+    given |= dict.fromkeys((*_DISTANCES, "buffer_slots"))
+    roomy = scenario.model_copy(update={"apron": scenario.apron.model_copy(update=given)})
     apron = lay_apron(roomy, terminal.vehicle)
     firsts_m = {lane.kind: lane.y_m for lane in reversed(apron.lanes)}
     found_m = firsts_m["pass"], apron.slots[0].y_m, firsts_m["highway"], apron.handover_y_m

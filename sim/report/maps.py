@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
+from matplotlib.colors import FuncNorm, LinearSegmentedColormap, Normalize, PowerNorm, to_rgba
 from matplotlib.figure import Figure
 
 from layouts.terminal.parts import Block, Point, QuayCrane, Ship, Terminal
@@ -23,7 +23,9 @@ NAME_PT = 8.5
 LETTER_IN = 0.6 * NAME_PT / 72
 
 
-def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()) -> Figure:
+def heat_figure(
+    run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = (), is_difference: bool = False
+) -> Figure:
     """A heat map with the `spots` numbered. `peak` is the top of the scale, so that several runs can share one."""
     terminal = run.terminal
     strips = ceil(terminal.quay_length_m / LONGEST_STRIP_M)
@@ -34,14 +36,11 @@ def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()
     figure = new_figure(strips * (strip_in + 0.35) + 0.3)
     figure.set_layout_engine("compressed")
     panels = figure.subplots(strips, squeeze=False)[:, 0]
-    ramp = theme()["heat_blocked" if heat.unit == "s" else "heat_occupancy"]
-    colours = LinearSegmentedColormap.from_list(heat.title, [to_rgba(ramp[0], 0.7), *ramp[1:]])
-    # A few cells hold most of the time. On a linear scale the rest would all look empty.
-    scale = PowerNorm(0.5, 0, peak or 1)
+    colours, scale = _shading(heat, peak or 1, is_difference)
     for index, axes in enumerate(panels):
         west_m, east_m = index * strip_m, (index + 1) * strip_m
         _draw_plan(axes, run, west_m, east_m)
-        values = np.ma.masked_less_equal(heat.values, 0)
+        values = np.ma.masked_inside(heat.values, -1e-9, 1e-9)
         image = axes.imshow(
             values, colours, scale, origin="lower", extent=heat.extent_m, interpolation="none", zorder=3
         )
@@ -49,11 +48,22 @@ def heat_figure(run: Run, heat: Heat, peak: float, spots: Sequence[Hotspot] = ()
         axes.set(xlim=(west_m, east_m), ylim=(south_m, north_m), ylabel="From the quay edge (m)")
         axes.spines[:].set_visible(False)
     panels[-1].set_xlabel("Along the quay (m)")
+    title = f"Change in {heat.title.lower()}" if is_difference else heat.title
     bar = figure.colorbar(
-        image, ax=list(panels), label=f"{heat.title} ({heat.unit})", shrink=0.6 / strips**0.5, aspect=28, pad=0.02
+        image, ax=list(panels), label=f"{title} ({heat.unit})", shrink=0.6 / strips**0.5, aspect=28, pad=0.02
     )
     bar.outline.set_visible(False)  # type: ignore[operator]
     return figure
+
+
+def _shading(heat: Heat, peak: float, is_difference: bool) -> tuple[LinearSegmentedColormap, Normalize]:
+    """A few cells hold most of the time. On a linear scale the rest would all look empty."""
+    if is_difference:
+        ramp = [*theme()["heat_less"][:0:-1], to_rgba("white", 0), *theme()["heat_more"][1:]]
+        root = (lambda value: np.sign(value) * np.abs(value) ** 0.5, lambda level: level * np.abs(level))
+        return LinearSegmentedColormap.from_list(heat.title, ramp), FuncNorm(root, -peak, peak)
+    ramp = theme()["heat_blocked" if heat.unit == "s" else "heat_occupancy"]
+    return LinearSegmentedColormap.from_list(heat.title, [to_rgba(ramp[0], 0.7), *ramp[1:]]), PowerNorm(0.5, 0, peak)
 
 
 def _draw_plan(axes: Axes, run: Run, west_m: float, east_m: float) -> None:

@@ -1,16 +1,19 @@
 """The report of one run, or of several side by side."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
 
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath
 from layouts.scenario.reading import KEY_OF_FLAG
+from sim.analysis.heat import blocked_heat, heat_difference
 from sim.analysis.measures import side_by_side
+from sim.analysis.time_span import TimeSpan, heat_span
 from sim.file_names import files_of, without_folders
 from sim.report.bars import comparison_figure
 from sim.report.focus import choose_focus
+from sim.report.maps import heat_figure
 from sim.report.page import Chart, PageSection, PageTable, Text, write_page
 from sim.report.run_sections import RunSections
 from sim.report.style import figure_style
@@ -28,24 +31,27 @@ def write_report(
     cranes: Sequence[str] = (),
     from_s: float | None = None,
     to_s: float | None = None,
+    heat_from_s: float | None = None,
+    heat_to_s: float | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> None:
     """Writes one HTML page that works offline.
 
     `labels` name the runs. `box` is the box of the first space-time diagram; `cranes`, `from_s` and `to_s` set the
-    second. `progress` is told the share done.
+    second. `heat_from_s` and `heat_to_s` are the span of the heat maps. `progress` is told the share done.
     """
     runs = [runs] if isinstance(runs, Run) else list(runs)
     _check(runs, path, labels)
     own_label, labels = "".join(f"{label}: " for label in labels), labels or run_labels(runs)
     focuses = [choose_focus(run, box, cranes, from_s, to_s) for run in runs]
+    span = heat_span(heat_from_s, heat_to_s, max(run.makespan_s for run in runs))
     parts = [
-        RunSections(run, focus, *((label, f"run{number}-") if len(runs) > 1 else ("", "")))
+        RunSections(run, focus, span, *((label, f"run{number}-") if len(runs) > 1 else ("", "")))
         for number, (run, focus, label) in enumerate(zip(runs, focuses, labels, strict=True), 1)
     ]
     peaks = [max(heat.peak for heat in heats) for heats in zip(*(part.heats for part in parts), strict=True)]
     with figure_style():
-        sections = [_comparison(labels, parts)] if len(runs) > 1 else []
+        sections = [_comparison(labels, parts, span)] if len(runs) > 1 else []
         for done, part in enumerate(parts):
             for step, section in enumerate(part.sections(peaks), 1):
                 sections.append(section)
@@ -93,7 +99,7 @@ def _check(runs: list[Run], path: FilePath, labels: Sequence[str]) -> None:
         raise InputError(f"{path}: a report is a web page. End its name with .html.")
 
 
-def _comparison(labels: Sequence[str], parts: list[RunSections]) -> PageSection:
+def _comparison(labels: Sequence[str], parts: list[RunSections], span: TimeSpan) -> PageSection:
     measures = [part.measures for part in parts]
     rows: list[tuple[str | float, ...]] = [
         (alike[0].label, alike[0].unit, *(row.value for row in alike)) for alike in side_by_side(measures)
@@ -109,5 +115,21 @@ def _comparison(labels: Sequence[str], parts: list[RunSections]) -> PageSection:
             ),
             Chart.of(comparison_figure(labels, measures), "comparison", "The main measures", "Less is better in each."),
             PageTable("measures", "All measures", ("Measure", "Unit", *labels), rows, RunSections.MEASURES_CAPTION),
+            *_differences(labels, [part.run for part in parts], span),
         ],
     )
+
+
+def _differences(labels: Sequence[str], runs: list[Run], span: TimeSpan) -> Iterator[Chart]:
+    """Of each run on a quay like the first's."""
+    first, *_ = runs
+    alike = [one for one in range(1, len(runs)) if runs[one].terminal.quay_length_m == first.terminal.quay_length_m]
+    heats = {one: heat_difference(blocked_heat, runs[one], first, span) for one in alike}
+    peak = max((heat.peak for heat in heats.values()), default=0)
+    for one, heat in heats.items() if peak else ():
+        caption = f"Orange is where AGVs stood blocked for longer than in {labels[0]}, and blue for less long."
+        if runs[one].terminal.lanes != first.terminal.lanes:
+            caption += " The lanes differ, so that run's AGVs are moved onto the matching lanes of this one."
+        figure = heat_figure(runs[one], heat, peak, is_difference=True)
+        title = f"Change in blocked time, {span.words}: {labels[one]}"
+        yield Chart.of(figure, f"run{one + 1}-heat-difference", title, f"{caption} The scale is a square root.")

@@ -18,6 +18,7 @@ from sim.analysis.export import BOX_COLUMNS, box_rows
 from sim.analysis.heat import blocked_heat, occupancy_heat
 from sim.analysis.hotspots import Hotspot, worst_places
 from sim.analysis.measures import cost_label, measure
+from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 from sim.analysis.verdict import verdict
 from sim.audit import audit
 from sim.file_names import files_of, without_folders
@@ -44,10 +45,10 @@ class RunSections:
     COUNT = 8
     MEASURES_CAPTION = "Waits, dwell and blocked time are sums over all the machines of a kind."
 
-    def __init__(self, run: Run, focus: Focus, label: str, prefix: str) -> None:
+    def __init__(self, run: Run, focus: Focus, span: TimeSpan, label: str, prefix: str) -> None:
         """`label` and `prefix` tell this run's sections and saved files from others'. A lone run needs neither."""
         self.run, self._focus, self._label, self._prefix = run, focus, label, prefix
-        self.measures, self.heats = measure(run), (blocked_heat(run), occupancy_heat(run))
+        self.measures, self.heats = measure(run), (blocked_heat(run, span), occupancy_heat(run, span))
         self._chain, self._replay = late_chain(run), Replay(run)
         moves = run.boxes["move"]
         self._has_discharges, self._has_covers = (bool((moves == move).any()) for move in (Move.DISCHARGE, Move.HATCH))
@@ -199,16 +200,19 @@ class RunSections:
         scale = " The scale is a square root" + (", and is the same for every run." if self._label else ".")
         if (run.states["task"] == Activity.SHIFT).any():
             scale += " The quay cranes are drawn where they start."
+        when, of_all = ("", "") if blocked.span == WHOLE_RUN else (f", {blocked.span.words}", ", of the whole run")
         if spots:
-            caption = f"How long a blocked AGV stood on each spot. The numbers are the worst places below.{scale}"
+            caption = (
+                f"How long a blocked AGV stood on each spot. The numbers are the worst places below{of_all}.{scale}"
+            )
             figure = heat_figure(run, blocked, peaks[0], spots[:WORST_SHOWN])
-            yield self._chart(figure, "heat-blocked", "Blocked time", caption)
+            yield self._chart(figure, "heat-blocked", f"Blocked time{when}", caption)
             yield self._worst_places(spots)
             yield self._blockings("blockings", "The worst blockings", blockings(run))
         else:
             yield Text("No AGV was blocked in this run.")
-        caption = f"The share of the run for which an AGV with work to do covered each spot.{scale}"
-        yield self._chart(heat_figure(run, occupancy, peaks[1]), "heat-occupancy", "Occupancy", caption)
+        caption = f"The share of the time for which an AGV with work to do covered each spot.{scale}"
+        yield self._chart(heat_figure(run, occupancy, peaks[1]), "heat-occupancy", f"Occupancy{when}", caption)
 
     def _worst_places(self, spots: Sequence[Hotspot]) -> PageTable:
         longest = {one.place: one for one in reversed(blockings(self.run))}

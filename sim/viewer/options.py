@@ -1,9 +1,10 @@
 """What a picture shows, beyond the time and the camera."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from layouts.base.errors import InputError, did_you_mean
+from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 
 OVERLAYS = {
     "claims": "Lane claims and occupancy now",
@@ -29,6 +30,14 @@ class Subject:
     index: int
 
 
+class Underlay(NamedTuple):
+    """Those of the options that change what lies under the machines."""
+
+    overlays: frozenset[str] = frozenset()
+    heat_span: TimeSpan = WHOLE_RUN
+    heat_difference: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Options:
     """What the renderer puts in a picture: the theme, the overlays, the selection, the words and the cards."""
@@ -51,6 +60,14 @@ class Options:
     side: int | None = None  # the quay crane whose side view is shown with the top view,
     side_alone: bool = False  # or in its place
     results: float = 0.0  # how far the card of the run's results has faded in, from 0 to 1
+    heat_span: TimeSpan = WHOLE_RUN
+    heat_difference: bool = (
+        False  # Of runs side by side, each but the first shows how its heat differs from the first's.
+    )
+
+    @property
+    def underlay(self) -> Underlay:
+        return Underlay(self.overlays, self.heat_span, self.heat_difference)
 
     def scale_for(self, size: tuple[int, int]) -> float:
         """The size of text and lines, relative to that at 1920 × 1080."""

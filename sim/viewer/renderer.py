@@ -24,6 +24,7 @@ from sim.viewer.panels.card_layout import CardLayout, Cards
 from sim.viewer.scene.backdrop import Backdrop
 from sim.viewer.scene.badges import Badges
 from sim.viewer.scene.cargo import ship_piles
+from sim.viewer.scene.contested_ground import ContestedGround
 from sim.viewer.scene.covers import Covers
 from sim.viewer.scene.ground import FENCE_M
 from sim.viewer.scene.label_places import agv_bodies, place
@@ -70,8 +71,11 @@ class Renderer:
     """
 
     def __init__(self, shown: Run | Terminal, beside: Sequence[Run] = ()) -> None:
-        """Heat maps share their scale with those of the runs in `beside`, so that their colours can be compared."""
-        self._peers = [run for run in beside if run is not shown]
+        """Heat maps share their scale with those of the runs in `beside`, so that their colours can be compared.
+
+        A difference is from the first of those, which may be this run itself.
+        """
+        self._peers = list(beside)
         self.run = shown if isinstance(shown, Run) else None
         self.terminal = shown.terminal if isinstance(shown, Run) else shown
         west, seaward, east, inland = self.terminal.bounds_m
@@ -141,10 +145,10 @@ class Renderer:
         layout, small_map = self._board(canvas, moment, options, why)
         words: list[Rect] = []
         for top, strip in strips_of(canvas):
-            self._look(canvas.theme)[1].draw(strip, moment.time_s, options.overlays, top, may_stretch=in_motion)
+            self._look(canvas.theme)[1].draw(strip, moment.time_s, options.underlay, top, may_stretch=in_motion)
             named = self._draw_scene(strip, moment, options, why)
             if options.labels:
-                words += _moved(self._draw_labels(strip, moment, options, named, _moved(layout.taken, -top)), top)
+                words += _moved(self._draw_labels(strip, moment, options, named, why, _moved(layout.taken, -top)), top)
         layout.draw(canvas)
         if options.progress and self.run:
             legend.draw_progress(canvas, moment.time_s / self.run.makespan_s if self.run.makespan_s else 1)
@@ -159,15 +163,20 @@ class Renderer:
             self._tracks.draw(canvas, moment, options)
             if options.selection:
                 self._tracks.draw_route_of(canvas, moment, self._subjects.handler(options.selection, moment))
+        if why:
+            self._grounds.draw(canvas, why, moment.time_s)
         draw_machines(canvas, stamps, moment if options.agvs else replace(moment, agvs=[]), loads)
         return self._pointers.draw(canvas, moment, options.selection, why) if self.run else []
 
     def _draw_labels(
-        self, canvas: Canvas, moment: Moment, options: Options, named: list[Subject], cards: list[Rect]
+        self, canvas: Canvas, moment: Moment, options: Options, named: list[Subject], why: Why | None, cards: list[Rect]
     ) -> list[Rect]:
         shown = moment if options.agvs else replace(moment, agvs=[])
         names = self._pointers.names(canvas, moment, named) if named else []
         bodies = agv_bodies(canvas, shown, self.terminal.vehicle.length_m)
+        if why:
+            names += self._grounds.names(canvas, why)
+            bodies += self._grounds.areas(canvas, why)
         placed = place([*names, *self._labels.wanted(canvas, shown, named)], cards, bodies)
         canvas.pictures(placed)
         return [area for _, area in placed]
@@ -227,7 +236,7 @@ class Renderer:
         self, canvas: Canvas, moment: Moment, options: Options, why: Why | None
     ) -> tuple[CardLayout, tuple[Rect, Camera] | None]:
         layout, scenery, small_map = CardLayout(canvas), self._look(canvas.theme)[1].scenery, None
-        self._cards.pin_lasting(layout, canvas, moment.time_s, options, scenery.heat_layer(options.overlays))
+        self._cards.pin_lasting(layout, canvas, moment.time_s, options, scenery.heat_layer(options.underlay))
         self._caption(layout, canvas, options.caption, 26, "midbottom")
         if options.scale_bar:
             layout.pin(self._cards.scale_bar(canvas), "bottomleft")
@@ -270,6 +279,10 @@ class Renderer:
     @cached_property
     def _pointers(self) -> Pointers:
         return Pointers(self.replay.run, self._subjects, self._badges)
+
+    @cached_property
+    def _grounds(self) -> ContestedGround:
+        return ContestedGround(self.replay, self._badges)
 
     @cached_property
     def _tracks(self) -> Tracks:

@@ -48,6 +48,8 @@ class Theme:
     cranes: tuple[Colour, ...]
     heat_blocked: tuple[Colour, ...]
     heat_occupancy: tuple[Colour, ...]
+    heat_more: tuple[Colour, ...]  # This and the next: the two sides of a difference between runs.
+    heat_less: tuple[Colour, ...]
     states: tuple[Colour, ...]  # indexed by `State`, and then that of DIGGING
 
     def other_box(self, shade: float) -> Colour:

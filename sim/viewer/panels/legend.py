@@ -134,18 +134,21 @@ def _put_entry(writer: CardWriter, entry: LegendEntry, x: float, width: float) -
 def heat_scale(canvas: Canvas, shown: HeatMap) -> Surface:
     writer, heat, ui = CardWriter(canvas, WIDTH), shown.heat, canvas.ui
     writer.y = -6
-    writer.paragraph(f"{heat.title}, whole run", 14, canvas.theme.faint_text, bold=True)
+    against = ", less the first run's" * bool(shown.below)
+    writer.paragraph(f"{heat.title}{against}, {heat.span.words}", 14, canvas.theme.faint_text, bold=True)
     if not shown.peak:
         writer.paragraph("None", _SIZE)
         return writer.finish()
-    strip = pygame.surfarray.make_surface(
-        ramp(shown.colours, np.linspace(0, 1, round(writer.width * ui)) ** 2)[:, None]
-    )
+    least = -1 if shown.below else 0
+    levels = np.linspace(least, 1, round(writer.width * ui))
+    inks = np.where(levels[:, None] < 0, ramp(shown.below or shown.colours, levels**2), ramp(shown.colours, levels**2))
+    strip = pygame.surfarray.make_surface(inks[:, None])
     writer.put(pygame.transform.scale(strip, (strip.width, max(1, round(12 * ui)))), down=7)
     writer.y += 23
     for share in (0, 0.5, 1):
-        value = shown.peak * share**2
-        text = f"{value:,.{int(0 < value < 10)}f}{heat.unit if heat.unit == '%' else ' ' + heat.unit}"
+        level = least + (1 - least) * share
+        value, sign = shown.peak * level**2, "−" if level < 0 else "+" if shown.below and level else ""
+        text = f"{sign}{value:,.{int(0 < value < 10)}f}{heat.unit if heat.unit == '%' else ' ' + heat.unit}"
         writer.put(writer.line(text, 14), writer.width * share, align=share)
     writer.y += 13
     return writer.finish()

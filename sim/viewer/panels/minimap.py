@@ -8,6 +8,7 @@ from pygame import Surface
 from agents.records import State
 from sim.viewer.camera import Bounds, Camera
 from sim.viewer.canvas import Canvas
+from sim.viewer.options import Underlay
 from sim.viewer.paint.shapes import card
 from sim.viewer.scene.moment import Moment
 from sim.viewer.scene.scenery import Scenery
@@ -34,7 +35,7 @@ class Minimap:
         scale = min(min(_LARGEST[0] * ui, within_px) / width_m, most_high_px / depth_m)
         size, border = (max(8, round(width_m * scale)), max(8, round(depth_m * scale))), round(_BORDER * ui)
         ground = Surface(size, 0, 32)
-        scenery.paint(canvas.on(ground, Camera.fit(bounds_m, size)), 0, frozenset())
+        scenery.paint(canvas.on(ground, Camera.fit(bounds_m, size)), 0, Underlay())
         self._card = card((size[0] + 2 * border, size[1] + 2 * border), 9 * ui, theme.panel, theme.panel_edge)
         self._inside = self._card.blit(ground, (border, border))
         self.camera = Camera.fit(bounds_m, size).resized(self._card.size)

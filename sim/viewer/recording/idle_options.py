@@ -1,8 +1,10 @@
 """Which of a recording's options can have no effect on it, and why."""
 
 from collections.abc import Iterator
+from math import inf
 
 from sim.viewer.recording.shots import FOLLOW_SPAN_M, RecordOptions
+from sim.viewer.scene.heat_layer import HEAT_MAPS
 
 
 def idle_options(options: RecordOptions, still: bool, runs: int) -> Iterator[tuple[str, str]]:
@@ -16,6 +18,13 @@ def idle_options(options: RecordOptions, still: bool, runs: int) -> Iterator[tup
             yield "--from", "--at gives the time of the picture"
     if options.labels and runs == 1:
         yield "--label", "it names runs side by side. Give one run its words with --title"
+    from_s, to_s = picture.heat_span
+    of_heat = {"--heat-from": from_s > 0, "--heat-to": to_s < inf, "--heat-difference": picture.heat_difference}
+    if picture.overlays.union(*(one.overlays or () for one in shots)).isdisjoint(HEAT_MAPS):
+        for flag in (flag for flag, given in of_heat.items() if given):
+            yield flag, "there is no heat map. Add --overlay blocked or --overlay occupancy"
+    elif picture.heat_difference and runs == 1:
+        yield "--heat-difference", "it compares runs side by side. Give two or more"
     if options.side_alone:
         of_the_map = {"--overlay": picture.overlays, "--span": shot.span_m != FOLLOW_SPAN_M}
         for flag in (flag for flag, given in (of_the_map | {"--hide agvs": not picture.agvs}).items() if given):

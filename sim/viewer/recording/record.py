@@ -12,6 +12,7 @@ from pygame import Surface
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath, written_whole
 from sim.analysis.moves import box_count
+from sim.analysis.time_span import heat_span
 from sim.trace.run import Run
 from sim.viewer.recording.checks import Format, check_recording
 from sim.viewer.recording.cuts import Cuts
@@ -85,6 +86,7 @@ def record(
 
 def make_film(runs: Sequence[Run], options: RecordOptions, form: Format) -> Film | SideBySide:
     end_s, shot = max(run.makespan_s for run in runs), options.shot
+    heat_span(*options.picture.heat_span, end_s)
     picture = replace(options.picture, ui_scale=options.picture.scale_for(form.size) * options.text_scale)
     if form.suffix == ".png":
         shots: Sequence[Shot] = [_still(options, end_s)]

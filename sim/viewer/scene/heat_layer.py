@@ -10,23 +10,27 @@ import numpy as np
 import pygame
 from numpy.typing import ArrayLike, NDArray
 
-from sim.analysis.heat import Heat, blocked_heat, occupancy_heat
+from sim.analysis.heat import Heat, blocked_heat, heat_difference, occupancy_heat
+from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 from sim.trace.run import Run
 from sim.viewer.canvas import Canvas
-from sim.viewer.theme import Colour
+from sim.viewer.options import Underlay
+from sim.viewer.theme import Colour, Theme
 
 _MOST_TEXELS = 2_000_000
 
 HEAT_MAPS = {"occupancy": occupancy_heat, "blocked": blocked_heat}
-_known: WeakKeyDictionary[Run, dict[str, Heat]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Run, dict[tuple[str, TimeSpan], Heat]] = WeakKeyDictionary()
 
 
-def heat_of(run: Run, name: str) -> Heat:
+def heat_of(run: Run, name: str, span: TimeSpan = WHOLE_RUN) -> Heat:
     """The heat map of that name. It is worked out once for a run, and shared by all themes, panes and threads."""
     known = _known.setdefault(run, {})
-    if name not in known:
-        known[name] = HEAT_MAPS[name](run)
-    return known[name]
+    if (name, span) not in known:
+        for key in [key for key in list(known) if key[1] not in (span, WHOLE_RUN)]:
+            known.pop(key, None)
+        known[name, span] = HEAT_MAPS[name](run, span)
+    return known[name, span]
 
 
 def ramp(colours: tuple[Colour, ...], shares: ArrayLike) -> NDArray[np.uint8]:
@@ -43,6 +47,21 @@ class HeatMap(NamedTuple):
     heat: Heat
     colours: tuple[Colour, ...]
     peak: float  # the top of the scale
+    below: tuple[Colour, ...] = ()  # the colours of a difference that is less than 0, down to minus the peak
+
+
+def heat_maps(run: Run, peers: Sequence[Run], underlay: Underlay, theme: Theme) -> list[HeatMap]:
+    """What one run shows, on a scale that it shares with its `peers`. Of two differences, only one is shown."""
+    names, span = [name for name in HEAT_MAPS if name in underlay.overlays], underlay.heat_span
+    if underlay.heat_difference and peers and run is not peers[0]:
+        heats = {one: heat_difference(HEAT_MAPS[names[-1]], one, peers[0], span) for one in {run, *peers[1:]}}
+        return [HeatMap(heats[run], theme.heat_more, max(heat.peak for heat in heats.values()), theme.heat_less)]
+    colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
+    alike = [run] if underlay.heat_difference else [run, *peers]
+    return [
+        HeatMap(heat_of(run, name, span), colours[name], max(heat_of(one, name, span).peak for one in alike))
+        for name in names
+    ]
 
 
 def _softened(level: NDArray[np.uint16], fine: int, radii: Sequence[int]) -> NDArray[np.uint16]:
@@ -55,9 +74,9 @@ def _softened(level: NDArray[np.uint16], fine: int, radii: Sequence[int]) -> NDA
     return level
 
 
-def _sheet(heat: Heat, colours: tuple[Colour, ...], peak: float, fine: int) -> pygame.Surface:
+def _sheet(values: NDArray[np.float64], colours: tuple[Colour, ...], peak: float, fine: int) -> pygame.Surface:
     """Premultiplied, with `fine` texels each way for a cell."""
-    level = np.rint(255 * np.sqrt(heat.values[::-1] / (peak or 1))).astype(np.uint16)
+    level = np.rint(255 * np.sqrt(values[::-1].clip(0) / (peak or 1))).astype(np.uint16)
     # Without a glow, the mark of one stopped AGV would pass for the AGV itself.
     shown = np.maximum(_softened(level, fine, [fine // 2]), _softened(level, fine, [fine, fine]))
     levels = np.arange(256) / 255
@@ -72,7 +91,12 @@ class HeatLayer:
     def __init__(self, maps: Sequence[HeatMap]) -> None:
         self.maps, heat = maps, maps[0].heat
         fine = max(1, min(8, math.isqrt(_MOST_TEXELS // heat.values.size)))
-        sheet, *others = (_sheet(*one, fine) for one in maps)
+        sheet, *others = (
+            _sheet(sign * one.heat.values, colours, one.peak, fine)
+            for one in maps
+            for sign, colours in ((-1, one.below), (1, one.colours))
+            if colours
+        )
         for other in others:
             sheet.blit(other, (0, 0), special_flags=pygame.BLEND_PREMULTIPLIED)
         self._texel_m, used = heat.cell_m / fine, sheet.get_bounding_rect()

@@ -11,11 +11,12 @@ from sim.trace.replay import Indices
 from sim.trace.run import Run
 from sim.viewer.camera import Camera
 from sim.viewer.canvas import Canvas
+from sim.viewer.options import Underlay
 from sim.viewer.paint.mosaic import CLEAR, Mosaic, palette
 from sim.viewer.scene.cargo import Piles
 from sim.viewer.scene.covers import Covers
 from sim.viewer.scene.ground import Ground, yard_floor
-from sim.viewer.scene.heat_layer import HEAT_MAPS, HeatLayer, HeatMap, heat_of
+from sim.viewer.scene.heat_layer import HEAT_MAPS, HeatLayer, heat_maps
 from sim.viewer.scene.machine_stamps import RIBBED_ZOOM, MachineStamps, buried_dot
 from sim.viewer.scene.markings import Markings
 from sim.viewer.scene.ships import Hull, hatches
@@ -24,6 +25,7 @@ from sim.viewer.theme import mix
 _STRIPED_ZOOM = 1.3
 """Below this zoom, stripes would only make a box look dim."""
 
+_MOST_HEAT_LAYERS = 6
 
 _PILE_REACH_M = 13.0
 """From the middle of a box to the far end of one that it lies on."""
@@ -55,7 +57,7 @@ class Scenery:
         self._hold_inks = holds.inks(theme, cranes, theme.hold, theme.hold)
         self._coaming_ink = palette(mix(theme.deck, theme.hold, 0.45) if theme.name == "dark" else theme.lane)
         self._cover_ink = palette(theme.hatch_cover)
-        self._heat: dict[tuple[str, ...], HeatLayer] = {}
+        self._heat: dict[Underlay, HeatLayer] = {}
 
     def changes_by(self, time_s: float) -> tuple[int, int]:
         """A count of the changes to the yard's piles and the ships'."""
@@ -80,27 +82,22 @@ class Scenery:
         x, y = x[seen], y[seen]
         return Rect(x.min(), y.min(), np.ptp(x), np.ptp(y)).inflate(2 * reach, 2 * reach).clip((0, 0), camera.size)
 
-    def heat_layer(self, overlays: frozenset[str]) -> HeatLayer | None:
-        names = tuple(name for name in HEAT_MAPS if name in overlays)
-        if self._run and names and names not in self._heat:
-            theme = self._stamps.theme
-            colours = {"occupancy": theme.heat_occupancy, "blocked": theme.heat_blocked}
-            maps = []
-            for name in names:
-                heat = heat_of(self._run, name)
-                peak = max([heat.peak, *(heat_of(peer, name).peak for peer in self._peers)])
-                maps.append(HeatMap(heat, colours[name], peak))
-            self._heat[names] = HeatLayer(maps)
-        return self._heat.get(names)
+    def heat_layer(self, underlay: Underlay) -> HeatLayer | None:
+        wanted = underlay._replace(overlays=underlay.overlays.intersection(HEAT_MAPS))
+        if self._run and wanted.overlays and wanted not in self._heat:
+            if len(self._heat) >= _MOST_HEAT_LAYERS:
+                self._heat.clear()
+            self._heat[wanted] = HeatLayer(heat_maps(self._run, self._peers, wanted, self._stamps.theme))
+        return self._heat.get(wanted)
 
-    def paint(self, canvas: Canvas, time_s: float, overlays: frozenset[str], within: Rect | None = None) -> None:
+    def paint(self, canvas: Canvas, time_s: float, underlay: Underlay, within: Rect | None = None) -> None:
         """Draws afresh, on a plain 32-bit surface of the camera's size. What lies outside `within` is spoilt."""
         within = within or canvas.surface.get_rect()
         in_yard, aboard = self._yard.uppermost(time_s), self._holds.uppermost(time_s)
         self._ground.draw(canvas, self._yard_inks[in_yard], within)
-        if heat := self.heat_layer(overlays):
+        if heat := self.heat_layer(underlay):
             heat.draw(canvas, within)
-        self._markings.draw(canvas, directions="routes" in overlays)
+        self._markings.draw(canvas, directions="routes" in underlay.overlays)
         for hull in self._hulls:
             hull.draw(canvas, within)
         covered = self._covers.showing(time_s, aboard)

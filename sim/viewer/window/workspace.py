@@ -109,6 +109,8 @@ class Workspace:
         return Options(
             view.theme,
             overlays=view.overlays,
+            heat_span=view.heat.span,
+            heat_difference=view.heat.difference and len(self.runs.panes) > 1,
             selection=pane.subject(view.selection) if pane else None,
             legend=view.legend,
             side=view.side.crane_of(pane, self.playback.time_s, view.camera.x_m) if pane and view.side.shown else None,

@@ -12,6 +12,7 @@ from layouts.base.errors import InputError
 from layouts.terminal.parts import ClosedArea
 from sim.analysis.blockings import blockings
 from sim.analysis.heat import blocked_heat
+from sim.analysis.time_span import TimeSpan
 from sim.engine.pipeline import make_run
 from sim.settings import Settings
 from sim.trace.files import save_run
@@ -20,6 +21,7 @@ from sim.viewer.camera import Camera
 from sim.viewer.options import OVERLAYS, PANELS, Options, Subject
 from sim.viewer.renderer import Renderer
 from sim.viewer.theme import THEMES, load_theme
+from tests.sim.staged_traces import drive, span, with_motion, with_states
 from tests.sim.viewer.pictures import BARE, SIZE, array, close_up, colour_at, count_of, nearest, picture
 
 DARK = load_theme("dark")
@@ -148,6 +150,38 @@ def test_heat_is_hottest_where_most_time_was_blocked_and_pales_beside_a_worse_ru
     assert nearest(hottest, [DARK.apron, *DARK.heat_blocked]) >= 4
     beside = picture(Renderer(feeder_run, [rush_run]), feeder_run.makespan_s, camera, overlay("blocked"))[100, 100]
     assert beside.sum() < hottest.sum() - 100
+
+
+def test_contested_ground_is_hatched_while_it_is_asked_why(rush_run):
+    replay, renderer = Replay(rush_run), Renderer(rush_run)
+
+    def is_empty(one):
+        poses = replay.poses(one.start_s + 0.1)
+        return np.hypot(poses.x_m - one.ground_m[0], poses.y_m - one.ground_m[1]).min() > 12
+
+    held = next(one for one in blockings(rush_run) if len(one.blockers) == 1 and is_empty(one))
+    camera, chosen = close_up(*held.ground_m, 10, (700, 700)), Subject("unit", held.unit)
+    plain, marked = (
+        picture(renderer, held.start_s + 0.1, camera, replace(options, selection=chosen))[335:365, 335:365]
+        for options in (BARE, overlay("why", ui_scale=1.5))
+    )
+    reddish = [(pixels[..., 0] > 1.5 * pixels[..., 2]).mean() for pixels in (plain, marked)]
+    assert reddish[1] > reddish[0] + 0.1
+
+
+def test_heat_takes_a_span_and_shows_the_difference_from_the_first_run(feeder_run):
+    parked = with_motion(feeder_run, 100, [drive(100, 60), drive(160, 60)])
+    before, after = (
+        with_states(parked, 100, {name: [span(0, 30, State.BLOCKED, "AGV3")]}) for name in ("AGV1", "AGV2")
+    )
+    renderer, inks = Renderer(after, [before, after]), [DARK.apron, DARK.heat_less[-1], DARK.heat_more[-1]]
+
+    def shown(**heat):
+        options = overlay("blocked", agvs=False, heat_difference=True, **heat)
+        return [nearest(picture(renderer, 50, close_up(x_m, 60), options)[100, 100], inks) for x_m in (100, 130, 160)]
+
+    assert shown() == [1, 0, 2]
+    assert shown(heat_span=TimeSpan(30, 100)) == [0, 0, 0]
 
 
 @pytest.mark.parametrize("name", ["claims", "routes"])

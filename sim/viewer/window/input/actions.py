@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from sim.analysis.time_span import WHOLE_RUN
 from sim.viewer.options import OVERLAYS
+from sim.viewer.scene.heat_layer import HEAT_MAPS
 from sim.viewer.theme import THEMES
 from sim.viewer.window.input import file_actions
 from sim.viewer.window.state.open_runs import most_panes
@@ -75,6 +77,19 @@ def _overlay(name: str, key: str) -> Action:
     return Action(OVERLAYS[name], key, lambda w: w.view.toggle_overlay(name), is_on=lambda w: name in w.view.overlays)
 
 
+def _heat(
+    label: str, key: str, do: Callable[[Workspace], object], offered: Condition, is_on: Condition | None = None
+) -> Action:
+    """It puts a heat map on if none is, or it would seem to do nothing."""
+
+    def show(workspace: Workspace) -> None:
+        do(workspace)
+        if workspace.view.overlays.isdisjoint(HEAT_MAPS):
+            workspace.view.toggle_overlay("blocked")
+
+    return Action(label, key, show, lambda w: _has_run(w) and offered(w), is_on)
+
+
 def _side(label: str, key: str, alone: bool) -> Action:
     def is_on(workspace: Workspace) -> bool:
         return workspace.view.side.shown and workspace.view.side.alone == alone
@@ -134,7 +149,31 @@ GROUPS: dict[str, dict[str, Action]] = {
         "start": Action("To the start", "Home", lambda w: w.playback.seek(0)),
         "end": Action("To the end", "End", lambda w: w.playback.stop_at(w.playback.end_s)),
     },
-    "Overlays": {name: _overlay(name, str(number)) for number, name in enumerate(OVERLAYS, 1)},
+    "Overlays": {
+        **{name: _overlay(name, str(number)) for number, name in enumerate(OVERLAYS, 1)},
+        "heat_from": _heat(
+            "Heat from now on",
+            "Shift+I",
+            lambda w: w.view.heat.begin_at(w.playback.time_s),
+            lambda w: w.playback.time_s < w.playback.end_s,
+        ),
+        "heat_to": _heat(
+            "Heat until now", "Shift+O", lambda w: w.view.heat.end_at(w.playback.time_s), lambda w: w.playback.time_s
+        ),
+        "heat_whole": _heat(
+            "Heat of the whole run",
+            "Shift+U",
+            lambda w: w.view.heat.cover_all(),
+            lambda w: w.view.heat.span != WHOLE_RUN,
+        ),
+        "heat_difference": _heat(
+            "Heat less the first run's",
+            "9",
+            lambda w: w.view.heat.toggle_difference(),
+            _has_several,
+            lambda w: w.view.heat.difference,
+        ),
+    },
     "Charts": {
         "gantt": _switch("Show or hide the charts", "G", lambda w: w.gantt, "shown", _has_run),
         "gantt_chart": _chart("Gantt chart", "6", "gantt"),

@@ -8,6 +8,7 @@ from pygame import SRCALPHA, Rect, Surface
 
 from agents.records import State
 from sim.analysis.shown_states import DIGGING
+from sim.analysis.time_span import WHOLE_RUN
 from sim.viewer.window.state.run_analysis import RunAnalysis
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
@@ -44,6 +45,10 @@ def draw_timeline(pen: Pen, workspace: Workspace, area: Rect) -> None:
         size = pen.px(lane).size
         marks = pen.kept((pane.key, size, end_s), partial(_marks, pen, pane.analysis, size, end_s))
         pen.surface.blit(marks, pen.px(lane))
+    if (span := workspace.view.heat.span) != WHOLE_RUN:
+        left, right = (track.left + track.width * min(time_s / end_s, 1) for time_s in span)
+        for edge in ((left, right - left, 2), (left, 2, track.height), (right - 2, 2, track.height)):
+            pen.rule(edge[0], track.top, *edge[1:], pen.theme.accent)
     for tick_s in ticks_s(0, end_s, track.width):
         x = track.left + track.width * tick_s / end_s
         pen.rule(x, track.bottom, 0, 3, pen.tone(0.35))

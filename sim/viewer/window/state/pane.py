@@ -27,7 +27,7 @@ class Pane:
 
     def lay_among(self, panes: "list[Pane]") -> None:
         """Makes this run's heat maps share one scale with those of the other panes."""
-        if (beside := tuple(pane.run for pane in panes if pane is not self)) != self._beside:
+        if (beside := tuple(pane.run for pane in panes if len(panes) > 1)) != self._beside:
             self.renderer, self._beside = Renderer(self.run, beside), beside
 
     def subject(self, name: str | None) -> Subject | None:

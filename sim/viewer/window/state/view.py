@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from layouts.terminal.parts import Point
 from sim.viewer.camera import Bounds, Camera
 from sim.viewer.recording.filmed_run import between, eased
+from sim.viewer.window.state.heat_choice import HeatChoice
 from sim.viewer.window.state.side_choice import SideChoice
 
 CLOSE_UP_M = 150.0
@@ -19,6 +20,7 @@ class MapView:
 
     theme: str = "dark"
     overlays: frozenset[str] = frozenset()
+    heat: HeatChoice = field(default_factory=HeatChoice)
     selection: str | None = None
     following: bool = False
     legend: bool = True

@@ -8,7 +8,7 @@ from agents.records import State
 from sim.analysis.blockings import Blocking, conflict_words
 from sim.analysis.causes import Link
 from sim.analysis.shown_states import DIGGING
-from sim.viewer.window.parts.buttons import button_row
+from sim.viewer.window.parts.buttons import button, button_row
 from sim.viewer.window.widgets.column import Column
 from sim.viewer.window.widgets.fields import ChoiceField
 from sim.viewer.window.widgets.inputs import HEIGHT, draw_choice
@@ -22,6 +22,7 @@ _LOST = {"blocked": State.BLOCKED, "broken down": State.BROKEN, "waiting": State
 
 def write_jams(column: Column, workspace: Workspace) -> None:
     analysis = workspace.pane.analysis
+    _write_heat_choice(column, workspace)
     column.heading("Worst blockings and places")
     if not analysis.blockings:
         column.note("No AGV is ever blocked in this run.")
@@ -41,6 +42,17 @@ def write_jams(column: Column, workspace: Workspace) -> None:
         detail = f"{mostly}{counted(spot.count, 'blocking')}, {duration(spot.blocked_s)} in all"
         title = spot.place[0].upper() + spot.place[1:]
         _write_row(column, workspace, index, line, spot.worst, title, detail, spot.ship_s)
+
+
+def _write_heat_choice(column: Column, workspace: Workspace) -> None:
+    column.heading(f"Heat map: {workspace.view.heat.span.words}")
+    line = column.take(30)
+    words = {"heat_from": "From now", "heat_to": "Until now", "heat_whole": "All", "heat_difference": "Difference"}
+    spare = (line.width - sum(column.pen.width(text) + 4 for text in words.values()) + 4) // len(words)
+    for name, text in words.items():
+        line.width = column.pen.width(text) + spare
+        button(column.pen, workspace, name, line.copy(), text, "raised")
+        line.left = line.right + 4
 
 
 def write_lateness(column: Column, workspace: Workspace) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from agents.records import State
+from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 from sim.viewer.window.background.worker import Operation
 from sim.viewer.window.input.actions import ACTIONS, BY_KEY
 from sim.viewer.window.state.pane import Pane
@@ -87,6 +88,18 @@ def overlay(name):
     return Case(lambda workspace, _: workspace.view.overlays == {name})
 
 
+def heat(span, difference=False, before=lambda workspace: None):
+    def arrange(workspace):
+        workspace.show_tab("jams")
+        workspace.view.heat.span = TimeSpan(50, 300)
+        before(workspace)
+
+    def effect(workspace, _):
+        return workspace.options(workspace.pane).underlay == ({"blocked"}, span, difference)
+
+    return Case(effect, arrange)
+
+
 def tab(name):
     return Case(lambda workspace, _: workspace.tab == name, on_tab("jams" if name == "inspect" else "inspect"))
 
@@ -115,6 +128,10 @@ CASES = {
     "start": Case(at(lambda workspace: 0)),
     "end": Case(at(lambda workspace: workspace.pane.run.makespan_s)),
     **{name: overlay(name) for name in ("claims", "blocked", "occupancy", "routes", "why")},
+    "heat_from": heat((NOW_S, 300)),
+    "heat_to": heat((50, NOW_S)),
+    "heat_whole": heat(WHOLE_RUN),
+    "heat_difference": heat((50, 300), True, with_two),
     "gantt": Case(lambda workspace, before: workspace.view.camera.size[1] < before.size[1]),
     "gantt_chart": chart("gantt", before="bays"),
     "cranes_chart": chart("cranes", before="gantt"),
