@@ -7,6 +7,7 @@ from layouts.base.errors import InputError
 from layouts.cargo.boxes import load_cargo
 from layouts.cargo.generating import ANY_CRANE
 from layouts.cargo.moves import NO_BLOCK, Move
+from layouts.cargo.ship_cells import ship_under
 from layouts.routing.groups import group_terminal
 from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop, Handover, Place, Route, Routes, is_same_place
@@ -85,6 +86,12 @@ class Layout:
         for group in sorted(set(self.group_of_agv)) if self.terminal.closed_areas else ():
             self._rule_out_closed_ways(group, x_m, allowed)
         return allowed
+
+    def ships_worked(self) -> NDArray[np.int64]:
+        """[boxes, cranes]: the ship that the lift is for, if that crane takes it."""
+        cells, cranes = self.cargo.cells, self.terminal.quay_cranes
+        ships = [ship_under(self.terminal, crane) for crane in cranes] if cells is None else cells["ship"][:, None]
+        return np.broadcast_to(ships, (len(self.cargo.containers), len(cranes)))
 
     def stop(self, box: int, crane: int) -> CraneStop:
         cells = self.cargo.cells

@@ -46,7 +46,7 @@ def solve(
         progress: Is called from the calling thread with the share done and the best makespan. An exception from it
             ends the search, and is passed on.
         threads: The most that may be used; every core if left out.
-        initial: A schedule to start from. The result is never longer.
+        initial: A schedule to start from. The result is never longer, nor as long with more time in port.
         aga: The settings of the genetic algorithm.
     """
     entry, name = find_solver(solver), solver_name(solver)
@@ -73,6 +73,7 @@ def solve(
 
 
 def _call(function: SolverFunction, name: str, instance: Instance, handover: str, initial: Schedule | None) -> Result:
+    from optimiser.model.aim import is_better
     from optimiser.model.bound import lower_bound
     from optimiser.model.reshuffling import with_reshuffles
     from optimiser.model.timing import evaluate
@@ -84,9 +85,11 @@ def _call(function: SolverFunction, name: str, instance: Instance, handover: str
         raise InputError(f'the solver "{name}" gave {type(schedule).__name__}. Make it return a Schedule.')
     if problems := find_problems(instance, schedule):
         raise InvalidSchedule([f'the schedule of "{name}", {problem}' for problem in problems])
-    schedules = [with_reshuffles(instance, one, handover) for one in (schedule, initial) if one is not None]
-    timed = [(evaluate(instance, one, handover).makespan_s, one) for one in schedules]
-    makespan_s, schedule = min(timed, key=lambda pair: pair[0])
+    schedule = with_reshuffles(instance, schedule, handover)
+    if initial is not None:
+        initial = with_reshuffles(instance, initial, handover)
+        schedule = initial if is_better(instance, initial, schedule, handover) else schedule
+    makespan_s = evaluate(instance, schedule, handover).makespan_s
     return Result(
         schedule=schedule,
         makespan_s=makespan_s,

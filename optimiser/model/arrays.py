@@ -52,6 +52,7 @@ class TimeTables(NamedTuple):
     racks: int
     piles: NDArray[np.int32]  # See `Piles`.
     reshuffle_s: float  # What a search takes one to cost.
+    ship: NDArray[np.int32]  # With no rows for a lone ship.
 
 
 def tables_of(instance: Instance, handover: str) -> TimeTables:
@@ -85,6 +86,7 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
         racks=instance.rack_slots,
         piles=piles_of(instance).of_box,
         reshuffle_s=reshuffle_price_s(instance),
+        ship=np.zeros((0, 0), np.int32) if instance.ship is None else instance.ship.astype(np.int32),
     )
 
 

@@ -81,6 +81,7 @@ def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles:
         yard=yard,
         release_s=snapshot.release_s,
         ready=snapshot.ready,
+        ship=layout.ships_worked()[lifts],
         **{name: handling[name] for name in HANDLING_TIMES},  # type: ignore[arg-type]
     )
     layout.routes.remember()

@@ -75,6 +75,7 @@ def _part(instance: Instance, boxes: Ints, agvs: Ints, cranes: Ints) -> Instance
         group=None,
         twins=instance.twins and tuple(instance.twins[box] for box in boxes),
         yard=instance.yard and instance.yard.of_lifts(boxes),
+        ship=None if instance.ship is None else instance.ship[np.ix_(boxes, cranes)],
         release_s=None if instance.release_s is None else instance.release_s[boxes],
         ready=instance.ready and instance.ready.of_machines(blocks=blocks, agvs=agvs, quay_cranes=cranes),
     )

@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -107,6 +108,8 @@ class Instance:
     yard: Yard | None = None  # None if no load lies beneath another box.
     release_s: Floats | None = None  # [boxes]: the soonest that its ARMG, or else its main trolley, may begin it.
     ready: Ready | None = None  # None if every machine is ready at 0.
+    # [boxes, cranes]: the number of the ship that the lift is for, if that crane takes it. None if all are for one.
+    ship: Ints | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -117,11 +120,17 @@ class Instance:
         self._check_after()
         self._check_call()
         self._check_start()
+        self._check_ships()
 
     @property
     def move(self) -> Ints:
         """[boxes]: the `Move` of each lift."""
         return self.call.move if self.call else np.full(len(self.containers), Move.LOAD, np.int64)
+
+    @cached_property
+    def ship_count(self) -> int:
+        """How many ships' ends a search keeps: none for a lone ship."""
+        return 0 if self.ship is None else int(self.ship.max()) + 1
 
     def __eq__(self, other: object) -> bool:
         return same_fields(self, other)
@@ -252,6 +261,15 @@ class Instance:
             check_durations("release_s", self.release_s, self.containers)
         if self.ready:
             self.ready.check(self.blocks, self.rack_slots, self.agvs, self.quay_cranes, self.platform_slots)
+
+    def _check_ships(self) -> None:
+        if self.ship is None:
+            return
+        freeze(self, "ship", np.int64, self.haul_s.shape)
+        faulty = (self.ship < 0) | (self.ship >= MAX_CONTAINERS)
+        self._refuse_boxes(faulty.any(axis=1), "its ship is out of range. Number the ships from 0.")
+        if np.ptp(self.ship[np.isfinite(self.haul_s)]) == 0:
+            object.__setattr__(self, "ship", None)
 
     def _refuse_boxes(self, faulty: Any, fault: str) -> None:
         if faulty.any():

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from layouts.base.kernels import lean_kernel
-from optimiser.model.arrays import Records, piles_of
+from optimiser.model.arrays import Records, TimeTables, piles_of
+from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.time_names import STEP_TIMES
 
@@ -36,6 +37,7 @@ class MachineStates(NamedTuple):
     state: Ints
     at_start: Ints
     totals: Records  # One record.
+    ship_end_s: Floats  # [ships], or empty for a lone ship.
     armg_free_s: Floats
     rack_free_s: Floats  # [blocks, racks], used in turn.
     next_rack: Ints  # [blocks], or empty if there are no racks.
@@ -58,6 +60,7 @@ def machines_for(instance: Instance, *, logged: bool = False) -> MachineStates:
     layout = np.dtype(
         [
             ("totals", _TOTALS, (1,)),
+            ("ship_end_s", np.float64, (instance.ship_count,)),
             ("armg_free_s", np.float64, (blocks,)),
             ("rack_free_s", np.float64, (blocks, racks)),
             ("next_rack", np.int64, (blocks if racks else 0,)),
@@ -93,3 +96,20 @@ def machines_for(instance: Instance, *, logged: bool = False) -> MachineStates:
 def copy_state(source: Ints, target: Ints) -> None:
     for word in range(len(source)):
         target[word] = source[word]
+
+
+@inlined_kernel
+def keep_ship_until(tables: TimeTables, machines: MachineStates, lift: int, crane: int, done_s: float) -> None:
+    """Notes that a main trolley is done with this lift."""
+    if len(machines.ship_end_s):
+        ship = tables.ship[lift, crane]
+        machines.ship_end_s[ship] = max(machines.ship_end_s[ship], done_s)
+
+
+@inlined_kernel
+def in_port_s(machines: MachineStates) -> float:
+    """The ships' time in port so far, as a `Score` has it."""
+    total_s = 0.0
+    for ship in range(len(machines.ship_end_s)):
+        total_s += machines.ship_end_s[ship]
+    return total_s

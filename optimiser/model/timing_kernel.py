@@ -14,7 +14,7 @@ from optimiser.model.arrays import AGV, ANY_AGV, BOX, CRANE, FRONT, Plan, TimeTa
 from optimiser.model.digging.estimate import dig_s, take_from_piles
 from optimiser.model.gantry import move_crane, stands_at
 from optimiser.model.hints import inlined_kernel, prefetch_row
-from optimiser.model.states import MachineStates, copy_state
+from optimiser.model.states import MachineStates, copy_state, keep_ship_until
 
 _BOXES_IN_THE_CACHE = 2000
 _LOOK_AHEAD = 16
@@ -178,6 +178,7 @@ def load_boxes(
         crane.main_free_s = done + box.main_return_s
         crane.main_worked_s += box.main_cycle_s
         crane.done_s = done
+        keep_ship_until(tables, machines, number, quay, done)
         totals.travel_s += empty_s + haul_s
         totals.makespan_s = max(totals.makespan_s, done)
         if len(machines.log):

@@ -14,13 +14,13 @@ import numpy as np
 
 from layouts.cargo.moves import NO_LIFT
 from optimiser.model import groups
+from optimiser.model.aim import SAME_SHARE, beats, score_of
 from optimiser.model.bound import lower_bound
 from optimiser.model.call import Call
 from optimiser.model.digging.top_down import for_a_search
 from optimiser.model.instance import HANDLING_TIMES, Gantry, Instance
 from optimiser.model.reshuffling import with_reshuffles
 from optimiser.model.schedule import Schedule
-from optimiser.model.timing import evaluate
 from optimiser.model.validation import find_problems
 from optimiser.result import Result
 from optimiser.solvers.auto.loads.tours import suits_a_tour
@@ -28,7 +28,6 @@ from optimiser.solvers.baselines.aga_settings import AgaSettings
 from optimiser.solvers.catalogue import SearchSolver
 from optimiser.solvers.frame.budget import CHAINS, Budget, default_evaluations
 from optimiser.solvers.frame.call_search import CallSearch
-from optimiser.solvers.frame.chain import SAME_SHARE
 from optimiser.solvers.frame.search import Search
 from optimiser.stop import Stop
 
@@ -128,12 +127,13 @@ class SolverRun:
         schedules = [search.schedule() for search in searches]
         schedule = schedules[0] if instance.call else groups.merge(instance, parts, schedules, self.handover)
         schedule = with_reshuffles(instance, schedule, self.handover)
-        makespan_s = evaluate(instance, schedule, self.handover).makespan_s
+        score = score_of(instance, schedule, self.handover)
+        if self.initial and beats(given := score_of(instance, self.initial, self.handover), score):
+            schedule, score = with_reshuffles(instance, self.initial, self.handover), given
+        makespan_s = score.makespan_s
         # The parts share no machine, so the bound of each holds for the whole, unless it leaves out ways to dig.
         bound_s = lower_bound(instance, self.handover) if instance.yard else max(search.bound_s for search in searches)
         evaluations, history = sum(search.evaluations for search in searches), searches[0].history
-        if self.initial and (initial_s := evaluate(instance, self.initial, self.handover).makespan_s) < makespan_s:
-            schedule, makespan_s = with_reshuffles(instance, self.initial, self.handover), initial_s
         if len(parts) > 1:
             bound_s = max(bound_s, lower_bound(instance, self.handover))
             history = _history_of_groups(searches, makespan_s)

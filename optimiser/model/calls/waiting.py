@@ -24,6 +24,7 @@ from optimiser.model.calls.timeline import (
     Timeline,
 )
 from optimiser.model.hints import inlined_kernel
+from optimiser.model.states import in_port_s, keep_ship_until
 
 
 @inlined_kernel
@@ -149,6 +150,21 @@ def last_done_s(timeline: Timeline) -> float:
     for lift in range(len(timeline.lifts)):
         done_s = max(done_s, timeline.lifts[lift].done_s)
     return done_s
+
+
+@lean_kernel
+def timed_in_port_s(tables: TimeTables, timeline: Timeline) -> float:
+    """The ships' time in port under the plan that has just been timed, as a `Score` has it."""
+    rails = timeline.rails
+    if len(rails.ship_end_s) == 0:
+        return 0.0
+    for ship in range(len(rails.ship_end_s)):
+        rails.ship_end_s[ship] = 0.0
+    for number in range(len(timeline.lifts)):
+        lift = timeline.lifts[number]
+        done_s = lift.on_platform_s if tables.boxes[number].move == DISCHARGE else lift.done_s
+        keep_ship_until(tables, rails, number, lift.crane, done_s)
+    return in_port_s(rails)
 
 
 @lean_kernel

@@ -16,6 +16,8 @@ class Parameters:
     # Temperatures for plans are shares of the makespan for each lift.
     cold: float = 0.003
     travel_price: float = 0.1  # When dispatched plans are ranked: of each AGV's seconds on the road.
+    # Of each second that one of several ships is in port. It steers the search; `aim` says which plan is kept.
+    port_price: float = 0.02
 
     # The crane split. Temperatures are shares of a crane's mean cycle, but for `split_hot_alone`, of the bound.
     split_trials_per_pair_of_layers: int = 2000
@@ -48,6 +50,7 @@ class Parameters:
         *((1.0, 0.1, False), (0.0, 0.0, False), (0.0, 0.0, True)),
         *((0.1, 0.1, True), (1.0, 1.0, False), (1.0, 0.3, True)),
     )
+    hastes: tuple[float, ...] = (0.75, 0.5, 0.25, 0.0)  # Tried where full haste may cost the last ship time.
     # Cranes that travel are not meant to end together, so their paces count for less.
     paces_with_a_gantry: tuple[tuple[float, float, bool], ...] = (
         *((0.0, 0.0, False), (0.0, 0.0, True), (0.0, 0.01, False)),

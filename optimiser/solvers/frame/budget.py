@@ -11,11 +11,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from optimiser.model.aim import SAME_SHARE, Score, beats
 from optimiser.model.arrays import tables_of
 from optimiser.model.bound import lower_bound
 from optimiser.model.instance import Instance
 from optimiser.model.schedule import Schedule
-from optimiser.solvers.frame.chain import NO_SCORE, SAME_SHARE, Score, beats, rules_of
+from optimiser.solvers.frame.chain import NO_SCORE, rules_of
 from optimiser.stop import Stop
 
 # The same on every machine, so that a stop by count gives the same result on any number of cores.
@@ -65,7 +66,7 @@ class Budget(ABC):
         self.tables, self.rules = tables_of(instance, handover), rules_of(instance)
         self.evaluations = 0
         self.history: list[tuple[int, float]] = []
-        self.makespan_s, self.gantry_moves, self.travel_s = NO_SCORE
+        self.score = NO_SCORE
         self._longest_slice = max(4 * CHAINS, _WORK_IN_A_SLICE // work_of_an_evaluation(instance))
 
     @abstractmethod
@@ -75,6 +76,10 @@ class Budget(ABC):
     @abstractmethod
     def schedule(self) -> Schedule:
         """The best so far."""
+
+    @property
+    def makespan_s(self) -> float:
+        return self.score.makespan_s
 
     @property
     def has_plan(self) -> bool:
@@ -91,9 +96,9 @@ class Budget(ABC):
 
     @property
     def over(self) -> bool:
-        """Never before there is a plan, however small the budget."""
+        """Never before there is a plan, however small the budget. The bound says nothing of ships that end sooner."""
         spent = self._since_improved() >= self.stall or self.evaluations_left() <= 0 or self.seconds_left() <= 0
-        return self.has_plan and (self.proven or spent)
+        return self.has_plan and (spent or (self.proven and not self.instance.ship_count))
 
     def evaluations_left(self) -> float:
         return (self.stop.iterations or math.inf) - self.evaluations
@@ -179,12 +184,12 @@ class Budget(ABC):
 
     def _record(self, score: Score) -> None:
         """Notes the score of a new best plan."""
-        if score[0] < self.makespan_s * (1 - SAME_SHARE):
-            self.history.append((self.evaluations, score[0]))
-        self.makespan_s, self.gantry_moves, self.travel_s = score
+        if score.makespan_s < self.makespan_s * (1 - SAME_SHARE):
+            self.history.append((self.evaluations, score.makespan_s))
+        self.score = score
 
     def _since_improved(self) -> int:
         return self.evaluations - (self.history[-1][0] if self.history else 0)
 
     def _beaten_by(self, score: Score) -> bool:
-        return beats(score, (self.makespan_s, self.gantry_moves, self.travel_s))
+        return beats(score, self.score)

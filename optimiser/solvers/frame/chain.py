@@ -6,18 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.base.kernels import lean_kernel
+from optimiser.model.aim import Score, beats
 from optimiser.model.arrays import AGV, BOX, CRANE, FRONT, Plan, Records, TimeTables
 from optimiser.model.instance import Instance, Ints
-from optimiser.model.states import MachineStates, machines_for
+from optimiser.model.states import MachineStates, in_port_s, machines_for
 from optimiser.model.timing_kernel import AgvChoice, may_carry
 from optimiser.solvers.frame.random_numbers import Stream, below, stream_from
 
-# Sums of the same times in another order differ in their last digits; that is no improvement.
-SAME_SHARE = 1e-11
-
-Score = tuple[float, int, float]
-_SCORE = np.dtype([("makespan_s", np.float64), ("gantry_moves", np.int64), ("travel_s", np.float64)])
-NO_SCORE = (np.inf, 0, np.inf)
+_SCORE = np.dtype(list(Score.__annotations__.items()))
+NO_SCORE = Score(np.inf, np.inf, 0, np.inf)
 
 
 class Rules(NamedTuple):
@@ -80,22 +77,13 @@ def shift_line(plan: Plan, source: int, target: int) -> None:
 
 
 @lean_kernel
-def beats(one: Score, other: Score) -> bool:
-    """Whether a plan is shorter; or as short with fewer gantry moves; or with as many, and less travel by AGVs."""
-    if one[0] < other[0] * (1 - SAME_SHARE):
-        return True
-    if one[0] > other[0] * (1 + SAME_SHARE):
-        return False
-    return one[1] < other[1] or (one[1] == other[1] and one[2] < other[2] * (1 - SAME_SHARE))
-
-
-@lean_kernel
 def keep_if_best(chain: Chain, plan: Plan) -> None:
     """Keeps the plan that the chain's machines have just timed, if it beats the chain's best."""
-    new, score = chain.machines.totals[0], chain.score[0]
-    if beats((new.makespan_s, new.gantry_moves, new.travel_s), (score.makespan_s, score.gantry_moves, score.travel_s)):
-        score.makespan_s = min(score.makespan_s, new.makespan_s)
-        score.gantry_moves, score.travel_s = new.gantry_moves, new.travel_s
+    totals, best = chain.machines.totals[0], chain.score[0]
+    new = Score(totals.makespan_s, in_port_s(chain.machines), totals.gantry_moves, totals.travel_s)
+    if beats(new, Score(best.makespan_s, best.time_in_port_s, best.gantry_moves, best.travel_s)):
+        best.makespan_s, best.time_in_port_s = min(best.makespan_s, new.makespan_s), new.time_in_port_s
+        best.gantry_moves, best.travel_s = new.gantry_moves, new.travel_s
         copy_lines(plan, chain.best, FRONT, len(plan))
 
 

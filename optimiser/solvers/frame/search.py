@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+from optimiser.model.aim import Score
 from optimiser.model.arrays import AGV, Plan, plan_of, schedule_of
 from optimiser.model.schedule import Schedule
 from optimiser.model.states import MachineStates, machines_for
@@ -34,16 +35,19 @@ class Search(Budget):
     def advance(self, step: Callable[..., Any], chains: Sequence[Chain], evaluations: int, *own: Sequence[Any]) -> None:
         """Runs the chains for a slice, and keeps their best plan."""
         self.run_chains(step, chains, evaluations, *own)
-        leader = min(chains, key=lambda chain: chain.score.item(0))
-        if self._beaten_by(leader.score.item(0)):
-            self.offer(leader.best, leader.choice)
+        ranked = sorted(chains, key=lambda chain: chain.score.item(0))
+        # A chain that leads only in the makespan's last digit must not hide one with less time in port.
+        for chain in ranked if self.instance.ship_count else ranked[:1]:
+            if self._beaten_by(Score(*chain.score.item(0))):
+                self.offer(chain.best, chain.choice)
         self.report()
 
     def offer(self, plan: Plan, choice: AgvChoice) -> float:
         """Times a plan, keeps it if it is the best so far, and returns its makespan."""
         makespan_s = makespan_of(self.tables, self.timed, plan, choice)
         totals = self.timed.totals[0]
-        score = makespan_s, int(totals["gantry_moves"]), float(totals["travel_s"])
+        in_port_s = float(self.timed.ship_end_s.sum())
+        score = Score(makespan_s, in_port_s, int(totals["gantry_moves"]), float(totals["travel_s"]))
         if self._beaten_by(score):
             self.best = self._as_timed(plan)
             self._record(score)

@@ -8,7 +8,7 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import AGV, BOX, CRANE, FRONT, Plan, TimeTables
 from optimiser.model.calls.plans import CallPlan, empty_plan
 from optimiser.model.calls.timeline import DISCHARGE, LOAD, NONE, Timeline, timeline_for
-from optimiser.model.calls.waiting import time_plan, travel_of
+from optimiser.model.calls.waiting import time_plan, timed_in_port_s, travel_of
 from optimiser.model.instance import Floats, Instance, Ints
 from optimiser.model.timing_kernel import may_carry
 from optimiser.solvers.auto.calls.dispatching import DispatchLists, DispatchWeights, dispatch, lists_for
@@ -21,7 +21,8 @@ from optimiser.solvers.frame.annealing import anneal, hook
 from optimiser.solvers.frame.chain import Rules, copy_lines, restore_after
 from optimiser.solvers.frame.random_numbers import Stream, stream_from
 
-_TIE_BREAK = 1e-9  # Of two plans with one makespan, the best is the one with less travel.
+# Of two plans with one makespan, the best is the one with less time in port, or else with less travel.
+_PORT_TIE_BREAK, _TRAVEL_TIE_BREAK = 1e-6, 1e-9
 
 # A change to a split is worth dispatching if it moves a crane's end, and is not much worse for the cranes alone.
 _MOST_DRAWS = 30
@@ -43,8 +44,9 @@ class CallChain(NamedTuple):
     of_cranes: Floats  # [cranes]
     alone_s: Floats  # Two numbers: the cost with the cranes alone of the current split, and of the trial.
     dual_cycle: bool
-    ends_weight: float  # These three are as in `Parameters`.
+    ends_weight: float  # These four are as in `Parameters`.
     travel_weight: float
+    port_price: float
     poor_split: float
 
 
@@ -68,6 +70,7 @@ def call_chain(instance: Instance, params: Parameters, random: np.random.Generat
         dual_cycle=bool(instance.call is None or instance.call.dual_cycle),
         ends_weight=params.call_ends_weight,
         travel_weight=params.call_travel_weight,
+        port_price=params.port_price,
         poor_split=params.poor_split,
     )
 
@@ -134,10 +137,17 @@ def _mean_end_s(chain: CallChain) -> float:
 def _weigh_trial(tables: TimeTables, chain: CallChain, makespan_s: float) -> float:
     """The cost of the trial that has just been timed. It is kept if it is the chain's best."""
     travel_s = travel_of(tables.boxes, chain.timeline) / len(chain.timeline.agv_last)
-    if makespan_s + _TIE_BREAK * travel_s < chain.best_s[0]:
-        chain.best_s[0] = makespan_s + _TIE_BREAK * travel_s
+    stays_s = timed_in_port_s(tables, chain.timeline)
+    rank_s = makespan_s + _PORT_TIE_BREAK * stays_s + _TRAVEL_TIE_BREAK * travel_s
+    if rank_s < chain.best_s[0]:
+        chain.best_s[0] = rank_s
         _copy_plan(chain.trial, chain.best)
-    return makespan_s + chain.ends_weight * _mean_end_s(chain) + chain.travel_weight * travel_s
+    return (
+        makespan_s
+        + chain.ends_weight * _mean_end_s(chain)
+        + chain.travel_weight * travel_s
+        + chain.port_price * stays_s
+    )
 
 
 @hook

@@ -7,7 +7,7 @@ import numpy as np
 from optimiser.model.arrays import Plan, tables_of
 from optimiser.model.calls.plans import CallPlan, empty_plan
 from optimiser.model.calls.timeline import timeline_for
-from optimiser.model.calls.waiting import time_plan, travel_of
+from optimiser.model.calls.waiting import time_plan, timed_in_port_s, travel_of
 from optimiser.model.frozen import MAX_TIME_S
 from optimiser.model.instance import Floats
 from optimiser.padding import padded
@@ -68,6 +68,7 @@ class WeightSearch:
         delay_s = time_plan(self.in_traffic, self.timeline, plan) - makespan_s
         travel_s = travel_of(search.tables.boxes, search.timed) / len(search.instance.agvs)
         cost_s = makespan_s + self.params.traffic_weight * delay_s + self.params.travel_price * travel_s
+        cost_s += self.params.port_price * timed_in_port_s(self.in_traffic, self.timeline)
         return Dispatched(cost_s, makespan_s, plan, weights)
 
     def improve(self, attempts: float, share: float) -> None:

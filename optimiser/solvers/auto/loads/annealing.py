@@ -8,7 +8,7 @@ from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import BOX, CRANE, FRONT, Plan, TimeTables
 from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Instance, Ints
-from optimiser.model.states import copy_state
+from optimiser.model.states import MachineStates, copy_state, in_port_s
 from optimiser.model.timing_kernel import load_boxes
 from optimiser.solvers.auto.loads.operators import apply_operator, free_wrong_agvs
 from optimiser.solvers.frame.annealing import anneal, hook
@@ -24,6 +24,7 @@ class Objective(NamedTuple):
     reach: int
     travel_weight: float
     makespan_weight: float = 1.0
+    port_weight: float = 0.0
     # The makespan alone is flat, so each crane that ends after `target_s` counts as well.
     late_weight: float = 0.0
     target_s: float = 0.0
@@ -41,7 +42,7 @@ class Checkpoints(NamedTuple):
     work_s: Floats  # [cranes]: the main trolley's work in the trial.
     last_return_s: Floats  # [cranes]: the part of that work which comes after the last box is aboard.
     stretch: Ints  # The trial differs from the plan from the first of these places up to the second.
-    travel_s: Floats  # One number: that of the plan.
+    lesser_cost: Floats  # One number: what the plan's travel and time in port add to its cost.
 
 
 _State = tuple[Chain, Checkpoints, Objective]
@@ -78,12 +79,17 @@ def _find_last_returns(tables: TimeTables, plan: Plan, last_return_s: Floats) ->
 
 
 @inlined_kernel
+def _lesser_cost(machines: MachineStates, objective: Objective) -> float:
+    return objective.travel_weight * machines.totals[0].travel_s + objective.port_weight * in_port_s(machines)
+
+
+@inlined_kernel
 def _cost(
     tables: TimeTables, chain: Chain, marks: Checkpoints, objective: Objective, first: int, limit: float
 ) -> float:
     """The cost of the trial, which differs from the plan from place `first` on.
 
-    It is infinite as soon as the cranes' remaining work shows that its part without travel will pass `limit`.
+    It is infinite as soon as the cranes' remaining work shows that its part without `_lesser_cost` will pass `limit`.
     """
     machines, trial = chain.machines, chain.trial
     mark = first // marks.stride
@@ -102,7 +108,7 @@ def _cost(
             return np.inf
         place = mark * marks.stride
         if place >= len(trial):
-            return cost + objective.travel_weight * machines.totals[0].travel_s
+            return cost + _lesser_cost(machines, objective)
         load_boxes(tables, machines, trial, place, min(place + marks.stride, len(trial)), chain.choice)
         mark += 1
         copy_state(machines.state, marks.of_trial[mark])
@@ -136,7 +142,7 @@ def _trial_cost(tables: TimeTables, rules: Rules, state: _State, limit: float) -
     restore_after(rules, chain.scratch, chain.trial, first, last)
     _add_work(tables, chain.plan, first, last, -1.0, marks.work_s)
     _add_work(tables, chain.trial, first, last, 1.0, marks.work_s)
-    cost = _cost(tables, chain, marks, objective, start, limit - objective.travel_weight * marks.travel_s[0])
+    cost = _cost(tables, chain, marks, objective, start, limit - marks.lesser_cost[0])
     if cost <= limit and cost < np.inf:
         for mark in range(start // marks.stride + 1, len(marks.of_plan)):
             copy_state(marks.of_trial[mark], marks.of_plan[mark])
@@ -148,7 +154,7 @@ def _conclude(tables: TimeTables, state: _State, accepted: bool) -> None:
     chain, marks, objective = state
     first, last = marks.stretch[0], marks.stretch[1]
     if accepted:
-        marks.travel_s[0] = chain.machines.totals[0].travel_s
+        marks.lesser_cost[0] = _lesser_cost(chain.machines, objective)
         if _pays_for_its_moves(chain, objective.move_price_s):
             keep_if_best(chain, chain.trial)
         copy_lines(chain.trial, chain.plan, first, last)

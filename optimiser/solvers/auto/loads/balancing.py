@@ -30,6 +30,25 @@ def balance_cranes(instance: Instance, rules: Rules, stream: Stream, bound_s: fl
     return crane_of
 
 
+def spare_shares(instance: Instance, crane_of: Ints, bound_s: float) -> Floats:
+    """[cranes]: the share of the makespan that its ship would not need, at the pace of her busiest crane or ARMG."""
+    spare = np.zeros(len(instance.quay_cranes))
+    if instance.ship is None:
+        return spare
+    durations, ship = durations_of(instance), instance.ship[np.arange(len(crane_of)), crane_of]
+    ready_s = instance.ready.main_s if instance.ready else spare
+    crane_s = ready_s + np.bincount(crane_of, durations.main_cycle_s, len(spare))
+    needs_s = np.zeros(instance.ship_count)
+    for one in np.unique(ship).tolist():
+        hers = ship == one
+        needs_s[one] = max(
+            crane_s[crane_of[hers]].max(), np.bincount(instance.block[hers], durations.armg_s[hers]).max()
+        )
+    longest_s = needs_s.max()
+    spare[crane_of] = np.where(needs_s < longest_s, 1 - needs_s / max(bound_s, longest_s, 1e-9), 0.0)[ship]
+    return spare
+
+
 @lean_kernel
 def _improve(
     rules: Rules,

@@ -24,6 +24,7 @@ class DispatchRule(NamedTuple):
     crane_pace_s: float  # Counts against a crane the share of its work that is done, so that all end together.
     block_pace_s: float
     follows_fleet: bool  # Looks for a box that suits the AGV which is free first.
+    haste: float = 1.0  # At 1 the paces aim at each ship's own soonest end, and at 0 at the last ship's.
 
 
 class Queues(NamedTuple):
@@ -36,6 +37,7 @@ class Queues(NamedTuple):
     block_share: Floats
     crane_done: Floats
     block_done: Floats
+    spare: Floats  # [cranes]: the share of the makespan that its ship could do without.
 
 
 def queues_for(instance: Instance) -> Queues:
@@ -49,6 +51,7 @@ def queues_for(instance: Instance) -> Queues:
         block_share=armg_s / np.bincount(instance.block, armg_s)[instance.block],
         crane_done=np.zeros(cranes),
         block_done=np.zeros(len(instance.blocks)),
+        spare=np.zeros(cranes),
     )
 
 
@@ -174,7 +177,8 @@ def dispatch(tables: TimeTables, rules: Rules, chain: Chain, queues: Queues, rul
         number = following[chosen_link]
         following[chosen_link] = following[number]
         queues.turn[number] = _PLACED
-        queues.crane_done[chosen_crane] += queues.crane_share[number]
-        queues.block_done[tables.boxes[number].block] += queues.block_share[number]
+        stay = 1 - rule.haste * queues.spare[chosen_crane]
+        queues.crane_done[chosen_crane] += stay * queues.crane_share[number]
+        queues.block_done[tables.boxes[number].block] += stay * queues.block_share[number]
         plan[place, BOX], plan[place, AGV], plan[place, CRANE] = number, ANY_AGV, chosen_crane
         load_boxes(tables, machines, plan, place, place + 1, chain.choice)

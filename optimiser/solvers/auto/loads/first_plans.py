@@ -9,8 +9,9 @@ import numpy as np
 from layouts.base.kernels import lean_kernel
 from optimiser.model.arrays import BOX, CRANE, FRONT, Plan, TimeTables
 from optimiser.model.precedence import order_by
+from optimiser.model.states import MachineStates
 from optimiser.model.timing_kernel import AgvChoice
-from optimiser.solvers.auto.loads.balancing import balance_cranes
+from optimiser.solvers.auto.loads.balancing import balance_cranes, spare_shares
 from optimiser.solvers.auto.loads.dispatching import DispatchRule, Queues, dispatch, queues_for
 from optimiser.solvers.auto.parameters import Parameters
 from optimiser.solvers.auto.split.annealing import (
@@ -18,6 +19,7 @@ from optimiser.solvers.auto.split.annealing import (
     SplitState,
     conclude_split,
     cranes_alone_s,
+    ends_cost_s,
     fill_rows,
     vary_split,
     weigh_split,
@@ -52,18 +54,31 @@ class FirstPlans:
         crane_of = balance_cranes(instance, search.rules, chain.stream, search.bound_s)
         chain.trial[:, BOX] = order_by(search.random.random(len(crane_of)).tolist(), instance.after)
         chain.trial[:, CRANE] = crane_of[chain.trial[:, BOX]]
+        self.queues[0].spare[:] = spare_shares(instance, crane_of, search.bound_s)
         first, *others = itertools.product(self.params.dispatch_choices, self.dispatch_rules)
         most = max(3, self.params.boxes_in_first_plans / len(crane_of))
         for choice, rule in itertools.chain([first], search.within(others, 0.4, most)):
             dispatch(search.tables, search.rules, chain._replace(choice=choice), self.queues[0], rule)
-            tried.append((self._offer(choice) + search.timed.totals["makespan_s"][0], chain.plan.copy(), choice))
-        return min(tried, key=lambda one: one[0])[1:]
+            self._offer(choice)
+            tried.append((self._dispatched_cost_s(), chain.plan.copy(), choice))
+        best = min(tried, key=lambda one: one[0])
+        # These are not offered. One that is shorter only by chance would keep a small ship for hours.
+        slower = itertools.product(self.params.dispatch_choices, self.dispatch_rules, self.params.hastes)
+        for choice, rule, haste in search.within(slower, 0.4, most) if self.queues[0].spare.any() else ():
+            dispatch(
+                search.tables, search.rules, chain._replace(choice=choice), self.queues[0], rule._replace(haste=haste)
+            )
+            search.evaluations += 1
+            if (cost_s := self._dispatched_cost_s()) < best[0]:
+                best = cost_s, chain.plan.copy(), choice
+        return best[1:]
 
     def try_split(self, splits: SplitSearch, split: Split, rule: DispatchRule, choice: AgvChoice) -> None:
         search, chain = self.search, self.chains[0]._replace(choice=choice)
         own = splits.chain(split)._replace(machines=chain.machines)
         _anneal_dispatched(search.tables, search.rules, chain, 1, own, self.queues[0], rule, 0.0)
-        tried = _DispatchedSplit(self._offer(choice) + own.best_cost_s[0], split, rule, choice)
+        self._offer(choice)
+        tried = _DispatchedSplit(self._trips_price_s(search.timed) + own.best_cost_s[0], split, rule, choice)
         self.leaders = sorted([*self.leaders, tried], key=lambda one: one.cost_s)[:2]
 
     def improve_splits(self, splits: SplitSearch, growth: float) -> None:
@@ -86,13 +101,22 @@ class FirstPlans:
             yield split, rule, first
         yield from ((self.leaders[0].split, rule, choice) for choice in others for rule in self.dispatch_rules)
 
-    def _offer(self, choice: AgvChoice) -> float:
-        """Offers the first chain's plan, and gives the price of its trips, which annealing can hardly shorten."""
+    def _offer(self, choice: AgvChoice) -> None:
+        """Offers the first chain's plan."""
         search = self.search
         search.evaluations += 1
         search.offer(self.chains[0].plan, choice)
         search.report()
-        return self.params.travel_price * float(search.timed.totals["travel_s"][0]) / len(search.instance.agvs)
+
+    def _trips_price_s(self, timed: MachineStates) -> float:
+        """Annealing can hardly shorten them."""
+        return self.params.travel_price * float(timed.totals["travel_s"][0]) / len(self.search.instance.agvs)
+
+    def _dispatched_cost_s(self) -> float:
+        """Of the first chain's plan."""
+        timed = self.chains[0].machines
+        stays_s = self.params.port_price * timed.ship_end_s.sum()
+        return float(self._trips_price_s(timed) + timed.totals["makespan_s"][0] + stays_s)
 
 
 @hook
@@ -100,11 +124,11 @@ def _dispatched_cost_s(tables: TimeTables, rules: Rules, state: SplitState, limi
     own, (chain, queues, rule, temperature_s) = state
     cost_s = cranes_alone_s(tables, own, limit_s)
     if cost_s < np.inf:
-        cost_s -= own.machines.totals[0].makespan_s
+        cost_s -= ends_cost_s(own)
         fill_rows(own, chain.trial)
         restore_after(rules, chain.scratch, chain.trial, FRONT, len(chain.trial))
         dispatch(tables, rules, chain, queues, rule)
-        cost_s += chain.machines.totals[0].makespan_s
+        cost_s += ends_cost_s(own)
         if cost_s < own.best_cost_s[0]:
             chain.score[0].makespan_s = np.inf
             keep_if_best(chain, chain.plan)

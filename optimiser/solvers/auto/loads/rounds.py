@@ -1,8 +1,9 @@
-"""The stages of `auto` for loads alone. It ends by shortening the trips at the same makespan."""
+"""The stages of `auto` for loads alone. It ends by shortening the ships' stays and the trips at the same makespan."""
 
 import itertools
 import math
 
+from optimiser.model.aim import SAME_SHARE
 from optimiser.model.arrays import AGV, ANY_AGV, Plan
 from optimiser.model.instance import Floats
 from optimiser.model.timing_kernel import AgvChoice
@@ -14,7 +15,7 @@ from optimiser.solvers.auto.parameters import DEFAULTS, Parameters
 from optimiser.solvers.auto.rounds import Rounds
 from optimiser.solvers.auto.split.search import SplitSearch
 from optimiser.solvers.frame.budget import CHAINS, default_evaluations
-from optimiser.solvers.frame.chain import NO_SCORE, SAME_SHARE
+from optimiser.solvers.frame.chain import NO_SCORE
 from optimiser.solvers.frame.search import Search
 
 _Start = tuple[Plan, AgvChoice]
@@ -84,9 +85,11 @@ class _LoadRounds(Rounds[Search]):
                 makespan_weight=0.0,
                 travel_weight=1.0,
                 ceiling_s=search.makespan_s * (1 + SAME_SHARE),
-                move_weight_s=search.travel_s,  # No saving on trips is worth a gantry move.
+                # No saving on trips is worth a gantry move, or a second of a ship's time.
+                move_weight_s=search.score.travel_s,
+                port_weight=search.score.travel_s,
             )
-            each_s = (1 - done) ** 2 * search.travel_s / self.lifts
+            each_s = (1 - done) ** 2 * search.score.travel_s / self.lifts
             temperatures_s = [each_s * hot for hot in self.params.short_trips_hot]
             search.advance(anneal_loads, self.chains, evaluations, self.marks, [objective] * CHAINS, temperatures_s)
 
@@ -116,6 +119,7 @@ class _LoadRounds(Rounds[Search]):
         return Objective(
             odds=odds,
             reach=self.reach,
+            port_weight=self.params.port_price,
             late_weight=4 / min(len(self.search.instance.quay_cranes), 4),
             target_s=self.search.makespan_s - 3 * temperature_s,
             # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.

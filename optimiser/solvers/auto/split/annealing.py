@@ -10,7 +10,7 @@ from optimiser.model.calls.timeline import LOAD, NONE
 from optimiser.model.gantry import move_crane, stands_at
 from optimiser.model.hints import inlined_kernel
 from optimiser.model.instance import Floats, Ints
-from optimiser.model.states import MachineStates, copy_state
+from optimiser.model.states import MachineStates, copy_state, in_port_s, keep_ship_until
 from optimiser.solvers.auto.split.hatches import Workload
 from optimiser.solvers.auto.split.operators import change_split
 from optimiser.solvers.auto.split.stints import BEGAN, BOXES, HATCH, TAKER, Split, copy_split
@@ -20,10 +20,11 @@ from optimiser.solvers.frame.random_numbers import Stream
 
 
 class SplitObjective(NamedTuple):
-    """What counts against a split beside its makespan. `Parameters` explains the last three."""
+    """What counts against a split beside its makespan. `Parameters` explains the last four."""
 
     move_price_s: float  # What a further gantry move must gain to be worth making.
     standing_price: float  # Of each second for which a crane with work left stands still or travels.
+    port_price: float
     stint_price: float
     near_s: float
     near_per_degree: float
@@ -46,6 +47,12 @@ class SplitChain(NamedTuple):
 
 
 SplitState = tuple[SplitChain, Any]  # The second entry is for the objective.
+
+
+@inlined_kernel
+def ends_cost_s(chain: SplitChain) -> float:
+    """The makespan and the price of the ships' stays, as the chain's machines have them."""
+    return chain.machines.totals[0].makespan_s + chain.objective.port_price * in_port_s(chain.machines)
 
 
 @inlined_kernel
@@ -76,10 +83,11 @@ def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> flo
             crane.main_free_s = before_s + hatches.worked_s[way, end]
             crane.done_s = before_s + hatches.worked_s[way, end - 1] + work.main_s[last] + work.tail_s[last]
             totals.makespan_s = max(totals.makespan_s, crane.done_s + work.inland_s[last])
+            keep_ship_until(tables, machines, last, taker, crane.done_s - work.tail_s[last])
             place = end
         if totals.makespan_s > limit_s:
             return np.inf
-    cost_s = totals.makespan_s + chain.objective.move_price_s * totals.gantry_moves
+    cost_s = ends_cost_s(chain) + chain.objective.move_price_s * totals.gantry_moves
     for restow in range(len(work.restows)):
         discharge, load = work.restows[restow, 0], work.restows[restow, 1]
         cost_s += max(0.0, chain.starts_s[discharge] + work.restow_s - chain.starts_s[load])

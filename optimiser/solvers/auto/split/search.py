@@ -76,7 +76,7 @@ class SplitSearch:
         near = params.split_near * self.cycle_s, params.split_near_per_degree
         return SplitChain(
             self.workload,
-            SplitObjective(self.move_price_s, self.standing_price, params.stint_price, *near),
+            SplitObjective(self.move_price_s, self.standing_price, params.port_price, params.stint_price, *near),
             split=copy_of(split),
             trial=copy_of(split),
             best=copy_of(split),
