@@ -8,6 +8,7 @@ from layouts.cargo.boxes import load_cargo
 from layouts.cargo.generating import ANY_CRANE
 from layouts.cargo.moves import NO_BLOCK, Move
 from layouts.cargo.ship_cells import ship_under
+from layouts.cargo.work import ANY_SHIP
 from layouts.routing.groups import group_terminal
 from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop, Handover, Place, Route, Routes, is_same_place
@@ -27,8 +28,8 @@ class _CutOff(InputError):
 class Layout:
     """A scenario made concrete: where everything stands, which group it belongs to, and the routes between."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, *, binds_ships: bool = True) -> None:
+        self.scenario, self._binds_ships = scenario, binds_ships
         try:
             self._arrange(opposite_cranes=False)
         except _CutOff:
@@ -39,7 +40,7 @@ class Layout:
 
     def _arrange(self, opposite_cranes: bool) -> None:
         scenario = self.scenario
-        self.terminal, self.cargo = load_cargo(scenario, opposite_cranes=opposite_cranes)
+        self.terminal, self.cargo = load_cargo(scenario, opposite_cranes=opposite_cranes, binds_ships=self._binds_ships)
         check_clearances(self.terminal, scenario.source)
         self.grouping = group_terminal(scenario, self.terminal, self.cargo)
         self.routes = Routes(self.terminal)
@@ -79,6 +80,7 @@ class Layout:
         cargo, cranes = self.cargo, np.arange(len(self.terminal.quay_cranes))
         if cargo.cells is None:
             free = (cargo.crane[:, None] == ANY_CRANE) | (cargo.crane[:, None] == cranes)
+            free &= (cargo.ship[:, None] == ANY_SHIP) | (cargo.ship[:, None] == self.ships_worked())
             return free & (self.grouping.box_group[:, None] == self.group_of_crane)
         x_m = cargo.cells["x_m"]
         west_m, east_m = np.transpose([crane_reach_m(self.terminal, crane) for crane in cranes.tolist()])

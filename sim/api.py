@@ -75,7 +75,7 @@ def simulate(
     if settings.routing and not settings.own_routing:
         routes = scenario.routes.model_copy(update={"routing": settings.routing.lower()})
         scenario = scenario.model_copy(update={"routes": routes})
-    problem = prepare(settings, scenario, dispatch, routing)
+    problem = prepare(settings, scenario, dispatch, routing, schedule)
     if schedule is None:
         run = run_problem(problem, solver=solver if callable(solver) else None)
     else:

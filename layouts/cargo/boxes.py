@@ -1,5 +1,6 @@
 """The lifts of a call: generated, from a load list, or from a stowage plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,6 +39,7 @@ class Cargo:
     block: NDArray[np.int64]  # NO_BLOCK for a hatch cover
     crane: NDArray[np.int64]  # that the lift is pinned to, or ANY_CRANE
     expected_crane: NDArray[np.int64]  # the same or, with a stowage plan, an estimate that sizes the route groups
+    ship: NDArray[np.int64]  # that a list binds the lift to, or ANY_SHIP
     boxes: NDArray[np.int64]  # [lifts, 2]: the first box and the twin in the `stock`, or NO_BOX
     handling: NDArray[np.void]  # HANDLING
     twin: tuple[str, ...]  # the second box's name, or ""
@@ -55,14 +57,17 @@ class Cargo:
     cell_names: tuple[str, ...] = ()  # with a stowage plan, what a schedule may also call each box
 
 
-def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Terminal, Cargo]:
+def load_cargo(
+    scenario: Scenario, *, opposite_cranes: bool = False, binds_ships: bool = True
+) -> tuple[Terminal, Cargo]:
     """The terminal comes with the cargo, since a stowage plan sizes its ship.
 
     With `opposite_cranes`, a stowed box that no load list places stands opposite its expected crane.
+    Without `binds_ships`, a listed box may go on any ship, whatever its row names.
     """
     notices = list(scenario.notices)
     block_rng, yard_rng, handling_rng, ship_rng = np.random.default_rng(scenario.cargo.seed).spawn(4)
-    work, listed = _work(scenario, block_rng, notices, opposite_cranes)
+    work, listed = _work(scenario, block_rng, notices, opposite_cranes, binds_ships)
     yard = place_in_yard(work, listed, scenario.cargo.is_generated, yard_rng, notices)
     terminal, lifts, side = yard.terminal, work.lifts, work.ship_side
     handling, twin_fetch_s = handling_times(scenario, lifts, yard, handling_rng)
@@ -74,6 +79,7 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
         block=column(lifts, "block"),
         crane=column(lifts, "crane"),
         expected_crane=side.expected_cranes if side else column(lifts, "crane"),
+        ship=column(lifts, "ship"),
         boxes=yard.boxes,
         handling=handling,
         twin=tuple(lift.twin for lift in lifts),
@@ -93,7 +99,7 @@ def load_cargo(scenario: Scenario, *, opposite_cranes: bool = False) -> tuple[Te
 
 
 def _work(
-    scenario: Scenario, rng: np.random.Generator, notices: list[str], opposite_cranes: bool
+    scenario: Scenario, rng: np.random.Generator, notices: list[str], opposite_cranes: bool, binds_ships: bool
 ) -> tuple[Work, "LoadList | None"]:
     if scenario.cargo.has_plan:
         from layouts.cargo.stowage.berthing import read_stowed
@@ -102,9 +108,10 @@ def _work(
         stowed = read_stowed(scenario)
         scenario, changes = make_room(scenario, stowed.call.ship or scenario.ships[0].name, stowed.length_m)
         notices += [*stowed.call.notices, *stowed.stowing.notices, *changes]
-        terminal, listed = _terminal_and_list(scenario, notices)
+        terminal, listed = _terminal_and_list(scenario, notices, binds_ships=False)
         return stowed_work(stowed, scenario, terminal, listed, rng, notices, opposite_cranes), listed
-    terminal, listed = _terminal_and_list(scenario, notices)
+    # A fitted terminal has further ships only to make room for its cranes.
+    terminal, listed = _terminal_and_list(scenario, notices, binds_ships and scenario.source != FITTED)
     for crane in terminal.quay_cranes:
         ship_under(terminal, crane, scenario.source)
     if listed:
@@ -114,9 +121,11 @@ def _work(
     return Work(terminal, generate_lifts(scenario.cargo, terminal, rng)), None
 
 
-def _terminal_and_list(scenario: Scenario, notices: list[str]) -> tuple[Terminal, "LoadList | None"]:
+def _terminal_and_list(scenario: Scenario, notices: list[str], binds_ships: bool) -> tuple[Terminal, "LoadList | None"]:
     terminal = build_terminal(scenario)
-    listed = read_listed(scenario, terminal)
+    listed = read_listed(
+        scenario, terminal, [ship.name for ship in terminal.ships] if binds_ships and terminal.ships[1:] else []
+    )
     notices += listed.notices if listed else ()
     if listed and (larger := sizes_for(listed, terminal.blocks)):
         terminal = build_terminal(scenario.model_copy(update={"blocks": scenario.blocks.model_copy(update=larger)}))
@@ -125,7 +134,7 @@ def _terminal_and_list(scenario: Scenario, notices: list[str]) -> tuple[Terminal
     return terminal, listed
 
 
-def read_listed(scenario: Scenario, terminal: Terminal | None = None) -> "LoadList | None":
+def read_listed(scenario: Scenario, terminal: Terminal | None = None, berthed: Sequence[str] = ()) -> "LoadList | None":
     """The scenario's load list, if it has one. Without a terminal, its blocks and cranes may have any names."""
     if not scenario.cargo.load_list:
         if scenario.cargo.ship:
@@ -145,6 +154,7 @@ def read_listed(scenario: Scenario, terminal: Terminal | None = None) -> "LoadLi
         cranes,
         given.columns,
         ship=given.ship,
+        berthed=berthed,
         encoding=given.encoding,
         yard_bays=given.yard_bays,
         # Blocks that were sized for the list are no evidence of how it numbers its bays.

@@ -14,7 +14,7 @@ from layouts.terminal.parts import Terminal
 if TYPE_CHECKING:
     from layouts.formats.load_list import LoadRow
 
-ANY_CRANE = -1
+ANY_CRANE = ANY_SHIP = -1
 
 Order = tuple[tuple[int, ...], ...]
 """For each lift, those that it must come after. It is empty if no lift has any."""
@@ -22,7 +22,7 @@ Order = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True, slots=True)
 class Lift:
-    """One move of a quay crane. Its block and crane are indices into the terminal's."""
+    """One move of a quay crane. Its block, crane and ship are indices into the terminal's."""
 
     name: str
     move: Move
@@ -32,6 +32,7 @@ class Lift:
     twin: str = ""
     row: "LoadRow | None" = None  # of the load list
     twin_row: "LoadRow | None" = None
+    ship: int = ANY_SHIP  # that a list binds it to
 
     @property
     def rows(self) -> tuple["LoadRow | None", ...]:

@@ -4,29 +4,37 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from layouts.base.errors import InputError, did_you_mean
+from layouts.base.errors import InputError, did_you_mean, name_range
 from layouts.base.names import folded
 from layouts.formats.list_columns import NOT_GIVEN
 from layouts.formats.move_kinds import DISCHARGE, LOAD, OTHER, TRANSSHIPMENT, known_move, starts_outside_the_yard
 from layouts.formats.tables.columns import quoted
-from layouts.formats.tables.headers import header_key
+from layouts.formats.tables.headers import FIELDS, header_key, header_words
 from layouts.formats.tables.reading import Table
 
 # What Navis N4 names as the carrier of a box that has no ship.
 _NO_SHIP = frozenset({"gentruck", "genvessel", "gentrain", "gencarrier", "truck", "rail", "train"})
+
+Call = tuple[str, str]  # a ship and her voyage
 
 
 @dataclass(frozen=True, slots=True)
 class SortedRows:
     moves: dict[int, str]  # the kind of move of each row, but for those of other ships
     ship: str | None
-    bound_for: list[tuple[str, str]]  # each row's ship and voyage
+    bound_for: list[Call]  # each row's ship and voyage
+    on_ship: dict[int, int]  # for the rows that name one of the scenario's ships, her number
     others: list[int]  # the rows that are not this call's work, and whose boxes may be in the yard
     notices: list[str]
 
 
-def sort_rows(table: Table, ship: str | None, *, has_stowage: bool = False, whole_call: bool = False) -> SortedRows:
-    """With a stowage plan, which says what is loaded, a transshipment counts as a load whatever its ship."""
+def sort_rows(
+    table: Table, ship: str | None, berthed: Sequence[str] = (), *, has_stowage: bool = False, whole_call: bool = False
+) -> SortedRows:
+    """`berthed` names the ships that rows may be bound to.
+
+    With a stowage plan, which says what is loaded, a transshipment counts as a load whatever its ship.
+    """
     calls, notices = _calls(table), []
     rows: Sequence[int] = range(len(calls))
     if ship:
@@ -35,7 +43,7 @@ def sort_rows(table: Table, ship: str | None, *, has_stowage: bool = False, whol
             notices.append(f"left out {others:,} of {len(calls):,} rows, which are not for {quoted(ship)}.")
     kinds = _kinds(table, rows)
     outbound = _tally(calls[row] for row in rows if kinds[row] in (LOAD, TRANSSHIPMENT))
-    if len(outbound) > 1:
+    if len(outbound) > 1 and not berthed:
         example = next(iter(outbound))
         notices.append(
             f"the boxes are for {len(outbound):,} ships or voyages, but are loaded as one ship's: "
@@ -53,6 +61,7 @@ def sort_rows(table: Table, ship: str | None, *, has_stowage: bool = False, whol
         if kind == TRANSSHIPMENT:
             moves[row] = LOAD if ship or has_stowage or (is_one_ship and any(calls[row])) else OTHER
     notices += _count_other_moves(table, moves, is_ship_named=bool(outbound), whole_call=whole_call)
+    on_ship = _bind(table, calls, moves, berthed, whole_call, notices) if berthed else {}
     name = next(iter(outbound)) if is_one_ship else ship
     words = table.cells.get("move") or [""] * len(calls)
     standing = [
@@ -60,7 +69,38 @@ def sort_rows(table: Table, ship: str | None, *, has_stowage: bool = False, whol
         for row, word in enumerate(words)
         if moves.get(row) != LOAD and not starts_outside_the_yard(word, whole_call)
     ]
-    return SortedRows(moves, name, calls, standing, [f"{table.source}: {notice}" for notice in notices])
+    return SortedRows(moves, name, calls, on_ship, standing, [f"{table.source}: {notice}" for notice in notices])
+
+
+def _bind(
+    table: Table, calls: list[Call], moves: dict[int, str], berthed: Sequence[str], whole_call: bool, notices: list[str]
+) -> dict[int, int]:
+    # A column such as "Outbound Vessel" does not say which ship a discharge comes off.
+    header = table.headers.get("ship", "")
+    is_outbound = header_key(header) in FIELDS["ship"].sure or bool(header_words(header) & {"ob", "out", "outbound"})
+    bound = (LOAD, DISCHARGE) if whole_call and not is_outbound else (LOAD,)
+    rows = [row for row, move in moves.items() if move in bound and any(calls[row])]
+    numbers = {call: _number_of(call, berthed) for call in {calls[row] for row in rows}}
+    if unknown := _tally(calls[row] for row in rows if numbers[calls[row]] is None):
+        notices.append(
+            f"boxes for a ship that the scenario lacks may go to any of {name_range(berthed)}: {_listing(unknown)}."
+            f"{did_you_mean(next(iter(unknown)), berthed)} Give a ship of the scenario that name, or take one ship's "
+            "boxes with --ship."
+        )
+    for number, name in enumerate(berthed):
+        voyages = _tally(calls[row] for row in rows if moves[row] == LOAD and numbers[calls[row]] == number)
+        if len(voyages) > 1:
+            notices.append(
+                f"{quoted(name)} loads the boxes of {len(voyages):,} voyages: {_listing(voyages)}. "
+                f"To load one of them, pass --ship {_as_argument(next(iter(voyages)))}."
+            )
+    return {row: number for row in rows if (number := numbers[calls[row]]) is not None}
+
+
+def _number_of(call: Call, berthed: Sequence[str]) -> int | None:
+    """A ship may be named with her voyage, by her name alone, or by the voyage alone. The fullest name counts."""
+    keys = [header_key(name) for name in berthed]
+    return next((keys.index(key) for key in map(header_key, ("".join(call), *call)) if key and key in keys), None)
 
 
 def _kinds(table: Table, rows: Sequence[int]) -> dict[int, str]:
@@ -75,7 +115,7 @@ def _kinds(table: Table, rows: Sequence[int]) -> dict[int, str]:
     return {row: known_move(moves[row]) or OTHER for row in rows}
 
 
-def _calls(table: Table) -> list[tuple[str, str]]:
+def _calls(table: Table) -> list[Call]:
     """Each row's ship and voyage, in one spelling each, and empty where it has none."""
     columns = []
     for field in ("ship", "voyage"):
@@ -88,7 +128,7 @@ def _calls(table: Table) -> list[tuple[str, str]]:
     return list(zip(*columns, strict=True))
 
 
-def _rows_of(table: Table, calls: list[tuple[str, str]], ship: str) -> list[int]:
+def _rows_of(table: Table, calls: list[Call], ship: str) -> list[int]:
     if not (known := _tally(calls)):
         if "ship" in table.headers:
             raise InputError(
@@ -134,7 +174,7 @@ def _count_other_moves(table: Table, moves: dict[int, str], is_ship_named: bool,
     ]
 
 
-def _tally(calls: Iterable[tuple[str, str]]) -> Counter[str]:
+def _tally(calls: Iterable[Call]) -> Counter[str]:
     """The boxes of each ship and voyage, the most first."""
     return Counter(dict(Counter(" ".join(call).strip() for call in calls if any(call)).most_common()))
 

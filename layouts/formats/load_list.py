@@ -60,6 +60,7 @@ def read_load_list(
     columns: Mapping[str, str] | None = None,
     *,
     ship: str | None = None,
+    berthed: Sequence[str] = (),
     encoding: str | None = None,
     yard_bays: str = "auto",
     block_bays: int = 0,
@@ -69,9 +70,10 @@ def read_load_list(
     """Without the terminal's `blocks` and `quay_cranes`, every name in the list is taken as it stands.
 
     `columns`, `ship`, `encoding` and `yard_bays` are the scenario's keys, and `block_bays` is a block's length.
+    A row is bound to the one of the `berthed` ships that it names.
     """
     table = _read_columns(path, ListScorers(blocks, quay_cranes, ship, whole_call), columns, encoding)
-    chosen = sort_rows(table, ship, has_stowage=has_stowage, whole_call=whole_call)
+    chosen = sort_rows(table, ship, berthed, has_stowage=has_stowage, whole_call=whole_call)
     loads = [index for index, move in chosen.moves.items() if move == LOAD]
     discharges = [index for index, move in chosen.moves.items() if move == DISCHARGE and whole_call]
     if not (loads or discharges):
@@ -84,7 +86,8 @@ def read_load_list(
             "Leave out the blocks that hold nothing for this ship."
         )
     reader = RowReader(_with_destinations(table, discharges), loads, discharges, chosen.others, blocks, quay_cranes)
-    rows, off = _read_rows(reader, loads, reader.read), _read_rows(reader, discharges, reader.read_discharge)
+    rows = _read_rows(reader, loads, reader.read, chosen.on_ship)
+    off = _read_rows(reader, discharges, reader.read_discharge, chosen.on_ship)
     others = [
         replace(row, ship=chosen.bound_for[index][0], voyage=chosen.bound_for[index][1])
         for index, row in reader.read_others(chosen.others).items()
@@ -164,13 +167,16 @@ def _with_destinations(table: Table, discharges: Sequence[int]) -> Table:
     return replace(table, cells=cells, headers={"block": block_header, **table.headers})
 
 
-def _read_rows(reader: RowReader, indices: Sequence[int], read: Callable[[int], LoadRow]) -> list[LoadRow]:
+def _read_rows(
+    reader: RowReader, indices: Sequence[int], read: Callable[[int], LoadRow], on_ship: Mapping[int, int]
+) -> list[LoadRow]:
     table, rows, left = reader.table, [], []
     faults: dict[str, list[int]] = {}  # Many rows may have the same one, such as a crane that was renamed.
     for index in indices:
         try:
             if index not in reader.elsewhere:
-                rows.append(read(index))
+                row = read(index)
+                rows.append(replace(row, on_ship=on_ship[index]) if index in on_ship else row)
         except InputError as fault:
             if str(fault) not in faults and len(faults) == _FAULTS_IN_A_MESSAGE:
                 left.append(f"... and more, from row {table.numbers[index]} on.")

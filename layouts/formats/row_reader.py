@@ -33,6 +33,7 @@ class LoadRow:
     twenty_foot_bay: int | None = None  # the bay as it is listed, where the yard counts in 20 ft steps
     ship: str = ""  # that the box leaves on, where the list says
     voyage: str = ""
+    on_ship: int | None = None  # the number of the scenario's ship that this move is bound to
 
     @property
     def slots(self) -> tuple[int, ...]:

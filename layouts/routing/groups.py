@@ -12,6 +12,8 @@ from layouts.base.proportions import apportion, cut_row, split_in_proportion
 from layouts.cargo.boxes import Cargo
 from layouts.cargo.generating import ANY_CRANE
 from layouts.cargo.moves import Move
+from layouts.cargo.ship_cells import ship_under
+from layouts.cargo.work import ANY_SHIP
 from layouts.routing.strategies import STRATEGIES
 from layouts.scenario.sections import Scenario
 from layouts.terminal.clearance import STOP_APPROACH_M
@@ -37,7 +39,7 @@ def group_terminal(scenario: Scenario, terminal: Terminal, cargo: Cargo) -> Grou
         )
     cranes = split_in_proportion(crane_count, [1] * count)
     blocks = split_in_proportion(len(terminal.blocks), [len(run) for run in cranes])
-    box_group = _group_boxes(cargo, cranes, blocks)
+    box_group = _group_boxes(terminal, cargo, cranes, blocks)
     fleets = _share_fleet(
         scenario, terminal, np.bincount(box_group[cargo.move != Move.HATCH], minlength=count).tolist()
     )
@@ -58,16 +60,27 @@ def group_terminal(scenario: Scenario, terminal: Terminal, cargo: Cargo) -> Grou
     return Grouping(groups, box_group, dividers)
 
 
-def _group_boxes(cargo: Cargo, cranes: list[range], blocks: list[range]) -> NDArray[np.int64]:
-    """A pinned box goes with its crane, and another with its block. A shared block deals to the least busy group."""
+def _group_boxes(terminal: Terminal, cargo: Cargo, cranes: list[range], blocks: list[range]) -> NDArray[np.int64]:
+    """A pinned box goes with its crane, and another with its block. A shared block deals to the least busy group.
+
+    A box whose ship has no crane in its block's groups goes with the least busy of hers.
+    """
     group_of_crane = np.repeat(np.arange(len(cranes)), [len(run) for run in cranes])
     pinned = cargo.expected_crane != ANY_CRANE
     box_group = np.where(pinned, group_of_crane[cargo.expected_crane], -1)
     work = np.bincount(box_group[pinned], minlength=len(cranes)).tolist()
     sharers = [[group for group, run in enumerate(blocks) if block in run] for block in range(blocks[-1].stop)]
-    for box in np.flatnonzero(~pinned):
+    for box in np.flatnonzero(~pinned & (cargo.ship == ANY_SHIP)):
         box_group[box] = group = min(sharers[cargo.block[box]], key=lambda one: work[one] / len(cranes[one]))
         work[group] += 1
+    if len(bound := np.flatnonzero(~pinned & (cargo.ship != ANY_SHIP))):
+        crews = np.zeros((len(terminal.ships), len(cranes)))
+        np.add.at(crews, ([ship_under(terminal, crane) for crane in terminal.quay_cranes], group_of_crane), 1)
+        near = {box: [one for one in sharers[cargo.block[box]] if crews[cargo.ship[box], one]] for box in bound}
+        for box in sorted(bound, key=lambda box: not near[box]):
+            crew = crews[cargo.ship[box]]
+            box_group[box] = group = min(near[box] or crew.nonzero()[0], key=lambda one: work[one] / crew[one])
+            work[group] += 1
     return box_group
 
 

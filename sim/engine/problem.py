@@ -9,6 +9,7 @@ from layouts.scenario.sections import Scenario
 from optimiser.model.from_layout import instance_of
 from optimiser.model.schedule import Schedule
 from sim.engine.disturbances import check_variability, parse_breakdowns
+from sim.engine.given_schedule import suited_to_schedule
 from sim.engine.inputs import Inputs
 from sim.engine.policies import policy_of, rule_of
 from sim.settings import Settings
@@ -38,6 +39,7 @@ def prepare(
     scenario: Scenario | None = None,
     policy: str | Callable[..., Any] | None = None,
     rule: str | Callable[..., Any] | None = None,
+    schedule: Schedule | None = None,
 ) -> Problem:
     """Finds the input's faults before any time is spent on solving.
 
@@ -52,4 +54,4 @@ def prepare(
         layout.dead_ends()  # Refuses a closed area that leaves a dispatcher too few slots.
     if settings.seed < 0:
         raise InputError(f"--seed is {settings.seed}. Give a whole number of 0 or more.")
-    return Problem(settings, layout, instance_of(layout), named, own_rule)
+    return suited_to_schedule(Problem(settings, layout, instance_of(layout), named, own_rule), schedule)
