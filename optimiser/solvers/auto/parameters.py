@@ -16,7 +16,8 @@ class Parameters:
     # Temperatures for plans are shares of the makespan for each lift.
     cold: float = 0.003
     travel_price: float = 0.1  # When dispatched plans are ranked: of each AGV's seconds on the road.
-    # Of each second that one of several ships is in port. It steers the search; `aim` says which plan is kept.
+    # Of each second that one of several ships is in port, when whole plans are ranked. It is low, since a small ship
+    # may gain hours at the cost of the makespan. Single lifts seldom do, so their annealing has higher weights.
     port_price: float = 0.02
 
     # The crane split. Temperatures are shares of a crane's mean cycle, but for `split_hot_alone`, of the bound.
@@ -34,6 +35,7 @@ class Parameters:
     # Loads alone.
     loads_evaluations_per_pair: int = 200
     loads_hot: PerChain = (0.3, 0.15, 0.08, 0.04)
+    loads_port_weight: float = 0.1
     loads_split_share: float = 0.75
     loads_standing_price: float = 0.01  # Breaks ties, so that a crane with time to spare does not skip a bay.
     boxes_in_first_plans: int = 400_000  # Over all trials, which is about a second's work.
@@ -67,6 +69,7 @@ class Parameters:
     call_split_share: float = 0.25
     call_standing_price: float = 0.4  # Without it, a crane with time to spare may wait an hour for a neighbour.
     call_ends_weight: float = 0.5  # The makespan alone is flat, so the mean of the cranes' ends counts as well.
+    call_port_weight: float = 0.5
     call_travel_weight: float = 0.05
     lifts_dispatched_on_a_ship: int = 8_000_000  # Its hatches are in a good order already.
     poor_split: float = 1.015  # A change that makes the cranes alone longer by this factor is not worth dispatching.

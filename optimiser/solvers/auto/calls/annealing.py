@@ -46,7 +46,7 @@ class CallChain(NamedTuple):
     dual_cycle: bool
     ends_weight: float  # These four are as in `Parameters`.
     travel_weight: float
-    port_price: float
+    port_weight: float
     poor_split: float
 
 
@@ -70,7 +70,7 @@ def call_chain(instance: Instance, params: Parameters, random: np.random.Generat
         dual_cycle=bool(instance.call is None or instance.call.dual_cycle),
         ends_weight=params.call_ends_weight,
         travel_weight=params.call_travel_weight,
-        port_price=params.port_price,
+        port_weight=params.call_port_weight,
         poor_split=params.poor_split,
     )
 
@@ -146,7 +146,7 @@ def _weigh_trial(tables: TimeTables, chain: CallChain, makespan_s: float) -> flo
         makespan_s
         + chain.ends_weight * _mean_end_s(chain)
         + chain.travel_weight * travel_s
-        + chain.port_price * stays_s
+        + chain.port_weight * stays_s
     )
 
 

@@ -79,6 +79,9 @@ class _CallRounds(Rounds[CallSearch]):
         self._restart([min(self.fresh, key=_cost_s, default=leader).plan] * half + [leader.plan] * half)
         self._cool(weights, length, 0.6 if self.is_small else 1.0, heat, dispatched=True)
         self._consider_chains(weights)
+        if search.instance.ship_count:  # A chain's shortest plan lacks what it has since gained for the other ships.
+            for chain, own in zip(self.chains, weights, strict=True):
+                dispatcher.consider(chain.plan.copy(), own)
         if self.is_small:
             assert search.best is not None
             self._restart([*(chain.best for chain in self.chains[:-1]), search.best])

@@ -19,8 +19,10 @@ def balance_cranes(instance: Instance, rules: Rules, stream: Stream, bound_s: fl
     crane_of = rules.cranes[:, 0].astype(np.int64)
     durations = durations_of(instance)
     work_s, lead_s = durations.main_cycle_s, durations.armg_s + durations.to_platform_s
-    # By how much each crane would end after the bound: its lead-in and its work, less its last way back.
-    over_s = np.minimum((lead_s[:, None] + instance.haul_s).min(axis=0), bound_s) - bound_s
+    # By how much each crane would end after it is due: its lead-in and its work, less its last way back.
+    over_s = np.minimum((lead_s[:, None] + instance.haul_s).min(axis=0), bound_s) - _due_s(
+        instance, work_s, lead_s, bound_s
+    )
     over_s += np.bincount(crane_of, work_s, len(over_s)) - instance.main_return_s.mean()
     # Squares make two trips of middling length better than a short and a long one.
     trips = (instance.haul_s + instance.empty_s.T[instance.block]) ** 2
@@ -28,6 +30,17 @@ def balance_cranes(instance: Instance, rules: Rules, stream: Stream, bound_s: fl
     for weight in _OVERWORK_WEIGHTS:
         _improve(rules, stream, trips, work_s, crane_of, over_s, weight, tries)
     return crane_of
+
+
+def _due_s(instance: Instance, work_s: Floats, lead_s: Floats, bound_s: float) -> Floats:
+    """[cranes]: the bound or, for a ship whose boxes no other may take, her cranes' even share of them."""
+    due_s, may_take = np.full(len(instance.quay_cranes), bound_s), np.isfinite(instance.haul_s)
+    for ship in range(instance.ship_count):
+        hers = may_take & (instance.ship == ship)
+        boxes, cranes = hers.any(axis=1), hers.any(axis=0)
+        if boxes.any() and (hers == may_take)[boxes].all():
+            due_s[cranes] = min(bound_s, lead_s[boxes].min() + work_s[boxes].sum() / cranes.sum())
+    return due_s
 
 
 def spare_shares(instance: Instance, crane_of: Ints, bound_s: float) -> Floats:

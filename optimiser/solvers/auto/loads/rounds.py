@@ -119,7 +119,7 @@ class _LoadRounds(Rounds[Search]):
         return Objective(
             odds=odds,
             reach=self.reach,
-            port_weight=self.params.port_price,
+            port_weight=self.params.loads_port_weight,
             late_weight=4 / min(len(self.search.instance.quay_cranes), 4),
             target_s=self.search.makespan_s - 3 * temperature_s,
             # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.
