@@ -75,7 +75,8 @@ def _group_boxes(terminal: Terminal, cargo: Cargo, cranes: list[range], blocks: 
         work[group] += 1
     if len(bound := np.flatnonzero(~pinned & (cargo.ship != ANY_SHIP))):
         crews = np.zeros((len(terminal.ships), len(cranes)))
-        np.add.at(crews, ([ship_under(terminal, crane) for crane in terminal.quay_cranes], group_of_crane), 1)
+        for crane, group in zip(terminal.quay_cranes, group_of_crane, strict=True):
+            crews[ship_under(terminal, crane), group] += 1
         near = {box: [one for one in sharers[cargo.block[box]] if crews[cargo.ship[box], one]] for box in bound}
         for box in sorted(bound, key=lambda box: not near[box]):
             crew = crews[cargo.ship[box]]

@@ -25,6 +25,7 @@ NAMES = (
     "solvers_groups",
     "solvers_scale",
     "whole_calls",
+    "ships",
     "yard",
     "another_crane",
     "window",

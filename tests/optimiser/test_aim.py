@@ -76,6 +76,8 @@ def test_a_stored_instance_is_planned_as_one_ship(tmp_path):
 @pytest.mark.parametrize("gantry", [False, True])
 def test_four_boxes_get_the_least_time_in_port_of_all_shortest_plans(gantry):
     instances = [with_ships(under_way(odd(seed, 4, gantry=gantry), seed)) for seed in range(16)]
+    if gantry:  # A further gantry move must gain a share of the portal trolley's time, which is here none.
+        instances = [replace(one, portal_pick_s=np.zeros(4), portal_carry_s=np.zeros(4)) for one in instances]
     ties = 0
     for instance in (one for one in instances if one.ship_count):
         scores = set()
@@ -117,8 +119,10 @@ def test_a_small_ship_with_cranes_and_blocks_of_her_own_is_planned_nearly_as_if_
         prepare(own_blocks(tmp_path, (120, 30), 5, whole_call=whole_call, only=only, agvs=agvs)).instance
         for only in (None, "BRAVO")
     )
-    stop = Stop(4000 if whole_call else 40_000)
-    together_s, alone_s = (ends_s(one, solve(one, stop=stop).schedule)[-1] for one in (both, alone))
+    for_each_box = 30 if whole_call else 300
+    together_s, alone_s = (
+        ends_s(one, solve(one, stop=Stop(for_each_box * len(one.containers))).schedule)[-1] for one in (both, alone)
+    )
     assert together_s <= 1.1 * alone_s
 
 

@@ -118,7 +118,9 @@ def _cost(
 def _pays_for_its_moves(chain: Chain, price_s: float) -> bool:
     timed, best = chain.machines.totals[0], chain.score[0]
     further = timed.gantry_moves - best.gantry_moves
-    return further <= 0 or timed.makespan_s + further * price_s < best.makespan_s
+    if further <= 0 or timed.makespan_s + further * price_s < best.makespan_s:
+        return True
+    return in_port_s(chain.machines) + further * price_s < best.time_in_port_s
 
 
 @hook
