@@ -74,30 +74,27 @@ def listed_work(terminal: Terminal, listed: "LoadList", rng: np.random.Generator
 
 def _within_reach(terminal: Terminal, listed: "LoadList", ship_of: dict[str, int], notices: list[str]) -> "LoadList":
     """A row keeps its ship rather than its crane, unless no crane stands over that ship."""
-    unserved: list[LoadRow] = []
-    astray: list[LoadRow] = []
+    names, astray = [quoted(ship.name) for ship in terminal.ships], []
+    unserved: Counter[str] = Counter()
 
     def mended(row: "LoadRow") -> "LoadRow":
         if row.on_ship is not None and row.on_ship not in ship_of.values():
-            unserved.append(row)
+            unserved[names[row.on_ship]] += 1
             return replace(row, on_ship=None)
-        if row.on_ship is not None and row.quay_crane and ship_of[row.quay_crane] != row.on_ship:
-            astray.append(row)
+        if row.on_ship is not None and row.quay_crane and (under := ship_of[row.quay_crane]) != row.on_ship:
+            astray.append(f"{row.place}: it is for {names[row.on_ship]}, and {row.quay_crane} is over {names[under]}")
             return replace(row, quay_crane=None)
         return row
 
     listed = replace(listed, rows=tuple(map(mended, listed.rows)), discharges=tuple(map(mended, listed.discharges)))
-    names = {number: quoted(ship.name) for number, ship in enumerate(terminal.ships)}
-    for ship, count in Counter(row.on_ship for row in unserved).items():
+    for name, count in unserved.items():
         notices.append(
-            f"No crane stands over {names[ship]}, so the other ships take her boxes: {count:,} in all. "
+            f"No crane stands over {name}, so the other ships take her boxes: {count:,} in all. "
             "Give her one with quay_cranes.x_m."
         )
     if astray:
-        first = astray[0]
         notices.append(
             f"Boxes whose crane stands over another ship go to a crane of their own ship: {len(astray):,} in all. "
-            f"The first is in {first.place}: it is for {names[first.on_ship]}, and {first.quay_crane} is over "
-            f"{names[ship_of[first.quay_crane]]}. Change quay_cranes.x_m, or pass --column ship= to go by the cranes."
+            f"The first is in {astray[0]}. Change quay_cranes.x_m, or pass --column ship= to go by the cranes."
         )
     return listed

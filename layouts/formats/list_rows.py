@@ -94,7 +94,7 @@ def _bind(
                 f"{quoted(name)} loads the boxes of {len(voyages):,} voyages: {_listing(voyages)}. "
                 f"To load one of them, pass --ship {_as_argument(next(iter(voyages)))}."
             )
-    return {row: number for row in rows if (number := numbers[calls[row]]) is not None}
+    return {row: hers for row in rows if (hers := numbers[calls[row]]) is not None}
 
 
 def _number_of(call: Call, berthed: Sequence[str]) -> int | None:
