@@ -43,7 +43,7 @@ def prepare(
 ) -> Problem:
     """Finds the input's faults before any time is spent on solving.
 
-    `scenario`, `policy` and the routing `rule` take the place of the settings'.
+    `scenario`, `policy`, the routing `rule` and `schedule` take the place of the settings'.
     """
     named = policy_of(settings.dispatch if policy is None else policy)
     own_rule = rule_of(settings.routing if rule is None else rule)
