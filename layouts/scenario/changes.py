@@ -26,6 +26,10 @@ _NAMES = {
     "apron.lane_pitch_m": "lane spacing",
     "apron.slot_pitch_m": "slot spacing",
     "apron.buffer_slots": "buffer slots",
+    "apron.work_lanes": "work lanes",
+    "apron.pass_lanes": "pass lanes",
+    "apron.highway_lanes": "highway lanes",
+    "routes.groups": "number of groups",
     "apron.buffer_m": "buffer",
     "apron.first_work_lane_m": "work lanes",
     "apron.first_pass_lane_m": "pass lanes",
@@ -57,7 +61,7 @@ def changes_in_words(before: Scenario | Keys, after: Scenario | Keys, skip: Coll
 def dotted_keys(scenario: Scenario | Keys) -> dict[str, Any]:
     """Every key as `--set` names it, with its value. The ships are one key, and so are the closed areas."""
     keys = scenario.model_dump(mode="json") if isinstance(scenario, Scenario) else scenario
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, default in Scenario().model_dump(mode="json").items():
         value = keys.get(name, default)
         if isinstance(default, dict):
@@ -82,11 +86,18 @@ def _phrases(key: str, old: Any, new: Any) -> Iterator[str]:
         yield _value(key, old, new)
 
 
-def _value(key: str, old: Any, new: Any) -> str:
+def key_in_words(key: str) -> str:
     section, _, field = key.rpartition(".")
-    suffix = next((suffix for suffix in _UNITS if field.endswith(suffix)), "")
-    plain = "position" if field == "x_m" else field.removesuffix(suffix).replace("_", " ")
-    name, unit = _NAMES.get(key) or f"{_SECTIONS.get(section, section)} {plain}".strip(), _UNITS.get(suffix, "")
+    plain = "position" if field == "x_m" else field.removesuffix(_unit_suffix(key)).replace("_", " ")
+    return _NAMES.get(key) or f"{_SECTIONS.get(section, section)} {plain}".strip()
+
+
+def _unit_suffix(key: str) -> str:
+    return next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
+
+
+def _value(key: str, old: Any, new: Any) -> str:
+    (section, _, field), name, unit = key.rpartition("."), key_in_words(key), _UNITS.get(_unit_suffix(key), "")
     if section == "cargo" and field in CARGO_FILES:
         return f"{name} {PureWindowsPath(new).name}" if new else f"no {name}"  # It knows both kinds of slash.
     if new is None:

@@ -88,7 +88,7 @@ def load_scenario(
     }
     changes = [(key, value, "--set") for key, value in (overrides or {}).items()]
     changes += [(KEY_OF_FLAG[name], value, "--" + name.replace("_", "-")) for name, value in flagged.items()]
-    scenario = _validated(keys, source, {})
+    scenario = validated(keys, source, {})
     keys = scenario.model_dump(mode="json")
     _find_cargo_files_beside(_built_in_file(source) if source in BUILT_IN else Path(source), keys["cargo"])
     for flag, count in (("--containers", containers), ("--discharges", discharges)):
@@ -106,7 +106,7 @@ def load_scenario(
             _assign(keys, key, value)
     if "agvs.count" in flags and "agvs.names" not in flags:
         _fit_names_to_fleet(keys["agvs"])
-    scenario = _validated(keys, source, flags)
+    scenario = validated(keys, source, flags)
     _check_generated_counts(scenario, flags)
     for key in CARGO_FILES:
         refuse_escaped_path(getattr(scenario.cargo, key) or "", f"{flags.get(f'cargo.{key}', source)}: cargo.{key}")
@@ -117,7 +117,7 @@ def load_scenario(
         keys = Scenario().model_dump(mode="json")
         for key, value in [*fitted_keys(scenario).items(), *given.items()]:
             _assign(keys, key, value)
-        scenario = _validated(keys, source, flags)
+        scenario = validated(keys, source, flags)
     said = tuple(f"{key}={as_toml(value)}" for key, value, _ in changes if value is not None)
     return scenario.model_copy(update={"changes": said, "notices": notices})
 
@@ -256,7 +256,7 @@ def _fit_names_to_fleet(agvs: dict[str, Any]) -> None:
         agvs["names"] = [*names, *spare][:count]
 
 
-def _validated(keys: dict[str, Any], source: str, flags: Mapping[str, str]) -> Scenario:
+def validated(keys: dict[str, Any], source: str, flags: Mapping[str, str]) -> Scenario:
     for key in {"source", "changes", "notices"} & set(keys):
         raise InputError(f'{source}: there is no key "{key}". Remove it.')
     try:

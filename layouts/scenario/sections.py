@@ -15,6 +15,8 @@ from layouts.routing.strategies import STRATEGIES, Routing
 
 FORMAT = 1
 MOST_BAYS, MOST_ROWS, MOST_TIERS = 60, 16, 8
+AUTO = "auto"
+"""Leaves an apron's figure to be worked out, as leaving its key out does. `--set` cannot take a key out."""
 CARGO_FILES = ("load_list", "stowage", "arrival")
 """The keys of `[cargo]` that name a file."""
 
@@ -42,6 +44,7 @@ def _as_feet(word: object) -> object:
 
 
 _ANY_CASE = BeforeValidator(_in_lower_case)
+_OR_AUTO = BeforeValidator(lambda value: None if _in_lower_case(value) == AUTO else value)
 
 Direction = Annotated[Literal["east", "west"], _ANY_CASE]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=60, pattern=r"^[^\x00-\x1f]*$")]
@@ -132,13 +135,13 @@ class ApronSection(Section):
     work_lanes: Lanes = ("east", "west")
     pass_lanes: Lanes = ("west", "west", "east", "east")
     highway_lanes: Lanes = ("west", "west", "west", "east", "east", "east")
-    first_work_lane_m: Position | None = None
-    first_pass_lane_m: Position | None = None
-    buffer_m: Position | None = None
-    first_highway_lane_m: Position | None = None
-    handover_m: Position | None = None
+    first_work_lane_m: Annotated[Position | None, _OR_AUTO] = None
+    first_pass_lane_m: Annotated[Position | None, _OR_AUTO] = None
+    buffer_m: Annotated[Position | None, _OR_AUTO] = None
+    first_highway_lane_m: Annotated[Position | None, _OR_AUTO] = None
+    handover_m: Annotated[Position | None, _OR_AUTO] = None
     slot_pitch_m: float = Field(default=5, ge=2, le=100)
-    buffer_slots: int | None = Field(default=None, ge=1, le=1000)
+    buffer_slots: Annotated[Annotated[int, Field(ge=1, le=1000)] | None, _OR_AUTO] = None
 
 
 class ClosedAreaSection(Section):

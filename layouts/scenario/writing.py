@@ -4,10 +4,10 @@ import os
 from collections.abc import Mapping, MutableMapping
 from difflib import SequenceMatcher
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import tomlkit
-from tomlkit.items import AoT, Array, Table
+from tomlkit.items import AoT, Array, Item, Table
 
 from layouts.base.errors import InputError
 from layouts.base.files import FilePath, written_whole
@@ -99,7 +99,7 @@ def _rewrite_list(written: AoT | Array, old: list[Any], new: list[Any]) -> None:
 def _add(table: MutableMapping[str, Any], key: str, value: Any) -> None:
     """Comments at the end of a table are about the next one, so the key goes before them."""
     body = table.value.body if isinstance(table, Table) else []
-    ending = []
+    ending: list[Any] = []
     while body and body[-1][0] is None:
         ending.insert(0, body.pop())
     table[key] = _plain(value)
@@ -111,9 +111,9 @@ def _take_out(table: MutableMapping[str, Any], key: str) -> None:
     if not isinstance(table, Table):
         del table[key]
         return
-    if "\n" in table.item(key).as_string():
-        table[key] = table.item(key).unwrap()
-    table.item(key).trivia.indent += "# "
+    if isinstance(table[key], Item) and "\n" in table[key].as_string():
+        table[key] = table[key].unwrap()
+    cast(Item, table.item(key)).trivia.indent += "# "
 
 
 def _plain(value: Any) -> Any:

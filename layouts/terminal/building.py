@@ -1,8 +1,9 @@
 """Builds a terminal from a scenario's parameters, and refuses one whose parts do not fit together."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, pairwise
 
 from layouts.base.errors import InputError
 from layouts.scenario.sections import Scenario
@@ -14,6 +15,7 @@ from layouts.terminal.parts import (
     YARD_ROW_PITCH_M,
     Block,
     ClosedArea,
+    Lane,
     QuayCrane,
     Ship,
     Terminal,
@@ -45,6 +47,25 @@ def build_terminal(scenario: Scenario) -> Terminal:
     _check_unique(scenario, "machines", [*terminal.agvs, *cranes, *armgs])
     _check_unique(scenario, "blocks", [block.name for block in terminal.blocks])
     return terminal
+
+
+def with_apron(terminal: Terminal, apron: Apron) -> Terminal:
+    """The cranes stop in its work lanes, and the blocks move to its inland edge."""
+    inland_m = apron.handover_y_m - terminal.blocks[0].handover_y_m
+    cranes = (
+        replace(crane, stop_y_m=lane.y_m, direction=lane.direction)
+        for crane, lane in zip(terminal.quay_cranes, _work_lanes(apron), strict=False)
+    )
+    blocks = (
+        replace(block, handover_y_m=apron.handover_y_m, stacks_y_m=block.stacks_y_m + inland_m)
+        for block in terminal.blocks
+    )
+    return replace(terminal, lanes=apron.lanes, slots=apron.slots, quay_cranes=tuple(cranes), blocks=tuple(blocks))
+
+
+def _work_lanes(apron: Apron) -> Iterator[Lane]:
+    """That of each quay crane, from the west."""
+    return cycle(lane for lane in apron.lanes if lane.kind == "work")
 
 
 def _names(scenario: Scenario, key: str, prefix: str, default_count: int) -> tuple[str, ...]:
@@ -104,15 +125,13 @@ def _quay_cranes(scenario: Scenario, ships: tuple[Ship, ...], apron: Apron, vehi
     )
     keys = "quay_cranes.x_m or quay_cranes.width_m"
     _check_row(scenario, keys, names, x_m, max(given.width_m, corridor), stop_reach_m(vehicle), why)
-    work = [lane for lane in apron.lanes if lane.kind == "work"]
     platform = tuple(
         scenario.quay.rails_m[1] - 4 - slot * PLATFORM_SLOT_PITCH_M for slot in range(given.platform_slots)
     )
     outreach = FENDER_M + max(ship.beam_m for ship in ships) + OUTREACH_BEYOND_M
     return tuple(
         QuayCrane(name, x, given.width_m, outreach, lane.y_m, lane.direction, platform, given.gantry_m_min / 60)
-        for index, (name, x) in enumerate(zip(names, x_m, strict=True))
-        for lane in [work[index % len(work)]]
+        for name, x, lane in zip(names, x_m, _work_lanes(apron), strict=False)
     )
 
 

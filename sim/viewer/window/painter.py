@@ -49,12 +49,10 @@ class WindowPainter:
         transport = Rect(0, window.height - bars.TRANSPORT_HEIGHT, window.width, bars.TRANSPORT_HEIGHT)
         rail = Rect(0, tools.bottom, bars.RAIL_WIDTH, transport.top - tools.bottom)
         side = Rect(0, rail.top, sidebar.WIDTH * workspace.panel_shown, rail.height).move_to(right=window.right)
-        gantt_height = (
-            round(workspace.gantt.share * window.height) if workspace.gantt.shown and workspace.runs.panes else 0
-        )
+        gantt_height = round(workspace.gantt.share * window.height) if workspace.gantt.shown and workspace.shown else 0
         gantt = Rect(rail.right, rail.bottom - gantt_height, side.left - rail.right, gantt_height)
         stage = Rect(rail.topright, (gantt.width, gantt.top - rail.top))
-        layout = (surface, scale, pen.theme, gantt, [pane.key for pane in workspace.runs.panes])
+        layout = (surface, scale, pen.theme, gantt, [pane.key for pane in workspace.shown])
         due = next(self._turns) if in_motion and layout == self._intact else None
 
         def in_its_turn(name: str, draw: Callable[[Pen, Workspace, Rect], None], area: Rect, at_once: bool) -> None:
@@ -66,7 +64,7 @@ class WindowPainter:
                 pen.controls += self._controls[name]
 
         # Between several maps there are strips and gaps that a card may have covered.
-        in_its_turn("strips", self.maps.draw_strips, stage, len(workspace.runs.panes) > 1)
+        in_its_turn("strips", self.maps.draw_strips, stage, len(workspace.shown) != 1)
         self.maps.draw(pen, workspace, in_motion)
         for name, draw, area in (
             ("chart", draw_chart, gantt),

@@ -19,6 +19,7 @@ _CURSORS = {
     "arrow": pygame.SYSTEM_CURSOR_ARROW,
     "hand": pygame.SYSTEM_CURSOR_HAND,
     "text": pygame.SYSTEM_CURSOR_IBEAM,
+    "cross": pygame.SYSTEM_CURSOR_CROSSHAIR,
     "rows": pygame.SYSTEM_CURSOR_SIZENS,
 }
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from layouts.base.errors import InputError
 from sim.analysis.blockings import Blocking
@@ -11,15 +12,20 @@ from sim.analysis.causes import Link, why_waiting
 from sim.settings import Settings
 from sim.trace.run import Run
 from sim.viewer.options import Options, Subject
+from sim.viewer.renderer import Renderer
 from sim.viewer.window.background.worker import Operation, Worker, WorkerError
 from sim.viewer.window.state.file_dialog import FileDialog
 from sim.viewer.window.state.notifications import Notifications
 from sim.viewer.window.state.open_runs import OpenRuns
 from sim.viewer.window.state.pane import Pane
 from sim.viewer.window.state.playback import Playback
+from sim.viewer.window.state.searches import Searches
 from sim.viewer.window.state.view import MapView
 from sim.viewer.window.widgets.fields import ChoiceField, TextField
 from sim.viewer.window.widgets.scroll import Scroll
+
+if TYPE_CHECKING:
+    from sim.cure.findings import Cure
 
 BREAKDOWN_S = 90
 LONG_BREAKDOWN_S = 900  # A dispatcher can win back little of a short halt.
@@ -60,6 +66,7 @@ class Workspace:
         self.tab, self.panel_shown = "inspect", True
         self.jams = ChoiceField("Worst", ("blockings", "places"), "blockings")
         self.late = ChoiceField("On the chain", ("blockings", "whole chain"), "blockings")
+        self.lists = ChoiceField("List", ("tries", "cures"), "tries")
         self.finder = TextField("Find", hint="Find a machine or a box")
         self.visited: Blocking | Link | None = None
         self.scrolls: dict[str, Scroll] = defaultdict(Scroll)
@@ -68,14 +75,34 @@ class Workspace:
         self.help_shown = self.closing = False
         self.recorder = Worker()
         self.recording: Operation | None = None
+        self.searches = Searches(self.runs, self.notifications, Worker())
         self.storyboard = "storyboard.toml"
-        self._opening_at_s, self._has_run = at_s, False
+        self._opening_at_s, self._has_run, self._was_editing = at_s, False, False
+        self._sites: set[tuple[str, float]] = set()
 
     @property
     def pane(self) -> Pane:
         """The active run. Call this only where there is sure to be one."""
         assert self.runs.active
         return self.runs.active
+
+    @property
+    def editing(self) -> bool:
+        """Whether the map shows the layout of the next run, in place of the runs."""
+        return self.tab == "layout"
+
+    @property
+    def shown(self) -> list[Pane]:
+        return [] if self.editing else self.runs.panes
+
+    @property
+    def renderer(self) -> Renderer:
+        return self.runs.editor.renderer if self.editing else self.runs.renderer
+
+    @property
+    def operations(self) -> list[Operation]:
+        """The work that is under way, in the order in which it is cancelled."""
+        return [one for one in (self.recording, self.runs.operation, self.searches.operation) if one]
 
     @property
     def subject(self) -> Subject | None:
@@ -88,9 +115,7 @@ class Workspace:
 
     def advance(self, real_s: float, clock_is_held: bool = False) -> bool:
         """Lets time pass and takes in finished work. Returns whether the picture may have changed."""
-        busy = (
-            self.playback.playing or self.view.gliding or self.runs.operation is not None or self.recording is not None
-        )
+        busy = self.playback.playing or self.view.gliding or bool(self.operations)
         if self.runs.poll():
             self._greet_runs()
         elif not clock_is_held:
@@ -98,9 +123,12 @@ class Workspace:
         self.playback.end_s = max((pane.run.makespan_s for pane in self.runs.panes), default=0)
         self.playback.seek(self.playback.time_s)
         self.view.advance(real_s)
-        if not self.runs.panes and self.view.bounds_m != self.runs.bare.bounds_m:
-            self.view.bounds_m, self.view.aim = self.runs.bare.bounds_m, None
         self._poll_recording()
+        self.searches.poll()
+        if self.editing:
+            self.runs.editor.take_fields(self.focus)
+            busy |= self.runs.check_layout()
+        self._follow_site()
         return self.notifications.expire() or busy
 
     def options(self, pane: Pane | None) -> Options:
@@ -119,6 +147,7 @@ class Workspace:
 
     def show_tab(self, tab: str) -> None:
         self.tab, self.panel_shown = tab, True
+        self._follow_site()
 
     def select(self, subject: Subject | None) -> None:
         self.view.select(self.pane.name(subject) if subject else None)
@@ -172,6 +201,11 @@ class Workspace:
         return analysis.blockings if self.jams.value == "blockings" else [place.worst for place in analysis.places]
 
     def step_row(self, way: int) -> None:
+        if self.tab == "tries":
+            self.runs.step_try(way)
+            self.lists.value = "tries"
+            self.scrolls["tries"].wanted_row = 0
+            return
         self.show_tab("late" if self.tab == "late" else "jams")
         if rows := self.listed():
             index = next((index + way for index, row in enumerate(rows) if row is self.visited), 0)
@@ -192,17 +226,40 @@ class Workspace:
             breakdown = f"{self.pane.run.units[unit].machine}@{int(self.playback.time_s)}+{length_s}"
             (self.runs.compare_recovery if both_ways else self.runs.break_down)(breakdown)
 
+    def repeat(self) -> None:
+        self.searches.repeat(self.pane.tried)
+        self._list("tries")
+
+    def find_cures(self) -> None:
+        """A try that has been searched is not searched again, since the same would be found."""
+        if not self.pane.tried.findings:
+            self.searches.find_cures(self.pane.tried)
+        self._list("cures")
+
+    def try_cure(self, cure: "Cure | None") -> None:
+        if cure and (made := self.searches.try_of(cure)):
+            self.runs.show_try(made)
+        elif cure:
+            self.runs.make([cure.settings])
+
     def cancel_work(self) -> None:
         if self.recording:
             self.recorder.cancel()
             self.recording = None
             self.notifications.say("The recording was stopped.", "done")
-        else:
+        elif self.runs.operation:
             self.runs.cancel()
+        else:
+            self.searches.cancel()
 
     def close(self) -> None:
         self.recorder.close(patience_s=5)
+        self.searches.close()
         self.runs.close()
+
+    def _list(self, which: str) -> None:
+        self.show_tab("tries")
+        self.lists.value, self.scrolls["tries"].offset = which, 0
 
     def _go_to(self, unit: int, time_s: float) -> None:
         self.playback.stop_at(time_s)
@@ -211,22 +268,33 @@ class Workspace:
         self.view.frame([self.pane.renderer.locate(Subject("unit", link), time_s) for link in chain])
 
     def _greet_runs(self) -> None:
-        """Sets the clock and the view for new runs.
-
-        In the same terminal both are kept, so that the difference shows.
-        """
-        view, playback, bounds_m = self.view, self.playback, self.runs.renderer.bounds_m
         self.visited = None
         if not self._has_run:
-            playback.time_s, playback.playing = self._opening_at_s or 0, self._opening_at_s is None
-        if bounds_m != view.bounds_m:
-            playback.time_s, view.aim = 0, None
-            view.select(None)
-        if self._has_run:
-            self.tab, self.focus = "figures", self.focus if self.dialog else None
+            self.playback.time_s, self.playback.playing = self._opening_at_s or 0, self._opening_at_s is None
+        elif not (self.editing and self.runs.editor.draft.changes):  # The user has gone on to further changes.
+            self.tab = "tries" if self.tab in ("layout", "tries") else "figures"
+            self.lists.value = "tries"
+            self.scrolls["tries"].wanted_row, self.focus = 0, self.focus if self.dialog else None
         if self.subject is None:
+            self.view.select(None)
+        self._has_run = True
+
+    def _follow_site(self) -> None:
+        """On the same quay the clock and the camera are kept, whatever the layout, so that the difference shows."""
+        view = self.view
+        sites = {(one.name, one.quay_length_m) for one in [pane.run.terminal for pane in self.runs.panes]}
+        if self._sites and not sites & self._sites:
+            self.playback.time_s = 0
             view.select(None)
-        view.bounds_m, self._has_run = bounds_m, True
+            view.forget_aims()
+        self._sites = sites
+        if self.editing != self._was_editing:
+            self._was_editing, self.playback.playing = self.editing, False
+            view.swap_aims()
+        west, seaward, east, inland = zip(
+            *[pane.renderer.bounds_m for pane in self.shown] or [self.renderer.bounds_m], strict=True
+        )
+        view.bounds_m = min(west), min(seaward), max(east), max(inland)
 
     def _poll_recording(self) -> None:
         if self.recording and self.recording.outcome.done():

@@ -1,8 +1,10 @@
 """The functions that the `Worker` runs. Each makes its own heavy imports, so that the window need not."""
 
 from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from layouts.base.errors import InputError
 from sim.settings import Settings
@@ -10,6 +12,8 @@ from sim.trace.run import Run
 from sim.viewer.window.background.worker import ReportProgress
 
 if TYPE_CHECKING:
+    from sim.cure.findings import Findings
+    from sim.study.run_requests import Outcome, RunRequest
     from sim.viewer.recording.shots import RecordOptions
 
 
@@ -29,6 +33,49 @@ def make_runs(wanted: Sequence[Settings], progress: ReportProgress) -> list[Run 
         except InputError as error:
             made.append(error)
     return made
+
+
+def repeat_runs(
+    wanted: Sequence[tuple[Settings, dict[str, Any], int]], workers: int | None, progress: ReportProgress
+) -> list[float]:
+    """The makespan of each run's settings and scenario, with both of its seeds replaced by the one given."""
+    from layouts.scenario.reading import validated
+    from sim.study.cores import on_cores
+    from sim.study.run_requests import RunRequest
+
+    requests = {}
+    for place, (settings, keys, seed) in enumerate(wanted):
+        scenario = validated(keys | {"cargo": keys["cargo"] | {"seed": seed}}, settings.scenario, {})
+        requests[str(place)] = RunRequest(str(place), replace(settings, seed=seed, cargo_seed=seed), scenario, {})
+    makespans_s: dict[str, float] = {}
+    progress("Repeating", 0)
+    with closing(on_cores(_repeat, list(requests.values()), workers)) as outcomes:
+        for outcome in outcomes:
+            if outcome.problem:
+                raise InputError(
+                    f"{outcome.problem} That is on another seed: {requests[outcome.key].settings.command()}"
+                )
+            makespans_s[outcome.key] = outcome.measures["makespan_s"]
+            progress("Repeating", len(makespans_s) / len(requests))
+    return [makespans_s[key] for key in requests]
+
+
+def _repeat(request: "RunRequest") -> "Outcome":
+    from sim.engine.pipeline import make_run
+    from sim.study.run_requests import Outcome
+
+    try:
+        run = make_run(request.settings, scenario=request.scenario, threads=1)
+    except InputError as error:
+        return Outcome(request.key, problem=str(error))
+    problem = "" if run.stall is None else f"The run stopped with work left: {run.stall}."
+    return Outcome(request.key, {"makespan_s": run.makespan_s}, problem=problem)
+
+
+def cures_for(settings: Settings, workers: int | None, progress: ReportProgress) -> "Findings":
+    from sim.cure.search import find_cures
+
+    return find_cures(settings, progress, workers=workers)
 
 
 def write_recording(runs: Sequence[Run], path: Path, options: "RecordOptions", progress: ReportProgress) -> str:

@@ -8,10 +8,17 @@ from sim.viewer.options import OVERLAYS
 from sim.viewer.scene.heat_layer import HEAT_MAPS
 from sim.viewer.theme import THEMES
 from sim.viewer.window.input import file_actions
-from sim.viewer.window.state.open_runs import most_panes
 from sim.viewer.window.workspace import BREAKDOWN_S, Workspace
 
-TABS = {"inspect": "Inspect", "jams": "Jams", "late": "Late", "figures": "Figures", "change": "Change"}
+TABS = {
+    "inspect": "Inspect",
+    "jams": "Jams",
+    "late": "Late",
+    "figures": "Figures",
+    "change": "Change",
+    "layout": "Layout",
+    "tries": "Tries",
+}
 CHARTS = {"gantt": "Machines", "cranes": "Cranes", "bays": "Bays"}
 SKIP_S = 10
 _ZOOM = 1.5
@@ -24,25 +31,51 @@ def _always(workspace: Workspace) -> bool:
     return True
 
 
-def _has_run(workspace: Workspace) -> bool:
+def _has_try(workspace: Workspace) -> bool:
     return bool(workspace.runs.panes)
 
 
+def _has_run(workspace: Workspace) -> bool:
+    """Whether one is on the map, which it is not while the layout is changed."""
+    return bool(workspace.shown)
+
+
 def _has_selection(workspace: Workspace) -> bool:
-    return workspace.subject is not None
+    return _has_run(workspace) and workspace.subject is not None
 
 
 def _has_handler(workspace: Workspace) -> bool:
-    return workspace.handler is not None
+    return _has_run(workspace) and workspace.handler is not None
 
 
 def _has_several(workspace: Workspace) -> bool:
-    return len(workspace.runs.panes) > 1
+    return len(workspace.shown) > 1
 
 
 def _has_previous(workspace: Workspace) -> bool:
-    runs = workspace.runs
-    return runs.previous is not None and runs.previous not in runs.panes and len(runs.panes) < most_panes()
+    before = workspace.runs.previous
+    return _has_run(workspace) and before is not None and all(pane.tried is not before for pane in workspace.shown)
+
+
+def _is_editing(workspace: Workspace) -> bool:
+    return workspace.editing
+
+
+def _has_lane(workspace: Workspace) -> bool:
+    return workspace.editing and workspace.runs.editor.lane is not None
+
+
+def _has_part(workspace: Workspace) -> bool:
+    return workspace.editing and workspace.runs.editor.selected is not None
+
+
+def _can_repeat(workspace: Workspace) -> bool:
+    searches = workspace.searches
+    return _has_run(workspace) and not searches.operation and bool(searches.runs_missing(workspace.pane.tried))
+
+
+def _is_not_baseline(workspace: Workspace) -> bool:
+    return _has_run(workspace) and workspace.runs.tries.baseline_of(workspace.pane.tried) is not workspace.pane.tried
 
 
 def _has_gantt(workspace: Workspace) -> bool:
@@ -101,6 +134,14 @@ def _tab(label: str, key: str, tab: str) -> Action:
     return Action(label, key, lambda w: w.show_tab(tab), _always, lambda w: w.tab == tab)
 
 
+def _tool(label: str, key: str, tool: str, offered: Condition) -> Action:
+    return Action(label, key, lambda w: w.view.toggle_tool(tool), offered, lambda w: w.view.tool == tool)
+
+
+def _history(label: str, key: str, way: int) -> Action:
+    return _held(label, key, lambda w: w.runs.editor.step(way), lambda w: w.editing and w.runs.editor.can_step(way))
+
+
 def _chart(label: str, key: str, chart: str) -> Action:
     return Action(label, key, lambda w: w.gantt.show(chart), is_on=lambda w: w.gantt.chart == chart)
 
@@ -127,8 +168,9 @@ def _begin_finding(workspace: Workspace) -> None:
 
 
 def _switch_list(workspace: Workspace) -> None:
-    workspace.show_tab("late" if workspace.tab == "late" else "jams")
-    (workspace.late if workspace.tab == "late" else workspace.jams).turn(1)
+    lists = {"jams": workspace.jams, "late": workspace.late, "tries": workspace.lists}
+    workspace.show_tab(workspace.tab if workspace.tab in lists else "jams")
+    lists[workspace.tab].turn(1)
 
 
 def _zoom_gantt(workspace: Workspace, factor: float) -> None:
@@ -196,6 +238,7 @@ GROUPS: dict[str, dict[str, Action]] = {
         "pan_left": _pan("Pan west", "A", -1, 0),
         "pan_down": _pan("Pan seaward", "S", 0, 1),
         "pan_right": _pan("Pan east", "D", 1, 0),
+        "ruler": _tool("Ruler", "Shift+M", "ruler", _always),
         "legend": _switch("Legend", "L", lambda w: w.view, "legend"),
         "side": _side("Side view", "X", alone=False),
         "side_alone": _side("Side view alone", "Shift+X", alone=True),
@@ -227,13 +270,39 @@ GROUPS: dict[str, dict[str, Action]] = {
         "beside": Action("The run before, side by side", "Shift+C", lambda w: w.runs.show_previous(), _has_previous),
         "next_pane": Action("Debug the next run", "O", lambda w: w.runs.activate_next(), _has_several),
         "close_pane": Action("Close this run", "Ctrl+W", lambda w: w.runs.close_pane(w.pane), _has_several),
-        "cancel": Action(
-            "Cancel the work under way", "Ctrl+.", Workspace.cancel_work, lambda w: w.runs.operation or w.recording
+        "cancel": Action("Cancel the work under way", "Ctrl+.", Workspace.cancel_work, lambda w: w.operations),
+    },
+    "Layout": {
+        "layout": _tab("Change the layout", "Shift+E", "layout"),
+        "next_part": _held("Select the next part", "Shift+L", lambda w: w.runs.editor.select_next(), _is_editing),
+        "turn_lane": Action("Turn the lane round", "Shift+T", lambda w: w.runs.editor.turn_lane(), _has_lane),
+        "add_lane": Action("Add a lane beside it", "Shift+P", lambda w: w.runs.editor.add_lane(), _has_lane),
+        "remove": Action("Remove the part", "Delete Ctrl+Backspace", lambda w: w.runs.editor.remove(), _has_part),
+        "close_area": _tool("Close an area", "Shift+D", "area", _is_editing),
+        "undo": _history("Undo", "Ctrl+Z", -1),
+        "redo": _history("Redo", "Ctrl+Y", 1),
+        "save_scenario": Action("Save the scenario", "Ctrl+L", file_actions.ask_for_scenario, _always),
+    },
+    "Tries": {
+        "tries": _tab("List the tries", "Q", "tries"),
+        "repeat": Action("Repeat over seeds", "F6", Workspace.repeat, _can_repeat),
+        "cure": Action("Find cures", "F7", Workspace.find_cures, lambda w: _has_try(w) and not w.searches.operation),
+        "try_cure": Action(
+            "Try the next cure", "F8", lambda w: w.try_cure(w.searches.next_cure), lambda w: w.searches.next_cure
+        ),
+        "baseline": Action(
+            "Make it the baseline", "Shift+R", lambda w: w.runs.tries.make_baseline(w.pane.tried), _is_not_baseline
+        ),
+        "forget": Action(
+            "Forget this try",
+            "Shift+Delete",
+            lambda w: w.runs.forget(w.pane),
+            lambda w: w.tab == "tries" and len(w.runs.tries.all) > 1,
         ),
     },
     "Files": {
         "open": Action("Open a run or a scenario", "Ctrl+O", file_actions.ask_to_open, _always),
-        "save": Action("Save this run", "Ctrl+S", file_actions.ask_to_save),
+        "save": Action("Save this run", "Ctrl+S", file_actions.ask_to_save, _has_try),
         "schedule": Action("Save as a schedule", "Ctrl+E", file_actions.ask_for_schedule),
         "record": Action("Record a video", "R", file_actions.ask_to_record),
         "still": Action("Save a picture", "P", file_actions.ask_for_still),

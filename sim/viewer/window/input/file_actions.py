@@ -39,6 +39,17 @@ def ask_to_save(workspace: Workspace) -> None:
     _ask(workspace, FileDialog("Save this run", "Save", (".qsrun",), act, name))
 
 
+def ask_for_scenario(workspace: Workspace) -> None:
+    runs = workspace.runs
+    runs.editor.applied_to(runs.form.read())  # A layout that cannot work is better refused before a name is typed.
+
+    def act(path: Path) -> None:
+        workspace.notifications.say(f"Saved. To run it again: {runs.save_scenario(path).command('watch')}", "done")
+
+    name = free_name(f"{runs.editor.draft.terminal.name}-changed", ".toml")
+    _ask(workspace, FileDialog("Save the scenario, with its changes and comments", "Save", (".toml",), act, name))
+
+
 def ask_for_schedule(workspace: Workspace) -> None:
     run = workspace.pane.run
 

@@ -79,6 +79,10 @@ class Keyboard:
             workspace.dialog, workspace.help_shown, workspace.focus = None, False, None
         elif workspace.notifications.shown:
             workspace.notifications.dismiss(workspace.notifications.shown[-1])
+        elif workspace.view.tool:
+            workspace.view.toggle_tool("")
+        elif workspace.editing:
+            workspace.runs.editor.select(None)
         else:
             workspace.view.select(None)
 

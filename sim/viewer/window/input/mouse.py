@@ -45,6 +45,8 @@ class Mouse:
         now = self._pen.under_pointer()
         if held and now and now.name == held.name and now.click and not self._dragging:
             now.click()
+        elif held and held.drop and self._dragging:
+            held.drop()
 
     def turn_wheel(self, steps: float) -> None:
         if (control := self._pen.under_pointer(wheel=True)) and control.wheel:

@@ -13,7 +13,7 @@ TOOLS_HEIGHT = 48
 TRANSPORT_HEIGHT = 66
 RAIL_WIDTH = 44
 _RAIL = (
-    ("zoom_in", "zoom_out", "fit"),
+    ("zoom_in", "zoom_out", "fit", "ruler"),
     ("pan_up", "pan_left", "pan_right", "pan_down"),
     ("legend", "side", "side_alone", "next_crane"),
 )
@@ -22,7 +22,7 @@ _PICTURES = {"still": "Picture", "record": "Record", "storyboard": "Storyboard"}
 _TOOLS = (
     {"theme": "", "panel": "", "help": ""},
     _PICTURES,
-    {"gantt": "Charts", "compare": "Compare"},
+    {"gantt": "Charts", "compare": "Compare", "cure": "Cure"},
     {"claims": "Claims", "blocked": "Blocked", "occupancy": "Occupancy", "routes": "Routes", "why": "Why?"},
     _FILES,
 )

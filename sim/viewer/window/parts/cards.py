@@ -24,10 +24,9 @@ def draw_cards(pen: Pen, workspace: Workspace, over: Rect) -> None:
     """Stacks them upwards from the foot of the maps. Messages that would reach the middle wait their turn."""
     place = Rect(0, over.bottom - 8, min(_WIDTH, over.width - 24), 0)
     place.centerx = over.centerx
-    operations = [operation for operation in (workspace.recording, workspace.runs.operation) if operation]
-    for operation in operations:
-        remark = _remark(workspace, operation)
-        place.top = _draw_operation(pen, workspace, operation, place, remark, can_cancel=operation is operations[0]) - 8
+    for operation in workspace.operations:
+        if not (operation is workspace.searches.operation and workspace.tab == "tries" and workspace.panel_shown):
+            place.top = draw_operation(pen, workspace, operation, place) - 8
     notifications, room, fitting = workspace.notifications.in_sight, place.top - over.centery - _CLEAR_OF_MIDDLE, 0
     for notification in notifications:
         room -= _height(_lines(pen, notification, place)) + 8
@@ -54,9 +53,9 @@ def _draw_plate(pen: Pen, foot: Rect, height: int) -> Rect:
     return area
 
 
-def _draw_operation(
-    pen: Pen, workspace: Workspace, operation: Operation, foot: Rect, remark: str, can_cancel: bool
-) -> int:
+def draw_operation(pen: Pen, workspace: Workspace, operation: Operation, foot: Rect) -> int:
+    """Returns the top of its card, which stands on `foot`."""
+    remark = _remark(workspace, operation)
     area = _draw_plate(pen, foot, 80 if remark else 60)
     bar, spent_s = Rect(area.left + 16, area.top + 39, area.width - 118, 6), time.monotonic() - operation.stage_began_s
     left = (
@@ -71,7 +70,7 @@ def _draw_operation(
         pen.plate(bar, pen.theme.accent, radius=3)
     if remark:
         pen.faint(remark, bar.left, area.top + 62, within=area.width - 32)
-    if can_cancel:
+    if operation is workspace.operations[0]:
         button(pen, workspace, "cancel", Rect(area.right - 88, area.top + 15, 74, 30), "Cancel", "raised")
     return area.top
 

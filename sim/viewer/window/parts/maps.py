@@ -6,13 +6,16 @@ from functools import partial
 
 from pygame import Rect
 
-from layouts.terminal.parts import Point
-from sim.viewer.camera import Camera
+from layouts.terminal.parts import Point, Terminal
+from sim.viewer.camera import Camera, Size
 from sim.viewer.options import Options
 from sim.viewer.renderer import Drawn
-from sim.viewer.window.parts.buttons import button
+from sim.viewer.window.parts.buttons import button, button_row
+from sim.viewer.window.parts.layout_handles import draw_layout_handles
 from sim.viewer.window.parts.legend import LegendStrip
-from sim.viewer.window.state.pane import Pane, differences
+from sim.viewer.window.parts.map_pointer import MapPointer
+from sim.viewer.window.parts.ruler import draw_ruler
+from sim.viewer.window.state.pane import Pane
 from sim.viewer.window.widgets.pen import Control, Pen
 from sim.viewer.window.workspace import Workspace
 from sim.words import clock
@@ -21,6 +24,8 @@ _CARD_SCALE = 0.8
 _WHEEL_ZOOM = 1.2
 _MOST_IN_A_ROW = 3
 _GAP = 10
+_HEADING_MARGINS = 86
+_LAYOUT_TOOLS = {"undo": "Undo", "redo": "Redo", "close_area": "Close an area", "next_part": "Select a part"}
 
 
 class Maps:
@@ -36,8 +41,10 @@ class Maps:
 
     def draw_strips(self, pen: Pen, workspace: Workspace, area: Rect) -> None:
         """Draws all that lies round the maps, and so comes before them: their strips, the gaps and the legend."""
-        count = max(1, len(workspace.runs.panes))
-        strip = 48 if count == 1 else 76
+        count = max(1, len(workspace.shown))
+        labels = _labels(workspace) if count > 1 else []
+        room = _grid(area, count)[0].width - _HEADING_MARGINS
+        strip = 48 if count == 1 else 76 + 17 * any(pen.width(label, bold=True) > room for label in labels)
         self.area = Rect(area.left, area.top + strip, area.width, area.height - strip)
         if workspace.view.legend and _is_cramped(workspace):
             self.area.height -= self._legend.draw(pen, workspace, self.area)
@@ -52,21 +59,29 @@ class Maps:
 
     def draw(self, pen: Pen, workspace: Workspace, in_motion: bool) -> None:
         """Draws the maps, in the room that `draw_strips` last left for them."""
-        panes: list[Pane | None] = [*workspace.runs.panes] or [None]
+        panes: list[Pane | None] = [*workspace.shown] or [None]
         maps = self._maps
         # One camera serves them all, so all must have the same size in pixels, however their edges are rounded.
         size_px = min(pen.px(one).width for one in maps), max(1, min(pen.px(one).height for one in maps))
         self.areas_px = [Rect(pen.px(one).topleft, size_px).clamp(pen.surface.get_rect()) for one in maps]
         self._offer_side_view(pen, workspace)
         options = [_options(pen, workspace, pane) for pane in panes]
-        camera = self._camera(workspace, options[panes.index(workspace.runs.active)])
+        camera = self._camera(workspace, options[panes.index(workspace.runs.active) if workspace.shown else 0])
         for index, (pane, area_px) in enumerate(zip(panes, self.areas_px, strict=True)):
-            renderer, time_s = pane.renderer if pane else workspace.runs.bare, workspace.playback.time_s
+            renderer, time_s = pane.renderer if pane else workspace.renderer, workspace.playback.time_s
             drawn = renderer.draw(pen.surface.subsurface(area_px), time_s, camera, options[index], in_motion)
             workspace.view.covered_px = _covered_px(drawn, Rect((0, 0), camera.size))
             above_px = renderer.areas(area_px.size, options[index])[0]
             above = Rect(maps[index].topleft, [math.ceil(side / pen.scale) for side in above_px.size])
             _answer_mouse(pen, workspace, index, above.clip(maps[index]), area_px, drawn)
+            if above and (workspace.editing or workspace.view.tool):
+                surface = pen.surface.subsurface(above_px.move(area_px.topleft))
+                over = MapPointer(pen, renderer.canvas(surface, camera, options[index]), above.clip(maps[index]))
+                with pen.clipped(over.area):
+                    if workspace.editing:
+                        draw_layout_handles(over, workspace)
+                    if workspace.view.tool == "ruler":
+                        draw_ruler(over, workspace, renderer.terminal, f"ruler {index + 1}")
 
     def _offer_side_view(self, pen: Pen, workspace: Workspace) -> None:
         side, panes, size = workspace.view.side, workspace.runs.panes, self.areas_px[0].size
@@ -77,6 +92,8 @@ class Maps:
 
     def _camera(self, workspace: Workspace, options: Options) -> Camera:
         view, size = workspace.view, self.areas_px[0].size
+        if workspace.editing:
+            return view.settle(_over_the_apron(workspace.runs.editor.draft.built, size), None)
         options = replace(options, overlays=frozenset(), selection=None, side=None if options.side is None else 0)
         suits = (size, options, view.bounds_m)
         if self._overview is None or self._overview[0] != suits:
@@ -85,6 +102,14 @@ class Maps:
         return view.settle(
             self._overview[1], workspace.pane.renderer.locate(subject, workspace.playback.time_s) if subject else None
         )
+
+
+def _over_the_apron(terminal: Terminal, size: Size) -> Camera:
+    """With room inland for the apron to grow. Of a long quay it shows the middle, where a lane can be hit."""
+    seaward_m, inland_m = terminal.rails_y_m[1] - 16, terminal.blocks[0].stacks_y_m + 30
+    middle_m = terminal.quay_length_m / 2
+    half_m = min(middle_m + 8, 0.7 * (inland_m - seaward_m) * size[0] / size[1])
+    return Camera.fit((middle_m - half_m, seaward_m, middle_m + half_m, inland_m), size)
 
 
 def _grid(area: Rect, count: int) -> list[Rect]:
@@ -99,15 +124,15 @@ def _grid(area: Rect, count: int) -> list[Rect]:
 
 
 def _is_cramped(workspace: Workspace) -> bool:
-    return len(workspace.runs.panes) > 1 or workspace.gantt.shown
+    return not workspace.editing and (len(workspace.runs.panes) > 1 or workspace.gantt.shown)
 
 
 def _options(pen: Pen, workspace: Workspace, pane: Pane | None) -> Options:
     """The picture's options, without the clock and the measures, which the window draws itself."""
-    legend = workspace.view.legend and not _is_cramped(workspace)
-    panes = workspace.runs.panes
+    legend = workspace.view.legend and not _is_cramped(workspace) and not workspace.editing
+    panes = workspace.shown
     return replace(
-        workspace.options(pane),
+        Options(workspace.view.theme, overlays=frozenset({"routes"})) if workspace.editing else workspace.options(pane),
         ui_scale=_CARD_SCALE * pen.scale * (0.85 if len(panes) > 1 else 1),
         clock=False,
         progress=False,
@@ -130,7 +155,9 @@ def _answer_mouse(pen: Pen, workspace: Workspace, index: int, area: Rect, area_p
         return pen.pointer[0] * pen.scale - area_px.left, pen.pointer[1] * pen.scale - area_px.top
 
     def click() -> None:
-        if index < len(workspace.runs.panes):
+        if workspace.editing:
+            workspace.runs.editor.select(None)
+        elif index < len(workspace.runs.panes):
             workspace.runs.activate(index)
             workspace.select(workspace.pane.renderer.pick(workspace.playback.time_s, view.camera, pointer_px()))
             if workspace.subject:
@@ -158,15 +185,20 @@ def _answer_mouse(pen: Pen, workspace: Workspace, index: int, area: Rect, area_p
 def _draw_strip(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
     panes = workspace.runs.panes
     pen.rule(area.left, area.bottom - 1, area.width, 0)
+    if workspace.editing:
+        pen.text("Layout of the next run", area.left + 16, area.centery, 15, bold=True)
+        button_row(pen, workspace, _LAYOUT_TOOLS, area.right - 8, area.centery, leftwards=True)
+        return
     if not panes:
         pen.text("No run yet", area.left + 16, area.centery, colour=pen.theme.faint_text)
         return
     pane, tiles = panes[index], Rect(area.left + 16, area.bottom - 46, area.width - 24, 44)
     if len(panes) == 1:
-        facts = pane.facts
+        facts = pane.tried.facts
         title = facts["strategy"].capitalize() + (
             " routes" if facts["routing"] == "nearest" else f", {facts['routing']}"
         )
+        title = f"Try {pane.tried.number}: {pane.run.routes}" if len(workspace.runs.tries.all) > 1 else title
         pen.text(title, tiles.left, tiles.top + 13, 15, bold=True, within=178)
         aware = ", traffic-aware" if pane.run.settings.traffic_aware else ""
         plan = pane.run.dispatch_suffix or f", {facts['solver']}{aware}"
@@ -199,14 +231,23 @@ def _draw_strip(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
     pen.fill(Rect(area.left, area.bottom - 2, area.width * done / max(total, 1), 2), pen.theme.accent)
 
 
+def _labels(workspace: Workspace) -> list[str]:
+    pairs = zip(workspace.runs.panes, workspace.runs.differences, strict=True)
+    return [f"Try {pane.tried.number}: {', '.join(words)}" for pane, words in pairs]
+
+
 def _draw_heading(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
-    runs = workspace.runs
-    active, line = runs.panes[index] is runs.active, Rect(area.left + 8, area.top + 5, area.width - 16, 26)
+    runs, label = workspace.runs, _labels(workspace)[index]
+    active, line = (
+        runs.panes[index] is runs.active,
+        Rect(area.left + 8, area.top + 5, area.width - 16, area.height - 50),
+    )
     choose = Control(f"run {index + 1}", line, partial(runs.activate, index), tip="Debug this run")
     if pen.add(choose) or active:
         pen.plate(line, pen.tint(pen.theme.accent) if active else pen.tone(0.07))
-    label, ink = ", ".join(differences(runs.panes)[index]), pen.theme.accent if active else None
-    pen.text(label, line.left + 8, line.centery, 14, ink, True, within=line.width - 70)
+    room, ink = area.width - _HEADING_MARGINS + 2, pen.theme.accent if active else None
+    for number, words in enumerate(pen.wrap(label, room, bold=True, most=2)):
+        pen.text(words, line.left + 8, line.top + 13 + 17 * number, colour=ink, bold=True, within=room)
     if active:
         button(pen, workspace, "next_pane", Rect(line.right - 54, line.top, 26, 26))
         button(pen, workspace, "close_pane", Rect(line.right - 27, line.top, 26, 26))

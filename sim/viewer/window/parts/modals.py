@@ -16,7 +16,13 @@ from sim.viewer.window.widgets.pen import SMALL, Control, Pen
 from sim.viewer.window.widgets.scroll import Scroll
 from sim.viewer.window.workspace import Workspace
 
-_KEY_COLUMNS = (("Time", "Overlays"), ("View", "Files"), ("Debugger", "Charts"), ("Runs", "Mouse", "Window"))
+_KEY_COLUMNS = (
+    ("Time", "Overlays"),
+    ("View", "Mouse"),
+    ("Debugger", "Charts"),
+    ("Runs", "Files", "Window"),
+    ("Layout", "Tries"),
+)
 _MOUSE = {"Select": "Click", "Pan": "Drag", "Zoom, or scroll": "Wheel", "Next field of a form": "Tab"}
 _LABELS_WIDTH = 90
 
@@ -31,12 +37,12 @@ def _draw_modal(pen: Pen, window: Rect, size: tuple[int, int], title: str) -> Re
 
 
 def draw_help(pen: Pen, workspace: Workspace, window: Rect) -> None:
-    area = _draw_modal(pen, window, (1220, 606), "Keys")
+    area = _draw_modal(pen, window, (1260, 630), "Keys")
     pen.add(Control("close keys", window, partial(setattr, workspace, "help_shown", False), cursor="arrow"))
     pen.icon("close", (area.right - 30, area.top + 32), pen.theme.faint_text)
     pitch = (area.width - 16) // len(_KEY_COLUMNS)
     for place, groups in enumerate(_KEY_COLUMNS):
-        column = Column(pen, Rect(area.left + 8 + place * pitch, area.top + 46, pitch, area.height), Scroll())
+        column = Column(pen, Rect(area.left + 8 + place * pitch, area.top + 46, pitch, area.height), Scroll(), 10)
         for group in groups:
             column.heading("Mouse and forms" if group == "Mouse" else group)
             actions = GROUPS.get(group, {}).values()
@@ -45,7 +51,7 @@ def draw_help(pen: Pen, workspace: Workspace, window: Rect) -> None:
                 cap = Rect(line.right - width, line.top + 1, width, 22)
                 pen.plate(cap, pen.tone(0.08), pen.theme.panel_edge, 5)
                 pen.text(key, *cap.center, SMALL, align=0.5)
-                pen.text(label, line.left, line.centery, colour=pen.tone(0.8), within=line.width - width - 6)
+                pen.text(label, line.left, line.centery, SMALL, pen.tone(0.8), within=line.width - width - 6)
     button(pen, workspace, "quit", Rect(area.right - 170, area.top + 17, 110, 30), "Quit quaysim", "raised")
 
 

@@ -47,8 +47,8 @@ def draw_timeline(pen: Pen, workspace: Workspace, area: Rect) -> None:
         pen.surface.blit(marks, pen.px(lane))
     if (span := workspace.view.heat.span) != WHOLE_RUN:
         left, right = (track.left + track.width * min(time_s / end_s, 1) for time_s in span)
-        for edge in ((left, right - left, 2), (left, 2, track.height), (right - 2, 2, track.height)):
-            pen.rule(edge[0], track.top, *edge[1:], pen.theme.accent)
+        for x, width, height in ((left, right - left, 2), (left, 2, track.height), (right - 2, 2, track.height)):
+            pen.rule(x, track.top, width, height, pen.theme.accent)
     for tick_s in ticks_s(0, end_s, track.width):
         x = track.left + track.width * tick_s / end_s
         pen.rule(x, track.bottom, 0, 3, pen.tone(0.35))

@@ -4,21 +4,19 @@ from functools import cached_property
 
 from agents.records import NOBODY, Holder
 from layouts.base.errors import InputError
-from sim.analysis.moves import box_count
 from sim.trace.run import Run
 from sim.viewer.options import Subject
 from sim.viewer.renderer import Renderer
 from sim.viewer.scene.moment import Moments
 from sim.viewer.scene.subjects import Subjects
-from sim.viewer.window.state.run_analysis import RunAnalysis
-from sim.words import counted
+from sim.viewer.window.state.tries import Try
 
 
 class Pane:
     """One run on the screen, with its renderer and its analysis."""
 
-    def __init__(self, analysis: RunAnalysis) -> None:
-        self.analysis, self.run = analysis, analysis.run
+    def __init__(self, tried: Try) -> None:
+        self.tried, self.analysis, self.run = tried, tried.analysis, tried.run
         self.renderer = Renderer(self.run)
         self.replay = self.renderer.replay
         self.key = object()  # for caches, which must not keep a whole run alive
@@ -59,40 +57,9 @@ class Pane:
         return None if unit == NOBODY else unit
 
     @cached_property
-    def facts(self) -> dict[str, str]:
-        """The settings that can tell this run from another, in words, with the most telling first."""
-        run, settings, agvs = self.run, self.run.settings, self.run.scenario["agvs"]
-        cranes = run.scenario["quay_cranes"]
-        solver = "own schedule" if settings.schedule else settings.solver
-        return {
-            "scenario": run.terminal.name,
-            "strategy": run.strategy,
-            "routing": run.routing,
-            "dispatch": run.dispatch,
-            "fleet": counted(len(run.terminal.agvs), "AGV"),
-            "boxes": counted(box_count(run), "box", "boxes"),
-            "dual cycling": "dual cycling" if cranes.get("dual_cycle", True) else "no dual cycling",
-            "twin lifts": "twin lifts" if cranes.get("twin_lift", True) else "no twin lifts",
-            "racks": "racks" if run.terminal.racks else "no racks",
-            "search": "traffic-aware" if settings.traffic_aware else "plain plan",
-            "speed": f"{agvs['loaded_m_s']:g} and {agvs['empty_m_s']:g} m/s",
-            "solver": solver,
-            "breakdown": ", ".join(settings.breakdown) or "no breakdown",
-            "variability": f"variability {settings.variability:g}",
-            "seed": f"seed {settings.seed}",
-            "traffic": "no traffic" if settings.no_traffic else "traffic",
-        }
-
-    @cached_property
     def _subjects(self) -> Subjects:
         return Subjects(self.replay)
 
     @cached_property
     def _moments(self) -> Moments:
         return Moments(self.replay)
-
-
-def differences(panes: list[Pane]) -> list[list[str]]:
-    """For each run, the facts in which the runs differ; its strategy if they differ in none."""
-    keys = [key for key in panes[0].facts if len({pane.facts[key] for pane in panes}) > 1] or ["strategy"]
-    return [[pane.facts[key] for key in keys] for pane in panes]

@@ -76,8 +76,14 @@ class SettingsForm:
         }
 
     @property
-    def changed(self) -> bool:
-        return any(field.value != first for field, first in self._first.items())
+    def changed(self) -> list[str]:
+        """Each field that the user has changed, with its value."""
+        return [f"{field.label}: {field.value}" for field, first in self._first.items() if field.value != first]
+
+    @property
+    def values(self) -> tuple[object, ...]:
+        """All that `read` depends on."""
+        return self.settings, *(field.value for field in self._first)
 
     def add_breakdown(self, text: str) -> None:
         self.breakdown.put(", ".join([*self._breakdowns(), text]))
@@ -110,12 +116,13 @@ class SettingsForm:
         changes = {name: read() for name, read in readers.items() if self._is_changed(name)}
         if changes.keys() & {"solver", "traffic_aware"}:
             changes["schedule"] = None
-        keys = {f"agvs.{name}": f"{_number(getattr(self, name)):g}" for name in _SPEEDS if self._is_changed(name)}
+        keys: dict[str, Any] = {
+            f"agvs.{name}": _number(getattr(self, name)) for name in filter(self._is_changed, _SPEEDS)
+        }
         for name in filter(self._is_changed, _SWITCHES):
-            keys[f"{_SWITCHES[name]}.{name}"] = "true" if getattr(self, name).value == "on" else "false"
-        kept = [text for text in self.settings.set if text.partition("=")[0].strip() not in keys]
+            keys[f"{_SWITCHES[name]}.{name}"] = getattr(self, name).value == "on"
         settings = self.settings.with_solver(changes.pop("solver")) if "solver" in changes else self.settings
-        return replace(settings, **changes, set=(*kept, *(f"{key}={value}" for key, value in keys.items())))
+        return replace(settings, **changes).with_keys(keys)
 
     def _is_changed(self, name: str) -> bool:
         field = getattr(self, name)

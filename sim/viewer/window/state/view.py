@@ -29,6 +29,9 @@ class MapView:
     camera: Camera = field(default_factory=lambda: Camera(0, 0, 1, (1, 1)))  # as last drawn
     bounds_m: Bounds = (0, 0, 1, 1)
     covered_px: float = 0  # at the right, by cards
+    tool: str = ""  # what a drag does in place of panning: "ruler", or "area" to close one
+    ruler_m: tuple[Point, Point] | None = None
+    _other_aim: Camera | None = None  # of the layout while runs are shown, and the other way round
     _glide: tuple[Camera, float] | None = None  # where it set out from, and the share of the way that is gone
     _why_is_lent: bool = False
 
@@ -80,6 +83,17 @@ class MapView:
     def centre_on(self, x_m: float, y_m: float) -> None:
         self.following, self._glide = False, None
         self.aim = self.camera.centred_on(x_m, y_m).kept_over(self.bounds_m)
+
+    def swap_aims(self) -> None:
+        """The layout is changed under a camera of its own, so that the jam is still in view afterwards."""
+        self.aim, self._other_aim, self._glide = self._other_aim, self.aim, None
+        self.tool, self.ruler_m = "", None
+
+    def forget_aims(self) -> None:
+        self.aim = self._other_aim = None
+
+    def toggle_tool(self, tool: str) -> None:
+        self.tool, self.ruler_m = "" if self.tool == tool else tool, None
 
     def toggle_overlay(self, name: str) -> None:
         self.overlays ^= {name}

@@ -27,14 +27,14 @@ class WatchedFiles:
     """Watches the scenario, cargo, schedule and policy files of some runs."""
 
     def __init__(self, wanted: Iterable[Settings] = ()) -> None:
-        self._known = self._seen = _stamps({path for settings in wanted for path in input_files(settings)})
+        self._known = self._seen = stamps_of({path for settings in wanted for path in input_files(settings)})
         self._looked_s = time.monotonic()
 
     def saved(self) -> str | None:
         """The path of a file that was saved, if any. Editors save in steps, so it must be the same at two looks."""
         if time.monotonic() - self._looked_s < _LOOK_EVERY_S:
             return None
-        before, self._seen, self._looked_s = self._seen, _stamps(self._known), time.monotonic()
+        before, self._seen, self._looked_s = self._seen, stamps_of(self._known), time.monotonic()
         if self._seen != before:
             return None
         changed = [path for path, stamp in self._seen.items() if stamp != self._known[path]]
@@ -42,7 +42,7 @@ class WatchedFiles:
         return changed[0] if changed else None
 
 
-def _stamps(paths: Iterable[str]) -> Stamps:
+def stamps_of(paths: Iterable[str]) -> Stamps:
     stamps: Stamps = dict.fromkeys(paths)
     for path in stamps:
         with suppress(OSError, ValueError):

@@ -25,31 +25,35 @@ def write_change(column: Column, workspace: Workspace) -> None:
     )
     scenarios = column.take(height_of(pen, form.scenario, column.width), 5)
     draw_choice(pen, workspace, form.scenario, scenarios, runs.run_again, runs.choose_scenario)
-    _write_fields(column, workspace, form.strategy, form.routing)
-    _write_fields(column, workspace, form.dispatch)
+    write_fields(column, workspace, form.strategy, form.routing)
+    write_fields(column, workspace, form.dispatch)
     if form.own_policy:
         column.note(f'Choosing "{OWN_FILE}" runs the code in {form.own_policy}.')
     if form.own_rule:
         column.note(f'Routing by "{OWN_FILE}" runs the code in {form.own_rule}.')
-    _write_fields(column, workspace, form.agvs, *([] if form.cargo_file else [form.containers, form.discharges]))
-    _write_fields(column, workspace, form.dual_cycle, *[form.twin_lift] * form.has_twins, form.racks)
-    _write_fields(column, workspace, form.loaded_m_s, form.empty_m_s)
-    _write_fields(column, workspace, form.solver)
-    _write_fields(column, workspace, form.traffic_aware, form.time_limit, form.seed)
-    _write_fields(column, workspace, form.breakdown, form.variability)
+    write_fields(column, workspace, form.agvs, *([] if form.cargo_file else [form.containers, form.discharges]))
+    write_fields(column, workspace, form.dual_cycle, *[form.twin_lift] * form.has_twins, form.racks)
+    write_fields(column, workspace, form.loaded_m_s, form.empty_m_s)
+    write_fields(column, workspace, form.solver)
+    write_fields(column, workspace, form.traffic_aware, form.time_limit, form.seed)
+    write_fields(column, workspace, form.breakdown, form.variability)
     column.y += 8
     as_shown = runs.active and form.settings == runs.active.run.settings and not form.changed
+    as_shown = as_shown and not runs.editor.draft.changes
     again, compare = column.halves(34, 8)
     button(pen, workspace, "run", again, "Run again", "raised" if as_shown else "main")
     button(pen, workspace, "compare", compare, "All strategies", "raised")
+    if changes := runs.editor.draft.changes:
+        column.note(f"From the Layout tab: {', '.join(changes)}.")
     if form.cargo_file:
         column.note(f"The boxes come from {Path(form.cargo_file).name}.")
     if form.settings.schedule:
         column.note(f"It plays {Path(form.settings.schedule).name}, unless you choose a solver.")
 
 
-def _write_fields(column: Column, workspace: Workspace, *fields: TextField | ChoiceField) -> None:
-    pitch = (column.width + 8) / len(fields)
+def write_fields(column: Column, workspace: Workspace, *fields: TextField | ChoiceField, places: int = 0) -> None:
+    """In one line, which has room for `places` if that is given."""
+    pitch = (column.width + 8) / (places or len(fields))
     height = max(height_of(column.pen, field, int(pitch - 8)) for field in fields)
     line = column.take(21 + height, 5)
     for place, field in enumerate(fields):

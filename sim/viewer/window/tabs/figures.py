@@ -3,7 +3,7 @@
 from sim.analysis.measures import MeasureRow, side_by_side
 from sim.viewer.theme import Colour
 from sim.viewer.window.parts.buttons import button
-from sim.viewer.window.state.pane import Pane, differences
+from sim.viewer.window.state.tries import Try
 from sim.viewer.window.widgets.column import Column
 from sim.viewer.window.widgets.pen import SMALL
 from sim.viewer.window.workspace import Workspace
@@ -17,14 +17,14 @@ _MOST_CELLS_BESIDE_A_LABEL = 3
 def write_figures(column: Column, workspace: Workspace) -> None:
     runs = workspace.runs
     before = runs.previous if len(runs.panes) == 1 else None
-    panes = [before, *runs.panes] if before else runs.panes
+    tries = [before, workspace.pane.tried] if before else [pane.tried for pane in runs.panes]
     column.y += 12
     button(column.pen, workspace, "schedule", column.take(30), "Save what was carried out as a schedule", "raised")
     column.heading("Before and now" if before else "Figures for the whole run")
-    headers = ["before", "now"] if before else [facts[0].removesuffix(" dispatch") for facts in differences(panes)]
-    if before:
-        _write_verdict(column, workspace, before)
-    _write_table(column, panes, headers if len(panes) > 1 else [], with_change=before is not None)
+    if runs.previous and (before or runs.previous not in tries):
+        _write_verdict(column, workspace, runs.previous)
+    headers = ["before", "now"] if before else _headers(workspace)
+    _write_table(column, tries, headers if len(tries) > 1 else [], with_change=before is not None)
     if summary := workspace.pane.run.cargo_summary:
         column.heading("What the cargo files say")
         for line in summary.lines():
@@ -37,17 +37,23 @@ def write_figures(column: Column, workspace: Workspace) -> None:
     column.note(workspace.pane.run.settings.command("watch"))
 
 
-def _write_verdict(column: Column, workspace: Workspace, before: Pane) -> None:
-    now, gain_s = workspace.pane, before.run.makespan_s - workspace.pane.run.makespan_s
-    changes = [f"{before.facts[key]} to {fact}" for key, fact in now.facts.items() if fact != before.facts[key]]
-    verdict = f"{duration(abs(gain_s))} {'sooner' if gain_s > 0 else 'later'}" if abs(gain_s) > 0.05 else "as before"
-    column.paragraph(f"Ends at {clock(now.run.makespan_s)}, {verdict}.", gap=2)
-    if changes:
-        column.note(f"From {'; from '.join(changes)}.")
+def _headers(workspace: Workspace) -> list[str]:
+    """What tells the runs apart, if a word does; or else their numbers."""
+    words = [facts[0].removesuffix(" dispatch") for facts in workspace.runs.differences]
+    is_telling = len(set(words)) == len(words) and max(map(len, words)) <= (8 if len(words) > 2 else 13)
+    return words if is_telling else [f"try {pane.tried.number}" for pane in workspace.runs.panes]
+
+
+def _write_verdict(column: Column, workspace: Workspace, before: Try) -> None:
+    now, gain_s = workspace.pane.tried, before.run.makespan_s - workspace.pane.run.makespan_s
+    verdict = f"{duration(abs(gain_s))} {'sooner' if gain_s > 0 else 'later'} than" if abs(gain_s) > 0.05 else "as did"
+    column.paragraph(f"Try {now.number} ends at {clock(now.run.makespan_s)}, {verdict} try {before.number}.", gap=2)
+    changes = workspace.runs.tries.in_words(now, before)
+    column.note(f"{changes[0].upper()}{changes[1:]}.")
     button(column.pen, workspace, "beside", column.take(30, 8), "Watch both side by side", "raised")
 
 
-def _write_table(column: Column, panes: list[Pane], headers: list[str], with_change: bool) -> None:
+def _write_table(column: Column, tries: list[Try], headers: list[str], with_change: bool) -> None:
     pen, headers = column.pen, headers + ["change"] * with_change
     labels_above = len(headers) > _MOST_CELLS_BESIDE_A_LABEL
     cell = column.width // len(headers) if labels_above else _CELL if len(headers) > 2 else _WIDE_CELL
@@ -56,7 +62,7 @@ def _write_table(column: Column, panes: list[Pane], headers: list[str], with_cha
         line = column.take(22)
         for words, right in zip(headers, rights, strict=True):
             pen.text(words, right, line.centery, SMALL, pen.theme.faint_text, True, 1, cell - 2)
-    for rows in side_by_side([pane.analysis.measures for pane in panes]):
+    for rows in side_by_side([one.analysis.measures for one in tries]):
         line, label = column.take(23), rows[0].label + f", {rows[0].unit}" * bool(rows[0].unit)
         pen.rule(line.left, line.top, line.width, 0, pen.tone(0.08))
         if labels_above:

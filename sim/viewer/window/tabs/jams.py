@@ -31,7 +31,7 @@ def write_jams(column: Column, workspace: Workspace) -> None:
         f"{counted(len(analysis.blockings), 'blocking')} at {counted(len(analysis.places), 'place')}, "
         f"{duration(analysis.measures.blocked_s)} in all."
     )
-    _write_switch(column, workspace, workspace.jams)
+    write_switch(column, workspace, workspace.jams)
     if workspace.jams.value == "blockings":
         _write_list(column, workspace)
         return
@@ -73,14 +73,14 @@ def write_lateness(column: Column, workspace: Workspace) -> None:
         pen.rule(line.left + 104, line.centery - 4, (line.width - 190) * span_s / longest_s, 8, colour)
         pen.text(duration(span_s), line.right, line.centery, SMALL, align=1)
     column.y += 12
-    _write_switch(column, workspace, workspace.late)
+    write_switch(column, workspace, workspace.late)
     if workspace.late.value == "blockings":
         cure = "These blockings lie on the chain, so they are the ones to cure."
         column.note(cure if late.blockings else "No blocking lies on the chain, so curing one gains nothing.")
     _write_list(column, workspace)
 
 
-def _write_switch(column: Column, workspace: Workspace, choice: ChoiceField) -> None:
+def write_switch(column: Column, workspace: Workspace, choice: ChoiceField) -> None:
     line = column.take(HEIGHT, 8)
     left = button_row(column.pen, workspace, {"previous_row": "", "next_row": ""}, line.right, line.centery, True)
     draw_choice(column.pen, workspace, choice, Rect(line.topleft, (left - line.left - 8, HEIGHT)))

@@ -48,7 +48,8 @@ class TextField:
 
     def nudge(self, way: int) -> None:
         if self.step:
-            self.put(f"{max(self.least, round((self.number or 0) + way * self.step, 6)):g}")
+            start = self.number if self.value else TextField("", self.hint).number
+            self.put(f"{max(self.least, round((start or 0) + way * self.step, 6)):.12g}")
 
     def insert(self, text: str) -> None:
         if self.all_selected:

@@ -56,19 +56,24 @@ _ICONS = {
     "compare": f"{_box(3, 5, 21, 19)};9,5 9,19;15,5 15,19",
     "beside": f"{_box(3, 5, 21, 19)};12,5 12,19",
     "break_down": f"12,4 21,19.5 3,19.5 12,4;12,10 12,13.5;*{_arc(12, 16.6, 0.1)}",
+    "ruler": f"{_box(2, 8, 22, 16)};7,8 7,12;12,8 12,12;17,8 17,12",
+    "undo": f"9,5 4,10 9,15;4,10 {_arc(15, 14.5, 4.5, 270, 450)} 11,19",
+    "turn_lane": "4,8 20,8;16,4 20,8 16,12;20,16 4,16;8,12 4,16 8,20",
+    "close_area": f"{_box(3, 6, 21, 18)};6,18 14,6;12,18 20,6",
+    "cure": "9,4 15,4 15,9 20,9 20,15 15,15 15,20 9,20 9,15 4,15 4,9 9,9 9,4",
     "crane": "2,8 22,8;8,21 8,8 11,3 14,8 14,21;8,14 14,14;11,3 21,8;19,8 19,13",
 }
 _MIRRORED = {"start": "end", "previous_event": "next_event", "back": "forward", "previous_blocking": "next_blocking"}
 _SAME = {
-    "plus": ("faster", "zoom_in", "gantt_in"),
+    "plus": ("faster", "zoom_in", "gantt_in", "add_lane"),
     "minus": ("slower", "zoom_out", "gantt_out"),
     "down": ("pan_down", "next_row", "gantt_down"),
     "up": ("pan_up", "previous_row", "gantt_up"),
-    "close": ("deselect", "close_pane"),
+    "close": ("deselect", "close_pane", "remove"),
     "next_event": ("pan_right", "next_pane"),
 }
 _ICONS |= {name: _ICONS[drawn] for drawn, names in _SAME.items() for name in names}
-_MIRRORED |= {"pan_left": "next_event", "root": "forward"}
+_MIRRORED |= {"pan_left": "next_event", "root": "forward", "redo": "undo"}
 
 
 def has_icon(name: str) -> bool:

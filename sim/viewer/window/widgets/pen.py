@@ -30,6 +30,7 @@ class Control:
     slide: Callable[[], object] | None = None  # on a press, and on each move until the release
     drag: Callable[[float, float], object] | None = None  # is given the move; a press that stays put is a click
     wheel: Callable[[float], object] | None = None
+    drop: Callable[[], object] | None = None  # at the end of a drag
     tip: str = ""
     key: str = ""
     cursor: str = "hand"

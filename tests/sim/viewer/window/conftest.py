@@ -60,6 +60,7 @@ def open_window(display, screen, workers, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sim.viewer.window.state.open_runs.Worker", lambda: workers[0])
     monkeypatch.setattr("sim.viewer.window.workspace.Worker", lambda: workers[1])
+    monkeypatch.setattr("sim.viewer.window.state.searches.WORKERS", 1)
 
     monkeypatch.setattr("sim.viewer.window.state.pane.Renderer", warm_renderer)
     monkeypatch.setattr("sim.viewer.window.state.open_runs.Renderer", warm_renderer)

@@ -40,7 +40,7 @@ class User:
     def until(self, holds, working=False):
         began = idle_since = time.monotonic()
         while not holds():
-            if busy := working or self.workspace.runs.operation or self.workspace.recording:
+            if busy := working or self.workspace.operations:
                 idle_since = time.monotonic()
             in_time = time.monotonic() < min(began + WORK_PATIENCE_S, idle_since + PATIENCE_S)
             assert in_time, f"It never came to pass. The window says {self.workspace.notifications.shown}."
@@ -48,9 +48,7 @@ class User:
             self.window.step()
 
     def settle(self):
-        self.until(
-            lambda: not (self.workspace.runs.operation or self.workspace.recording or self.workspace.view.gliding)
-        )
+        self.until(lambda: not (self.workspace.operations or self.workspace.view.gliding))
         self.window.draw()
 
     def xdotool(self, *words):
@@ -94,6 +92,25 @@ class User:
         x_px, y_px = self.workspace.view.camera.to_px(*renderer.locate(subject, self.workspace.playback.time_s))
         area = self.window.painter.maps.areas_px[pane]
         return area.left + x_px, area.top + y_px
+
+    def at_m(self, x_m, y_m):
+        """The pixel at which the first map shows a place."""
+        self.window.draw()
+        area, (x_px, y_px) = self.window.painter.maps.areas_px[0], self.workspace.view.camera.to_px(x_m, y_m)
+        return area.left + x_px, area.top + y_px
+
+    def fill(self, label, text):
+        self.click(label)
+        self.type(text)
+        self.until(lambda: getattr(self.workspace.focus, "value", None) == text)
+
+    def errors(self):
+        return " ".join(message.text for message in self.workspace.notifications.shown if message.kind == "error")
+
+    def name_file(self, key, name):
+        self.press(key)
+        self.type(name)
+        self.until(lambda: self.workspace.dialog and self.workspace.dialog.name.value == name)
 
     def picture(self):
         self.window.draw()

@@ -9,9 +9,10 @@ import pytest
 
 from agents.records import State
 from sim.analysis.time_span import WHOLE_RUN, TimeSpan
+from sim.cure.findings import Cure, Findings
 from sim.viewer.window.background.worker import Operation
 from sim.viewer.window.input.actions import ACTIONS, BY_KEY
-from sim.viewer.window.state.pane import Pane
+from sim.viewer.window.state.layout_parts import Part
 from sim.viewer.window.state.run_analysis import RunAnalysis
 
 NOW_S = 200
@@ -65,12 +66,40 @@ def chart(name, before):
 
 
 def with_previous(workspace):
-    workspace.runs.previous = Pane(RunAnalysis(replace(workspace.pane.run, strategy="fixed")))
+    before = workspace.runs.tries.add(RunAnalysis(replace(workspace.pane.run, strategy="fixed")), None)
+    workspace.pane.tried.before = before
 
 
 def with_two(workspace):
     with_previous(workspace)
     workspace.runs.show_previous()
+
+
+def at_second_try(workspace):
+    with_previous(workspace)
+    workspace.runs.show_try(workspace.runs.previous)
+    workspace.show_tab("tries")
+
+
+def with_cure(workspace):
+    changes = {"apron.lane_pitch_m": 7}
+    cure = Cure(changes, ("wider",), ("sweeps",), 50, 10, 30, 0, workspace.pane.run.settings.with_keys(changes))
+    workspace.pane.tried.findings = Findings(500, 80, (cure,), ("Traffic costs.",), 100)
+    workspace.find_cures()
+
+
+def with_lane(*deeds):
+    def arrange(workspace):
+        workspace.show_tab("layout")
+        workspace.runs.editor.select(Part("pass", 1))
+        for deed in deeds:
+            ACTIONS[deed].do(workspace)
+
+    return arrange
+
+
+def pass_lanes(ways):
+    return lambda workspace, _: "".join(way[0] for way in workspace.runs.editor.draft.keys["apron.pass_lanes"]) == ways
 
 
 def at_second_jam(workspace):
@@ -161,7 +190,7 @@ CASES = {
     ),
     "theme": Case(lambda workspace, _: workspace.view.theme == "light"),
     "panel": Case(lambda workspace, before: workspace.view.camera.size[0] > before.size[0]),
-    **{name: tab(name) for name in ("inspect", "jams", "late", "figures", "change")},
+    **{name: tab(name) for name in ("inspect", "jams", "late", "figures", "change", "layout", "tries")},
     "next_row": Case(visited_jam(0), on_tab("jams")),
     "previous_row": Case(visited_jam(0), at_second_jam),
     "other_list": Case(lambda workspace, _: workspace.jams.value == "places", on_tab("jams"), "Worst: places"),
@@ -195,6 +224,20 @@ CASES = {
         lambda workspace, _: workspace.runs.operation is None,
         lambda workspace: setattr(workspace.runs, "operation", Operation()),
     ),
+    "ruler": Case(lambda workspace, _: workspace.view.tool == "ruler"),
+    "next_part": Case(lambda workspace, _: workspace.runs.editor.selected == Part("pass", 2), with_lane()),
+    "turn_lane": Case(pass_lanes("weee"), with_lane()),
+    "add_lane": Case(pass_lanes("wwwee"), with_lane()),
+    "remove": Case(pass_lanes("wee"), with_lane()),
+    "close_area": Case(lambda workspace, _: workspace.view.tool == "area", with_lane()),
+    "undo": Case(pass_lanes("wwee"), with_lane("turn_lane")),
+    "redo": Case(pass_lanes("weee"), with_lane("turn_lane", "undo")),
+    "save_scenario": dialog("Save", ".toml")._replace(arrange=on_tab("layout")),
+    "repeat": Case(lambda workspace, _: workspace.searches.operation is not None, at_second_try),
+    "cure": Case(lambda workspace, _: workspace.searches.operation is not None and workspace.lists.value == "cures"),
+    "try_cure": Case(lambda workspace, _: workspace.pane.run.terminal.lane_pitch_m == 7, with_cure, "cure 1"),
+    "baseline": Case(lambda w, _: w.runs.tries.baseline_of(w.pane.tried).number == 2, at_second_try),
+    "forget": Case(lambda workspace, _: [one.number for one in workspace.runs.tries.all] == [1], at_second_try),
     "open": dialog("Open", ".qsrun"),
     "save": dialog("Save", ".qsrun"),
     "schedule": dialog("Save", ".csv")._replace(arrange=on_tab("figures")),

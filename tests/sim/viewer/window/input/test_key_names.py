@@ -37,7 +37,7 @@ PLACES = {
     "fr": US
     | {digit: f"shift+{place}" for digit, place in DIGITS.items()}
     | {"M": "47", "-": "15", "/": "shift+60", "?": "shift+58", "[": f"{ALT_GR}+14", "]": f"{ALT_GR}+20"}
-    | {"Ctrl+.": "ctrl+shift+59", "Ctrl+Q": "ctrl+38", "Ctrl+W": "ctrl+52"},
+    | {"Ctrl+.": "ctrl+shift+59", "Ctrl+Q": "ctrl+38", "Ctrl+W": "ctrl+52", "Ctrl+Z": "ctrl+25"},
 }
 
 

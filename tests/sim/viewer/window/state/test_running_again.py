@@ -18,29 +18,13 @@ from sim.words import clock
 SCENARIO = "format = 1\n[agvs]\ncount = {}\n[cargo]\nload_list = 'boxes.csv'\n"
 
 
-def fill(user, label, text):
-    user.click(label)
-    user.type(text)
-    user.until(lambda: getattr(user.workspace.focus, "value", None) == text)
-
-
-def errors(user):
-    return " ".join(message.text for message in user.workspace.notifications.shown if message.kind == "error")
-
-
-def name_file(user, key, name):
-    user.press(key)
-    user.type(name)
-    user.until(lambda: user.workspace.dialog and user.workspace.dialog.name.value == name)
-
-
 def test_the_form_runs_again_and_keeps_the_figures_from_before(user, small_run):
     workspace = user.workspace
     user.press("E")
     for control in ("Strategy: grouped", "Solver: tabu", "AGVs: minus", "AGVs: minus", "Seed: plus"):
         user.click(control)
     for label, text in (("Loads", "8"), ("AGV speed loaded, m/s", "4"), ("Breakdowns", "QC1@10+5")):
-        fill(user, label, text)
+        user.fill(label, text)
     user.press("Tab", "Up", "Enter")
     user.until(lambda: workspace.runs.previous)
     run = workspace.pane.run
@@ -48,13 +32,13 @@ def test_the_form_runs_again_and_keeps_the_figures_from_before(user, small_run):
     assert (run.settings.seed, run.settings.variability, run.settings.breakdown) == (1, 0.05, ("QC1@10+5",))
     assert run.scenario["agvs"]["loaded_m_s"] == 4
     assert f"{small_run.makespan_s:,.1f} Makespan, simulated, s {run.makespan_s:,.1f}" in user.words()
-    assert f"Ends at {clock(run.makespan_s)}" in user.words()
+    assert f"Try 2 ends at {clock(run.makespan_s)}" in user.words()
 
 
 def test_traffic_aware_and_its_time_limit_reach_the_settings(user):
     user.press("E")
     user.click("Traffic-aware: on")
-    fill(user, "Time limit, s", "0.2")
+    user.fill("Time limit, s", "0.2")
     user.press("Enter")
     user.until(lambda: user.workspace.runs.previous)
     settings = user.workspace.pane.run.settings
@@ -66,7 +50,7 @@ def test_another_scenario_fills_the_form_and_its_solve_does_not_freeze_the_windo
     user.press("E", "Tab", "Right")
     user.until(lambda: workspace.runs.form.containers.value == str(Settings("rush").load_scenario().cargo.containers))
     user.click("Solver: aga")
-    fill(user, "Time limit, s", "300")
+    user.fill("Time limit, s", "300")
     user.press("Enter")
     user.until(lambda: workspace.runs.operation and workspace.runs.operation.stage == "Solving")
     user.press("Esc", "Space")
@@ -74,16 +58,16 @@ def test_another_scenario_fills_the_form_and_its_solve_does_not_freeze_the_windo
     operation = workspace.runs.operation
     user.click("cancel")
     user.until(operation.outcome.done, working=True)
-    assert workspace.pane.run.terminal.name == "feeder" and not errors(user)
+    assert workspace.pane.run.terminal.name == "feeder" and not user.errors()
 
 
 @pytest.mark.parametrize(("text", "said"), [("many", 'AGVs is "many"'), ("400", "400")])
 def test_a_fleet_that_cannot_be_is_refused_and_the_run_stays(user, small_run, text, said):
     user.press("E")
-    fill(user, "AGVs", text)
+    user.fill("AGVs", text)
     user.press("Enter")
-    user.until(lambda: errors(user))
-    assert said in errors(user) and user.workspace.pane.run is small_run
+    user.until(lambda: user.errors())
+    assert said in user.errors() and user.workspace.pane.run is small_run
 
 
 def test_strategies_that_work_are_compared_though_one_is_refused(open_window):
@@ -91,7 +75,7 @@ def test_strategies_that_work_are_compared_though_one_is_refused(open_window):
     user.press("C")
     user.until(lambda: len(user.workspace.runs.panes) > 1)
     assert [pane.run.strategy for pane in user.workspace.runs.panes] == ["random", "grouped"]
-    assert "fixed" in errors(user)
+    assert "fixed" in user.errors()
     user.click("run 2")
     user.until(lambda: user.workspace.pane.run.strategy == "grouped")
 
@@ -104,12 +88,12 @@ def test_a_saved_scenario_or_load_list_is_reloaded_and_a_fault_leaves_the_window
     assert not user.workspace.runs.panes and "first start takes" in user.words()
     user.settle()
     scenario.write_text(SCENARIO.format(3).replace("count", "cuont"))
-    user.until(lambda: "cuont" in errors(user))
+    user.until(lambda: "cuont" in user.errors())
     assert len(user.workspace.pane.run.terminal.agvs) == 3
     assert "earlier run stays" in user.words() and "runs again" not in user.words()
     scenario.write_text(SCENARIO.format(5))
     user.until(lambda: len(user.workspace.pane.run.terminal.agvs) == 5)
-    assert not errors(user)
+    assert not user.errors()
     boxes.write_text("container,block\nA,B1\nB,B2\nC,B3\n")
     user.until(lambda: sorted(user.workspace.pane.run.containers) == ["A", "B", "C"])
 
@@ -130,7 +114,7 @@ def test_a_fault_in_the_command_line_ends_the_window(open_window, tmp_path, flag
 
 def test_a_run_is_saved_only_over_a_file_when_asked_twice_and_opens_beside(user, small_run):
     Path("mine.qsrun").write_text("precious")
-    name_file(user, "Ctrl+S", "mine")
+    user.name_file("Ctrl+S", "mine")
     user.press("Enter")
     user.until(lambda: user.workspace.dialog.verb == "Replace")
     assert Path("mine.qsrun").read_text() == "precious"
@@ -146,7 +130,7 @@ def test_a_run_is_saved_only_over_a_file_when_asked_twice_and_opens_beside(user,
 
 def test_a_dialog_goes_into_folders_reports_a_missing_file_and_can_be_left(user, tmp_path):
     (tmp_path / "runs").mkdir()
-    name_file(user, "Ctrl+O", "lost.qsrun")
+    user.name_file("Ctrl+O", "lost.qsrun")
     user.click("file runs")
     user.press("Enter")
     user.until(lambda: "no such file" in user.workspace.dialog.problem)
@@ -165,14 +149,14 @@ def test_a_name_can_be_pasted_and_a_file_dropped_on_the_window(user, small_run, 
 
 
 def test_a_still_and_a_clip_are_written(user, small_run):
-    name_file(user, "P", "view")
+    user.name_file("P", "view")
     user.click("Size: 1280x720")
     user.press("Enter")
     user.until(lambda: os.path.exists("view.png") and not user.workspace.recording)
     with Image.open("view.png") as still:
         assert still.size == (1280, 720)
     user.workspace.playback.seek(small_run.makespan_s - 10)
-    name_file(user, "R", "clip")
+    user.name_file("R", "clip")
     user.press("Tab", "Right", "Tab", "Left", "Left", "Enter")
     user.until(lambda: os.path.exists("clip.mp4") and not user.workspace.recording)
     with av.open("clip.mp4") as clip:
