@@ -90,7 +90,7 @@ def _slots(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:
     wide_m, share = _clear_pitches_m(evidence)[0], evidence.share([Kind.SWEEP], [BUFFER])
     if wide_m > pitch_m and slot_room(terminal.quay_length_m, wide_m, terminal.vehicle) >= len(terminal.agvs):
         yield Proposal(
-            "slots", fill_buffer(terminal, wide_m), share, _said(share, "turns that sweep the next slot's way")
+            "slot spacing", fill_buffer(terminal, wide_m), share, _said(share, "turns that sweep the next slot's way")
         )
 
 

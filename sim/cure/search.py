@@ -123,12 +123,12 @@ class _Search:
     def _put_together(self, survivors: list[Proposal]) -> list[Remedy]:
         """Each remedy is the one before with one more change.
 
-        Strong changes that take no apron have the first turn. Otherwise wider lanes might hide a fault that costs
-        nothing to mend.
+        Those that open ground have the first turn, and then strong ones that take no apron. Otherwise wider lanes
+        might hide a fault that is cheaper to mend.
         """
         gains, steps = {one: self._gain((one,)) for one in survivors}, list[Remedy]()
         first = [one for one in gains if gains[one] >= max(gains.values()) / 2 and self._apron_m((one,)) <= 0]
-        for one in sorted(survivors, key=lambda one: (one not in first, -gains[one])):
+        for one in sorted(survivors, key=lambda one: (not one.opens_ground, one not in first, -gains[one])):
             if not steps:
                 steps.append((one,))
             elif all(one.topic != other.topic for other in steps[-1]) and self._beats(
