@@ -28,7 +28,7 @@ def turn_lanes(band: str, *lanes: int) -> Edit:
 
 
 def add_lanes(band: str) -> Edit:
-    """One each way. Each goes between the two directions, to hold them apart, unless the directions are mixed."""
+    """One each way, at the band's two edges. AGVs favour those, so the two directions move apart."""
     key = f"apron.{band}_lanes"
 
     def edit(keys: Keys) -> Keys:

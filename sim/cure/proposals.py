@@ -18,7 +18,8 @@ LEAST_SHARE = 0.04
 MOST_PROPOSALS = 12
 """For the ground and the groups. Routing and the fleet come on top."""
 
-_BANDS = ("work", "pass", "highway")
+_THROUGH_BANDS = ("pass", "highway")
+_BANDS = ("work", *_THROUGH_BANDS)
 _MOST_LANES, _WIDEST_PITCH_M = 12, 12  # the limits of a scenario
 _MOST_AREAS, _MOST_TURNED = 3, 2
 _FLEET_STEP = 0.2
@@ -41,7 +42,7 @@ class Proposal:
 
 def ground_proposals(scenario: Scenario, evidence: Evidence) -> list[Proposal]:
     """Lanes, slots, closed areas and groups, in the order in which their edits are to be made."""
-    rules = (_closed_areas, _slots, _directions, _more_lanes, _spacing, _groups)
+    rules = (_closed_areas, _slots, _directions, _work_lanes, _more_lanes, _spacing, _groups)
     found = [one for rule in rules for one in rule(scenario, evidence) if one.opens_ground or one.share >= LEAST_SHARE]
     kept = sorted(found, key=lambda one: (not one.opens_ground, -one.share))[:MOST_PROPOSALS]
     return [one for one in found if one in kept]
@@ -96,14 +97,13 @@ def _slots(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:
 
 def _directions(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:
     """An AGV that turns off its lane crosses or sweeps the next. That costs most if the next runs the other way."""
-    for band in _BANDS:
+    for band in _THROUGH_BANDS:
         lanes = evidence.terminal.lanes_of(band)
         ways = [lane.direction for lane in lanes]
         shares = {
             index: evidence.share(_SIDEWAYS, [band], lane.name)
             for index, lane in enumerate(lanes)
-            if -lane.direction in ways[max(0, index - 1) : index + 2]
-            and (band == "work" or ways.count(ways[index]) > 1)
+            if -lane.direction in ways[max(0, index - 1) : index + 2] and ways.count(ways[index]) > 1
         }
         for index in sorted(shares, key=lambda index: -shares[index])[:_MOST_TURNED]:
             # What is counted on the lane beside it is as much its doing.
@@ -115,6 +115,15 @@ def _directions(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:
             share = evidence.share(_SIDEWAYS, [band])
             reason = _said(share, f"crossings and sweeps on the {band} lanes")
             yield Proposal(f"{band} ways", turn_lanes(band, 0, 1), share, reason)
+
+
+def _work_lanes(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:
+    """They set the sides of each crane's ways in and out. Neighbours keep clear best if they run opposite ways."""
+    lanes, share = evidence.terminal.lanes_of("work"), evidence.share(_SIDEWAYS, ["work", "pass"])
+    for first in (1, -1):
+        if turned := [index for index, lane in enumerate(lanes) if lane.direction != first * (-1) ** index]:
+            reason = _said(share, "crossings and sweeps behind the cranes")
+            yield Proposal("work ways", turn_lanes("work", *turned), share, reason)
 
 
 def _more_lanes(scenario: Scenario, evidence: Evidence) -> Iterator[Proposal]:

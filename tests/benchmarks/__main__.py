@@ -10,6 +10,7 @@ NAMES = (
     "real_cargo",
     "routing",
     "traffic_aware",
+    "cure",
     "dispatch",
     "dispatch_soak",
     "planning_soak",
