@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
+from agents.control.work_queues import WorkQueues
 from agents.routing.detours import Detours
 from agents.routing.offers import Rule, Way, WaysIn, WaysOut
+from agents.routing.parking import Parking
 from agents.traffic.places import UnsafeRoute
 from agents.traffic.slots import Slots
 from agents.traffic.stations import Turn
 from layouts.layout import Layout
-from layouts.routing.routes import CraneStop, Handover, Legs, Place, Route, turns_back
-
-OUT_OF_THE_WAY_M = 25.0
-"""A parked AGV is in nobody's way this far along the quay from every gate."""
+from layouts.routing.routes import Handover, Legs, Place, Route, turns_back
 
 WORTH_MOVING_UP_S = 20.0
 """An AGV that must wait for its first turn leaves its first slot if another is so much nearer to the block."""
@@ -22,13 +21,9 @@ WORTH_MOVING_UP_S = 20.0
 class Router:
     """Parking, and moving up from slot to slot, are the same under every rule."""
 
-    def __init__(self, layout: Layout, slots: Slots, detours: Detours, rule: Rule) -> None:
+    def __init__(self, layout: Layout, slots: Slots, detours: Detours, rule: Rule, queues: WorkQueues) -> None:
         self.layout, self.routes, self.slots, self.detours, self.rule = layout, layout.routes, slots, detours, rule
-        terminal = layout.terminal
-        stops = [CraneStop(index, crane.x_m) for index, crane in enumerate(terminal.quay_cranes)]
-        gates = [legs(stop).end.gate_x_m for stop in stops for legs in (self.routes.reaching, self.routes.leaving)]
-        gates += [block.x_m for block in terminal.blocks]
-        self._remoteness_m = np.abs(self.routes.slots_x_m[:, None] - gates).min(axis=1).clip(max=OUT_OF_THE_WAY_M)
+        self._parking = Parking(layout, slots, queues)
         self._on_set_route: dict[int, Turn | None] = {}  # each AGV's trip, if that keeps to a set route
 
     def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
@@ -53,7 +48,7 @@ class Router:
         """`goal` is where it must be able to go on to."""
         self.rule.note_parking(agv)
         first = self.detours.leaving(origin)
-        cost_s = first.best_s - self._remoteness_m + self.slots.barred_s(agv, goal)
+        cost_s = first.best_s + self._parking.costs_s() + self.slots.barred_s(agv, goal)
         if goal is not None:
             cost_s[np.isinf(self.routes.reaching(goal).best_s)] = np.inf
         slot = int(cost_s.argmin())

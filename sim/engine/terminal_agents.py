@@ -98,7 +98,8 @@ class TerminalAgents:
         self.armgs: list[Armg] = []
         blocks, stops = self._add_armgs(model, in_traffic), self._add_quay_cranes(model, cranes, in_traffic)
         detours = Detours(layout.routes)
-        router = Router(layout, Slots(layout, in_traffic), detours, self._rule(detours, in_traffic, choose_leg))
+        rule = self._rule(detours, in_traffic, choose_leg)
+        router = Router(layout, Slots(layout, in_traffic), detours, rule, self.queues)
         self.around = Surroundings(layout, self.traffic, router, blocks, stops, self.book)
         self.agvs = [Agv(model, actor, self.queues.of_agv[actor.unit], self.around) for actor in self._crew("agv")]
         for agv in self.agvs:
