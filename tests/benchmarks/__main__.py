@@ -9,6 +9,7 @@ NAMES = (
     "release",
     "real_cargo",
     "routing",
+    "crowds",
     "traffic_aware",
     "cure",
     "dispatch",
