@@ -162,7 +162,8 @@ def _clearing_words(run: Run, row: np.void) -> str:
         return f"broken down, and being cleared: {_activity(run, row)}"
     if unit.kind == "agv" and beneath != State.IDLE:
         return f"broken down, and being cleared, but {State(beneath).name.lower()}"
-    return "broken down, and has been cleared"
+    # A gantry's row does not tell whether its trolleys are still at work.
+    return "broken down" if unit.kind == "gantry" else "broken down, and has been cleared"
 
 
 def is_digging(row: np.void) -> bool:

@@ -31,6 +31,8 @@ class Trouble:
             return False
         before, halted = (self.agvs, self.cranes, self.blocks), {unit for unit in self.broken if unit < len(self._agvs)}
         caught, ground = self._around.traffic.caught_behind(halted)
+        if [agv for agv in sorted(caught) if self._agvs[agv].go_round()]:
+            caught, ground = self._around.traffic.caught_behind(halted)
         ways_changed = self._around.traffic.fleet.in_traffic and self._detours.avoid(ground)
         self.agvs = {agv: agv for agv in sorted(halted | caught)}
         self.cranes, self.blocks = self._cranes_out(), self._blocks_out()

@@ -12,6 +12,7 @@ from agents.mesa_import import mesa
 from agents.records import NOBODY, Activity, Holder, State
 from agents.routing.offers import Way
 from agents.routing.router import Router
+from agents.routing.ways_round import SAME_M, Leg, rest_of
 from agents.state.actor import Actor
 from agents.state.custody import CustodyBook
 from agents.state.outages import CREEP_M_S
@@ -19,16 +20,19 @@ from agents.state.tasks import Meeting, Task
 from agents.traffic import driving
 from agents.traffic.control import Traffic
 from agents.traffic.racks import RackStation
+from agents.traffic.rerouting import Unclaimed
 from agents.traffic.stations import Station, Turn
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
 from layouts.routing.footprints import Footprint
-from layouts.routing.paths import Floats, Limits
 from layouts.routing.routes import CraneStop, Handover, turns_back
 
 ASKING_AHEAD_S = 15.0
 """Under live dispatch an AGV asks for a crane's stop only this long before it reaches its slot. A stop that has been
 granted cannot be taken back, so a breakdown earlier on the way would cost the crane as well."""
+
+RETRY_S = 120.0
+"""An AGV that stands, and has found no way round those that stand in its way, looks again so often."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,8 @@ class Agv(mesa.Agent):
         self.errand = (Activity.NONE, NOBODY)
         self.arrived = Signal()
         self.to_release: deque[Callable[[], None] | None] = deque()  # for each place that it has yet to clear
+        self.legs: list[Leg] = []  # since it last set out
+        self.last_look_round: object = None
         self.request: tuple[Station, Turn] | None = None  # its last
         self.is_request_taken_back = False
         actor.on_outage.append(self.halt)
@@ -147,6 +153,10 @@ class Agv(mesa.Agent):
             self.set_out()
             self.leave_slot(station, turn)
         yield self.arrived
+        while isinstance(self.legs[-1].end, int):  # It has gone round a halted AGV, by way of a slot.
+            self.set_out()
+            self.leave_slot(station, turn)
+            yield self.arrived
 
     def drive_to_slot(self, station: Station, turn: Turn) -> Generator[Signal, None, bool]:
         """True if the AGV's turn came in time for it to roll through the slot."""
@@ -187,7 +197,8 @@ class Agv(mesa.Agent):
             return
         self.set_out()
         limits = self.routes.reaching(turn.place, turn.loaded).limits
-        self.drive(self.routes.path_between(first, slot), limits, *self.vacate_slot(), reverse=self.heads_inland)
+        ground, release = self.vacate_slot()
+        self.drive(Leg(first, slot, self.routes.path_between(first, slot), limits, ground), release, self.heads_inland)
         self.way, self.heads_inland = Way(slot), True
         yield self.arrived
 
@@ -199,33 +210,35 @@ class Agv(mesa.Agent):
         yield self.arrived
 
     def set_out(self) -> None:
-        self.arrived = Signal()
+        self.arrived, self.legs = Signal(), []
         self.actor.enter(State.TRAVELLING, *self.errand)
 
     def leave_place(self, station: Station, turn: Turn) -> None:
         place, legs = turn.place, self.routes.leaving(turn.place, self.errand[0] == Activity.CARRY)
         path = self.routes.path(legs, self.way.slot, self.way.first_lane)
         ground, release = self.traffic.body_at(self.routes.departure(place)), partial(station.release, turn)
+        leg = Leg(place, self.way.slot, path, legs.limits, ground)
         self.set_out()
         self.place, self.heads_inland = None, isinstance(place, CraneStop)
         if isinstance(place, Handover):
-            self.drive(path, legs.limits, ground, release, reverse=True)
+            self.drive(leg, release, reverse=True)
         elif self.around.layout.cargo.cells is not None:
-            self.drive(path, legs.limits, self.ground_near(place), release)
+            self.drive(leg._replace(ground=self.ground_near(place)), release)
             station.see_off(turn)
         else:
             # The next AGV comes in behind this one, whose claims keep it out until the stop is clear.
-            self.drive(path, legs.limits, ground, None)
+            self.drive(leg, None)
             release()
 
     def leave_slot(self, station: Station, turn: Turn) -> bool:
         """False if the AGV is still on its way to the slot, and may not yet drive on."""
-        reverse = self.heads_inland != isinstance(turn.place, Handover)
+        is_inland = isinstance(turn.place, Handover)
+        reverse = self.heads_inland != is_inland
         if not (way := self.router.way_in(self.index, self.way, turn, reverse)):
             return False
         self.way, legs = way, self.routes.reaching(turn.place, turn.loaded)
-        path = self.routes.path(legs, self.way.slot, self.way.second_lane)
-        if not self.drive(path, legs.limits, *self.vacate_slot(), reverse):
+        path, (ground, release) = self.routes.path(legs, way.slot, way.second_lane), self.vacate_slot()
+        if not self.drive(Leg(way.slot, turn.place, path, legs.limits, ground, is_inland), release, reverse):
             return False
         self.place = station, turn
         return True
@@ -236,17 +249,49 @@ class Agv(mesa.Agent):
         ground = self.traffic.body_at((slot.x_m, slot.y_m, math.pi / 2))
         return ground, partial(self.router.slots.release, self.index, self.way.slot)
 
-    def drive(
-        self, path: Floats, limits: Limits, ground: Footprint, release: Callable[[], None] | None, reverse: bool = False
-    ) -> bool:
-        """Asks for the road of one leg. `release` is called once its body has left `ground`."""
+    def drive(self, leg: Leg, release: Callable[[], None] | None, reverse: bool = False) -> bool:
+        """Asks for the road of one leg. `release` is called once its body has left the leg's ground."""
         way, now_s = self.way, self.clock.now_s
         pause = (self.traffic.next_leg(self.index), way.start_s, way.gives_way_to) if way.start_s > now_s else None
-        if not self.traffic.grant(self.index, now_s, path, limits, ground, reverse):
+        if not self.traffic.grant(self.index, now_s, leg.path, leg.limits, leg.ground, reverse):
             return False
         if pause:
             self.traffic.give_way(self.index, *pause)
         self.to_release.append(release)
+        self.legs.append(leg)
+        return True
+
+    def go_round(self) -> bool:
+        """For an AGV that a halted one holds up: changes what it has yet to claim of its route, if any way leads past.
+
+        It takes another lane, or ends in a slot, from where it chooses anew. False if its route stays as it was.
+        """
+        traffic, now_s, unclaimed = self.traffic, self.clock.now_s, Unclaimed(self.traffic, self.index)
+        standing = [agv for agv in traffic.standing() if agv != self.index]
+        look = unclaimed.start_m, standing, now_s // RETRY_S
+        if look == self.last_look_round or not unclaimed.is_shut_by(standing):
+            return False
+        self.last_look_round, legs = look, self.legs.copy()
+        at_m = legs[-1].length_m - unclaimed.length_m
+        if at_m < -SAME_M:
+            legs.pop()
+            at_m += legs[-1].length_m
+        leg, turn = legs.pop(), self.request[1] if self.request and self.errand[0] != Activity.PARK else None
+
+        def take(others: list[Leg]) -> Leg | None:
+            number = unclaimed.replace(now_s, (rest_of(one, at_m) for one in others), leg.limits, leg.ground, standing)
+            return None if number is None else others[number]
+
+        turn = turn if turn and (self.place or not turn.meeting.is_off) else None
+        if not (other := self.router.leg_round(self.index, leg, at_m, turn, traffic.ground_of(standing), take)):
+            return False
+        # A later leg that is dropped clears nothing. This one clears its ground on the new part, if it did on the old.
+        dropped = [self.to_release.pop() for _ in range(unclaimed.clearings)]
+        self.to_release.append(dropped[-1] if len(dropped) > len(self.legs) - len(legs) - 1 else None)
+        self.legs = [*legs, other]
+        if isinstance(other.end, int):
+            self.way = Way(other.end)
+            self.heads_inland = not other.is_inland if isinstance(other.origin, int) else self.heads_inland
         return True
 
     def ground_near(self, stop: CraneStop) -> Footprint:

@@ -1,17 +1,20 @@
 """Offers each trip the ways that are safe, lets a rule pick one, and reserves its slot."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from agents.control.work_queues import WorkQueues
-from agents.routing.detours import Detours
+from agents.routing.detours import SHUT_S, Detours
 from agents.routing.offers import Rule, Way, WaysIn, WaysOut
 from agents.routing.parking import Parking
+from agents.routing.ways_round import Leg, other_legs
 from agents.traffic.places import UnsafeRoute
 from agents.traffic.slots import Slots
 from agents.traffic.stations import Turn
 from layouts.layout import Layout
+from layouts.routing.paths import Floats
 from layouts.routing.routes import Handover, Legs, Place, Route, turns_back
 
 WORTH_MOVING_UP_S = 20.0
@@ -67,6 +70,30 @@ class Router:
             return None
         self.slots.reserve(agv, nearer := int(free_s.argmin()))
         return nearer
+
+    def leg_round(
+        self, agv: int, leg: Leg, at_m: float, turn: Turn | None, taken: Floats, take: Callable[[list[Leg]], Leg | None]
+    ) -> Leg | None:
+        """Offers `take` the legs that part from this one after `at_m`, and reserves the slot of the one that it takes.
+
+        An AGV whose turn has come ends in a slot only if a way leads on from there, past the ground that is `taken`.
+        """
+        if isinstance(leg.end, int):
+            self.slots.release(agv, leg.end)
+        onward_s = self.slots.second_barred_s(agv, turn.place if turn else None).copy()
+        if isinstance(leg.end, int):
+            onward_s[leg.end] = 0
+        elif turn and turn.loaded and len(turn.task.boxes) > 1:
+            onward_s[:] = np.inf  # It would leave the slot the other way round, and so would its twins.
+        if turn:
+            (detours := Detours(self.routes)).avoid(taken)
+            onward_s += detours.reaching(turn.place, turn.loaded).best_s
+            onward_s[(onward_s >= SHUT_S) & turn.granted.fired] = np.inf
+        if other := take(other_legs(self.routes, leg, at_m, onward_s)):
+            self._on_set_route[agv] = None
+        if isinstance(end := (other or leg).end, int):
+            self.slots.reserve(agv, end)
+        return other
 
     def _set_route(self, agv: int, origin: Place, turn: Turn) -> Route | None:
         """The one route of a trip within a loop, which is the same from whichever of the block's handover lanes."""

@@ -1,7 +1,7 @@
 """Traffic control: what an AGV asks for the road, and what it is told."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -86,11 +86,14 @@ class Traffic:
             if self.fleet.drivers["under_way"][agv]:
                 return False
             raise UnsafeRoute(f"At {now_s:.1f} s, AGV number {agv + 1} stands on the route of another.")
+        self.check_places(agv, now_s)
+        return True
+
+    def check_places(self, agv: int, now_s: float) -> None:
         if (other := self._in_whose_place(*self._meetings, agv)) != NOBODY:
             raise UnsafeRoute(
                 f"At {now_s:.1f} s, AGV number {agv + 1} or {other + 1} would drive over the other's place."
             )
-        return True
 
     def next_leg(self, agv: int) -> int:
         return driving.next_leg(self.roads, self.fleet, agv)
@@ -121,6 +124,19 @@ class Traffic:
 
         That is what the halted ones hold, and those of the others that have already come to a stand, as triangles.
         """
+        caught, standing = self._held_up_by(halted)
+        return caught, self.ground_of(standing)
+
+    def standing(self) -> list[int]:
+        """The halted AGVs that are under way, and those that have come to a stand behind them."""
+        return self._held_up_by(np.flatnonzero(self.fleet.drivers["halt_m"] < math.inf).tolist())[1]
+
+    def ground_of(self, agvs: Iterable[int]) -> Floats:
+        roads = self.roads
+        held = [roads.pieces[agv, roads.rear[agv] : roads.front[agv]] for agv in agvs]
+        return _triangles(np.concatenate([roads.pieces[0, :0], *held]))
+
+    def _held_up_by(self, halted: Collection[int]) -> tuple[set[int], list[int]]:
         roads, drivers = self.roads, self.fleet.drivers
         standing, caught = [agv for agv in sorted(halted) if drivers["under_way"][agv]], set[int]()
         for agv in standing:
@@ -128,8 +144,7 @@ class Traffic:
                 if other not in caught and other not in halted and passes_directly_before(roads, agv, other):
                     caught.add(other)
                     standing += [other] if drivers["end_s"][other] == math.inf else []
-        held = [roads.pieces[agv, roads.rear[agv] : roads.front[agv]] for agv in standing]
-        return caught, _triangles(np.concatenate([roads.pieces[0, :0], *held]))
+        return caught, standing
 
     def advance(self, until_s: float) -> tuple[float, list[Notice]]:
         """Drives on to the first notices and their time, or to `until_s` if there are none before it."""

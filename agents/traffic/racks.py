@@ -95,7 +95,10 @@ class RackStation(Station):
         use = task.at_rack
         if task.move is Move.LOAD and not use.filled.fired:
             return self.machine
-        return self._agv_in(self.lane_of(use)) if use.given.fired else self.who_keeps_rack(task)
+        if use.given.fired:
+            return self._agv_in(self.lane_of(use))
+        keeper = self.who_keeps_rack(task)  # Under a dispatcher that may be the AGV itself, with its next load.
+        return self.machine if keeper is task.agv else keeper
 
     def who_keeps_rack(self, task: Task) -> Actor:
         """Who must act next, before a lift can have a rack."""

@@ -45,7 +45,7 @@ class Slots:
             is_lent &= self._spare[self._owners] > 0
         return np.where(is_lent, 0.0, self._own_s[group])
 
-    def second_barred_s(self, agv: int, goal: Place) -> Floats:
+    def second_barred_s(self, agv: int, goal: Place | None) -> Floats:
         """The same for an AGV that stands in a slot, and keeps that one until it has driven out."""
         group, barred_s = self._layout.group_of_agv[agv], self.barred_s(agv, goal)
         has_none_left = self._at_home[agv] and self._spare[group] <= 0

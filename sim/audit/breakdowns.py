@@ -46,7 +46,7 @@ def _outages(run: Run) -> Iterator[_Outage]:
 def cleared_at_wrong_times(run: Run, _: Positions) -> Iterator[str]:
     for row in run.states[(run.states["clearing"] != NOT_CLEARED) & (run.states["state"] != State.BROKEN)]:
         yield f"{run.units[row['unit']].name} is cleared at {row['start_s']:.2f} s, but is not broken."
-    for unit, rows, start_s, cleared_s, _ in _outages(run):
+    for unit, rows, start_s, cleared_s, _end_s in _outages(run):
         is_cleared, broke = rows["clearing"] != NOT_CLEARED, f"{run.units[unit].name} breaks down at {start_s:.2f} s"
         for row in rows[is_cleared & (rows["start_s"] < cleared_s - CLOSE_S)][:1]:
             yield f"{broke} and is cleared at {row['start_s']:.2f} s, sooner than failures.clear_after_s allows."
@@ -89,7 +89,7 @@ def work_begun_when_cleared(run: Run, _: Positions) -> Iterator[str]:
     """It may finish one lift, and a trolley also what is on the platform. A dispatcher may leave it more."""
     is_planned = run.settings.dispatch_name == "plan" and not len(run.decisions)
     from_platform = {"portal": Move.DISCHARGE, "main": Move.LOAD}
-    for unit, rows, start_s, *_ in _outages(run):
+    for unit, rows, start_s, *_times_s in _outages(run):
         kind, rows = run.units[unit].kind, rows[(rows["clearing"] == State.WORKING) & (rows["box"] >= 0)]
         if kind in from_platform:
             rows = rows[(rows["task"] == Activity.PICK) & (run.boxes["move"][rows["box"]] != from_platform[kind])]

@@ -13,6 +13,7 @@ NAMES = (
     "traffic_aware",
     "cure",
     "dispatch",
+    "going_round",
     "dispatch_soak",
     "planning_soak",
     "environment",
