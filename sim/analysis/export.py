@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import astuple
 from math import floor, inf, isnan
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from layouts.base.files import FilePath, check_writable
 from layouts.cargo.moves import Move
 from layouts.formats.tables.writing import write_table
 from optimiser.model.time_names import LOAD_TIMES
+from sim.analysis.calls import CALL_COLUMNS, port_calls
 from sim.analysis.conflicts import conflicts
 from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
 from sim.trace.replay import Floats, Indices, Replay
@@ -38,7 +40,12 @@ WAIT_COLUMNS = (
 )
 STATE_NAMES = [state.name.lower() for state in State]
 # Not every earlier export has these, so a file of such a name may be the user's own.
-_YARD_FILES = {"stock.csv": STOCK_COLUMNS, "yard_moves.csv": YARD_MOVE_COLUMNS, "armg_poses.csv": ARMG_POSE_COLUMNS}
+_LATER_FILES = {
+    "calls.csv": CALL_COLUMNS,
+    "stock.csv": STOCK_COLUMNS,
+    "yard_moves.csv": YARD_MOVE_COLUMNS,
+    "armg_poses.csv": ARMG_POSE_COLUMNS,
+}
 
 CsvRows = Iterator[tuple[str | float | None, ...]]
 
@@ -61,7 +68,8 @@ def export(
         Path(folder, "poses.csv"): (POSE_COLUMNS, _poses(run, steps, step_s, progress)),
         Path(folder, "containers.csv"): (BOX_COLUMNS, box_rows(run)),
         Path(folder, "waits.csv"): (WAIT_COLUMNS, _waits(run)),
-        Path(folder, "moves.csv"): ((*_MOVE_NAMES, *move_times), _move_rows(run, move_times)),
+        Path(folder, "moves.csv"): ((*_MOVE_NAMES, *move_times, "ship"), _move_rows(run, move_times)),
+        Path(folder, "calls.csv"): (CALL_COLUMNS, map(astuple, port_calls(run))),
         Path(folder, "schedule.csv"): schedule_table(run),
         Path(folder, "decisions.csv"): (DECISION_COLUMNS, decision_rows(run)),
         Path(folder, "stock.csv"): (STOCK_COLUMNS, stock_rows(run)),
@@ -83,7 +91,7 @@ def _check_targets(folder: Path, paths: list[Path]) -> None:
         )
     for path in taken:
         check_writable(path)
-        if path.name in _YARD_FILES and not _has_columns(path, _YARD_FILES[path.name]):
+        if path.name in _LATER_FILES and not _has_columns(path, _LATER_FILES[path.name]):
             raise InputError(
                 f"{path} is there already, and would be lost: it does not have the columns of an export. "
                 "Choose another folder, or move that file."
@@ -167,11 +175,16 @@ def _move_rows(run: Run, time_names: Sequence[str]) -> CsvRows:
     boxes = np.flatnonzero(run.boxes["move"] != Move.HATCH)
     lifts, times = np.cumsum(run.boxes["twin"] != SECOND_TWIN).tolist(), _move_times(run)[list(time_names)][boxes]
     rows = zip(
-        boxes.tolist(), run.boxes[["move", "cell"]][boxes].tolist(), _machines(run, boxes), times.tolist(), strict=True
+        boxes.tolist(),
+        run.boxes[["move", "cell", "ship"]][boxes].tolist(),
+        _machines(run, boxes),
+        times.tolist(),
+        strict=True,
     )
-    for box, (move, cell), machines, times_s in rows:
+    for box, (move, cell, ship), machines, times_s in rows:
         cell_code = f"{cell:07}" if cell else None
-        yield box_name(run, box), Move(move).name.lower(), lifts[box], *machines, cell_code, *_rounded(times_s)
+        names = box_name(run, box), Move(move).name.lower(), lifts[box], *machines, cell_code
+        yield *names, *_rounded(times_s), run.terminal.ships[ship].name
 
 
 def _move_times(run: Run) -> Table:

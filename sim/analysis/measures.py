@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from agents.records import NOBODY, Activity, Holder, State
 from layouts.cargo.moves import Move
 from sim.analysis.blockings import blocking_rows
+from sim.analysis.calls import PortCall, port_calls, time_in_port_s
 from sim.analysis.crane_rates import CraneRate, crane_rates
 from sim.analysis.digging import digging_done
 from sim.analysis.heat import lane_occupancy
 from sim.analysis.moves import (
     agv_trips_per_hour,
+    bay_handovers,
     crane_moves_per_hour,
     dual_cycles,
     move_kinds,
@@ -63,8 +65,10 @@ class Measures:
     unit_times_s: Floats
     """`[unit, State]`: the time that each of `run.units` spent in each state. Each row adds up to the makespan."""
     quay_cranes: tuple[CraneRate, ...]
+    calls: tuple[PortCall, ...]
     makespan_s: float = _shown("Makespan, simulated", "s")
     ship_time_s: float = _shown("Ship's time", "s")
+    time_in_port_s: float = _shown("Time in port, all ships", "s", needs="has_several_ships")
     planned_makespan_s: float = _shown("Makespan, planned", "s")
     lower_bound_s: float = _shown("Lower bound", "s")
     traffic_cost_s: float = _shown("{cost}", "s")
@@ -75,6 +79,7 @@ class Measures:
     twin_lifts: int = _shown("Twin lifts", needs="twin_lifts")
     hatch_cover_moves: int = _shown("Hatch cover moves", needs="hatch_cover_moves")
     dual_cycles: int = _shown("Dual cycles", needs="containers_discharged")
+    bay_handovers: int = _shown("Bay handovers", needs="bay_handovers")
     reshuffles: int = _shown("Reshuffles", needs="reshuffles")
     reshuffles_per_load: float = _shown("Reshuffles a load", needs="reshuffles")
     digging_s: float = _shown("ARMG digging", "s", needs="digging_s")
@@ -100,10 +105,14 @@ class Measures:
     crossing_count: int = _shown("Crossings between groups")
     solve_time_s: float = _shown("Solver time", "s")
 
+    @property
+    def has_several_ships(self) -> bool:
+        return len(self.calls) > 1
+
     def as_json(self) -> dict[str, float | int | str]:
-        """Every measure but `unit_times_s` and `quay_cranes`, flat, as `--json` prints them."""
+        """Every measure but `unit_times_s`, `quay_cranes` and `calls`, flat, as `--json` prints them."""
         shown_first = sorted(fields(self), key=lambda one: not one.metadata)
-        left_out = ("unit_times_s", "quay_cranes", "is_disturbed")
+        left_out = ("unit_times_s", "quay_cranes", "calls", "is_disturbed")
         values = {one.name: getattr(self, one.name) for one in shown_first if one.name not in left_out}
         # To a microsecond, so that a run on plan is not 1e-13 s ahead of it.
         return {name: round(value, 6) + 0.0 if isinstance(value, float) else value for name, value in values.items()}
@@ -138,7 +147,7 @@ def measure(run: Run) -> Measures:
     distance_m, empty_m = _distances_m(run)
     cost_s = run.makespan_s - plan.makespan_s
     occupancy = lane_occupancy(run).share
-    times_s, digging = unit_times_s(run), digging_done(run)
+    times_s, digging, calls = unit_times_s(run), digging_done(run), port_calls(run)
     return Measures(
         makespan_s=float(run.makespan_s),
         planned_makespan_s=float(plan.makespan_s),
@@ -151,11 +160,14 @@ def measure(run: Run) -> Measures:
         twin_lifts=int((done & (run.boxes["twin"] == FIRST_TWIN)).sum()),
         hatch_cover_moves=hatch_covers,
         dual_cycles=len(dual_cycles(run)),
+        bay_handovers=bay_handovers(run),
         reshuffles=digging.reshuffles,
         reshuffles_per_load=digging.per_load,
         digging_s=digging.time_s,
         dug_ahead_percent=100 * digging.ahead_share,
         ship_time_s=ship_time_s(run),
+        time_in_port_s=time_in_port_s(calls, run.makespan_s),
+        calls=calls,
         containers_per_hour=float(3600 * (loaded + discharged) / run.makespan_s) if run.makespan_s else 0.0,
         ship_moves_per_hour=ship_moves_per_hour(run),
         crane_moves_per_hour=crane_moves_per_hour(run),

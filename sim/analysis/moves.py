@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_LIFT, Move
+from optimiser.model.bay_handovers import count_handovers
 from sim.trace.replay import Floats, Indices
 from sim.trace.run import SECOND_TWIN, SINGLE, Run, Table
 
@@ -66,6 +67,13 @@ def dual_cycles(run: Run) -> Indices:
     bays_x_m = np.concatenate([ship.bays_x_m for ship in run.terminal.ships])
     was_in, is_in = (np.abs(boxes["ship_x_m"][rows, None] - bays_x_m).argmin(axis=1) for rows in (before, after))
     return np.asarray(after[was_in == is_in])
+
+
+def bay_handovers(run: Run) -> int:
+    """How often a crane went on with a bay that another had left unfinished."""
+    done_s = main_done_s(run)
+    in_turn = np.argsort(done_s, kind="stable")[: np.isfinite(done_s).sum()]
+    return count_handovers(run.stop_x_m[in_turn], run.boxes["quay_crane"][in_turn], run.terminal.quay_cranes[0].width_m)
 
 
 def ship_moves_per_hour(run: Run) -> float:

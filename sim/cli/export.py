@@ -14,7 +14,7 @@ def export(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write into.")],
     step: Annotated[float, typer.Option(metavar="S", help="Seconds between two poses of an AGV or an ARMG.")] = 0.5,
 ) -> None:
-    """Write a run's poses, box times, waits, schedule, decisions, stock and yard moves as CSV files."""
+    """Write a run's poses, box times, calls, waits, schedule, decisions, stock and yard moves as CSV files."""
     from sim.analysis.export import export as write_files
     from sim.trace.files import open_run
 

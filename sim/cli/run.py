@@ -51,10 +51,12 @@ def run(
 
 
 def measures_json(measures: "Measures") -> dict[str, Any]:
-    return measures.as_json() | {"quay_cranes": [asdict(crane) for crane in measures.quay_cranes]}
+    tables = {"quay_cranes": measures.quay_cranes, "calls": measures.calls}
+    return measures.as_json() | {key: [asdict(row) for row in rows] for key, rows in tables.items()}
 
 
 def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measures"]) -> None:
+    from sim.analysis.calls import call_table
     from sim.analysis.crane_rates import crane_table
     from sim.analysis.measures import side_by_side
 
@@ -64,9 +66,9 @@ def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measu
     ]
     print_table([title, *columns], rows)
     for column, one in zip(columns, measures, strict=True):
-        header, cranes = crane_table(one.quay_cranes)
-        print()
-        print_table([column or header[0], *header[1:]], ([*map(_cell, crane)] for crane in cranes))
+        for header, lines in [crane_table(one.quay_cranes), *[call_table(one.calls)] * one.has_several_ships]:
+            print()
+            print_table([column or header[0], *header[1:]], ([*map(_cell, line)] for line in lines))
 
 
 def _cell(value: str | float | None) -> str:

@@ -17,6 +17,7 @@ from sim.settings import Settings
 if TYPE_CHECKING:
     from layouts.formats.cargo_summary import CargoSummary
     from layouts.layout import Layout
+    from optimiser.model.instance import Instance
     from optimiser.result import Result
 
 ProblemArgument = Annotated[
@@ -59,7 +60,7 @@ def solve(
     if output:
         write_schedule(output, problem_instance, result.schedule, settings.handover)
         wrote(output)
-    _print_result(result, simulated_s, summary, as_json)
+    _print_result(problem_instance, result, simulated_s, summary, as_json)
 
 
 def _introduce(layout: "Layout", settings: Settings) -> None:
@@ -68,8 +69,12 @@ def _introduce(layout: "Layout", settings: Settings) -> None:
     notify_idle_flags(settings, layout.scenario, simulates=settings.traffic_aware)
 
 
-def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSummary | None", as_json: bool) -> None:
-    reshuffles = len(result.schedule.reshuffles)
+def _print_result(
+    planned: "Instance", result: "Result", simulated_s: float | None, summary: "CargoSummary | None", as_json: bool
+) -> None:
+    from optimiser.model.bay_handovers import bay_handovers
+
+    reshuffles, handovers = len(result.schedule.reshuffles), bay_handovers(planned, result.schedule)
     if as_json:
         keys = (
             "makespan_s",
@@ -83,7 +88,7 @@ def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSu
             "history",
         )
         in_traffic = {} if simulated_s is None else {"simulated_makespan_s": simulated_s}
-        figures = {key: getattr(result, key) for key in keys} | {"reshuffles": reshuffles}
+        figures = {key: getattr(result, key) for key in keys} | {"reshuffles": reshuffles, "bay_handovers": handovers}
         print_json(in_traffic | figures | cargo_json(summary))
         return
     rows = [
@@ -93,6 +98,7 @@ def _print_result(result: "Result", simulated_s: float | None, summary: "CargoSu
         ("Gap to the bound (%)", f"{100 * result.gap:.2f}"),
         ("Proven optimal", "yes" if result.optimal else "no"),
         *[("Reshuffles", f"{reshuffles:,}")] * bool(reshuffles),
+        *[("Bay handovers", f"{handovers:,}")] * bool(planned.gantry),
         ("Evaluations", f"{result.evaluations:,}"),
         ("Solver time (s)", f"{result.solve_time_s:.2f}"),
     ]

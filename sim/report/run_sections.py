@@ -11,6 +11,7 @@ from agents.records import Activity, State
 from layouts.cargo.moves import NO_LIFT, Move
 from sim.analysis.bay_moves import bay_moves
 from sim.analysis.blockings import Blocking, blockings
+from sim.analysis.calls import call_table
 from sim.analysis.causes import late_chain, why_waiting
 from sim.analysis.crane_paths import crane_paths
 from sim.analysis.crane_rates import crane_table
@@ -110,6 +111,9 @@ class RunSections:
                 *[reshuffles] * bool(measures.reshuffles),
             ]
         )
+        if measures.has_several_ships:
+            caption = "A ship sails when her main trolleys have ended their work."
+            yield self._table("calls", "Each ship's time", *call_table(measures.calls), caption)
         if run.cargo_summary:
             yield from map(Text, run.cargo_summary.lines())
         problems = audit(run)
@@ -150,6 +154,10 @@ class RunSections:
         caption += self._lift_marks
         if not any(path.travels for path in paths):
             caption += " Each crane stays over one bay, so none is in another's way."
+        elif handovers := self.measures.bay_handovers:
+            caption += f" In {counted(handovers, 'bay handover')}, a crane goes on with a bay that another has left."
+        else:
+            caption += " Each bay is finished by the crane that began it."
         yield self._chart(crane_figure(run, paths, ships), "crane-bays", "Each crane's bay against time", caption)
         if found := sorted((one for path in paths for one in path.interference), key=lambda one: -one.duration_s):
             rows = [(one.words, clock(one.start_s), one.start_s, one.duration_s) for one in found]

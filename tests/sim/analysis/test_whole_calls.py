@@ -133,7 +133,7 @@ def test_moves_have_a_row_for_each_move_of_a_box_and_containers_keep_to_the_load
     moves, loads = read(tmp_path / "moves.csv"), read(tmp_path / "containers.csv")
     assert ",".join(moves[0]) == (
         "container,move,lift,block,agv,quay_crane,cell,yard_start_s,yard_end_s,quay_start_s,quay_end_s,"
-        "on_platform_s,off_platform_s,cell_s,done_s"
+        "on_platform_s,off_platform_s,cell_s,done_s,ship"
     )
     assert (len(moves), len({row["lift"] for row in moves})) == (13, 11)
     assert all(all(row.values()) for row in moves + loads)

@@ -39,6 +39,39 @@ def test_each_box_goes_on_the_ship_that_its_row_names(quaysim, flags):
     named = {row["container"]: row["vessel"] for row in read(SHIPS / "by-vessel.csv")}
     moves = read("tables/moves.csv")
     assert {row["container"]: "ALPHA" if row["quay_crane"] in ALPHA else "BRAVO" for row in moves} == named
+    assert {row["container"]: row["ship"] for row in moves} == named
+
+
+def test_every_ships_time_is_printed_and_in_the_json_and_the_export(quaysim):
+    line = "run CASES/ships/two-berths.toml --load-list CASES/ships/by-crane.csv --iterations 2000"
+    found, printed = quaysim(f"{line} --json -o run.qsrun").json, quaysim(line).out
+    quaysim("export run.qsrun -o tables --step 5000")
+    alpha, bravo = calls = found["calls"]
+    assert [
+        {key: type(call[key])(row[key]) for key in row}
+        for call, row in zip(calls, read("tables/calls.csv"), strict=True)
+    ] == calls
+    for call, cranes, boxes in ((alpha, found["quay_cranes"][:3], 240), (bravo, found["quay_cranes"][3:], 60)):
+        assert call["departure_s"] == call["work_end_s"] == max(crane["last_work_s"] for crane in cranes)
+        assert call["work_start_s"] == min(crane["first_work_s"] for crane in cranes)
+        assert [call[key] for key in ("arrival_s", "berthed_s", "left_behind", "discharged", "loaded")] == [
+            0,
+            0,
+            0,
+            0,
+            boxes,
+        ]
+        assert any(
+            row.startswith(call["ship"]) and f"{call['departure_s']:,.1f}" in row for row in printed.splitlines()
+        )
+    assert found["time_in_port_s"] == pytest.approx(alpha["departure_s"] + bravo["departure_s"])
+    assert bravo["departure_s"] < 47 * 60
+
+
+def test_an_export_keeps_a_timetable_of_the_users(quaysim):
+    quaysim("export CASES/release-2/call.qsrun -o tables --step 5000")
+    Path("tables/calls.csv").write_text("ship,arrival\nHERON,08:00\n")
+    assert "would be lost" in quaysim("export CASES/release-2/call.qsrun -o tables --step 5000", status=2).err
 
 
 def test_names_match_in_any_letter_case_and_a_box_with_none_may_go_on_any_ship(tmp_path):
