@@ -29,6 +29,7 @@ NAMES = (
     "solvers_scale",
     "whole_calls",
     "ships",
+    "bay_handovers",
     "yard",
     "another_crane",
     "window",

@@ -31,6 +31,8 @@ class Parameters:
     # In traffic a gantry move costs more than in the model, because an AGV may not make for the new stop until the
     # crane has set off. This is a share of the portal trolley's time, so in a textbook problem moves are free.
     gantry_move_price: float = 0.5
+    # What a handover of a bay must gain, as a share of the bound. It is never more than the portal trolley's time.
+    handover_price: float = 0.003
 
     # Loads alone.
     loads_evaluations_per_pair: int = 200

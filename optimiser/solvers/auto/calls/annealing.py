@@ -14,8 +14,16 @@ from optimiser.model.timing_kernel import may_carry
 from optimiser.solvers.auto.calls.dispatching import DispatchLists, DispatchWeights, dispatch, lists_for
 from optimiser.solvers.auto.calls.operators import change_plan, change_rows
 from optimiser.solvers.auto.parameters import Parameters
-from optimiser.solvers.auto.split.annealing import SplitChain, SplitState, conclude_split, cranes_alone_s, fill_rows
+from optimiser.solvers.auto.split.annealing import (
+    SplitChain,
+    SplitState,
+    conclude_split,
+    cranes_alone_s,
+    fill_rows,
+    takes_over,
+)
 from optimiser.solvers.auto.split.operators import change_split
+from optimiser.solvers.auto.split.search import SplitSearch
 from optimiser.solvers.auto.split.stints import copy_split
 from optimiser.solvers.frame.annealing import anneal, hook
 from optimiser.solvers.frame.chain import Rules, copy_lines, restore_after
@@ -35,7 +43,7 @@ class CallChain(NamedTuple):
     plan: CallPlan
     trial: CallPlan
     best: CallPlan
-    best_s: Floats  # One number: the makespan of `best`.
+    best_s: Floats  # One number: the makespan of `best`, with the price of its handovers.
     timeline: Timeline
     lists: DispatchLists
     stream: Stream
@@ -43,6 +51,8 @@ class CallChain(NamedTuple):
     places: Ints  # [lifts]
     of_cranes: Floats  # [cranes]
     alone_s: Floats  # Two numbers: the cost with the cranes alone of the current split, and of the trial.
+    bays: Ints  # [lifts], or empty where cranes stand still.
+    handover_price_s: float
     dual_cycle: bool
     ends_weight: float  # These four are as in `Parameters`.
     travel_weight: float
@@ -53,7 +63,9 @@ class CallChain(NamedTuple):
 _State = tuple[CallChain, DispatchWeights, bool]  # The last says whether only the rows are searched.
 
 
-def call_chain(instance: Instance, params: Parameters, random: np.random.Generator) -> CallChain:
+def call_chain(
+    instance: Instance, params: Parameters, random: np.random.Generator, split: SplitSearch | None
+) -> CallChain:
     lifts, cranes = instance.haul_s.shape
     return CallChain(
         plan=empty_plan(instance),
@@ -67,6 +79,8 @@ def call_chain(instance: Instance, params: Parameters, random: np.random.Generat
         places=np.zeros(lifts, np.int64),
         of_cranes=np.zeros(cranes),
         alone_s=np.zeros(2),
+        bays=split.workload.bays if split else np.zeros(0, np.int64),
+        handover_price_s=split.handover_price_s if split else 0.0,
         dual_cycle=bool(instance.call is None or instance.call.dual_cycle),
         ends_weight=params.call_ends_weight,
         travel_weight=params.call_travel_weight,
@@ -134,10 +148,21 @@ def _mean_end_s(chain: CallChain) -> float:
 
 
 @lean_kernel
+def handovers_cost_s(chain: CallChain, rows: Plan) -> float:
+    last_takers, handovers = chain.places, 0
+    for bay in range(len(chain.bays)):
+        last_takers[bay] = NONE
+    for row in range(len(chain.bays)):
+        handovers += takes_over(last_takers, chain.bays[rows[row, BOX]], rows[row, CRANE])
+    return chain.handover_price_s * handovers
+
+
+@lean_kernel
 def _weigh_trial(tables: TimeTables, chain: CallChain, makespan_s: float) -> float:
     """The cost of the trial that has just been timed. It is kept if it is the chain's best."""
     travel_s = travel_of(tables.boxes, chain.timeline) / len(chain.timeline.agv_last)
     stays_s = timed_in_port_s(tables, chain.timeline)
+    makespan_s += handovers_cost_s(chain, chain.trial.rows)
     rank_s = makespan_s + _PORT_TIE_BREAK * stays_s + _TRAVEL_TIE_BREAK * travel_s
     if rank_s < chain.best_s[0]:
         chain.best_s[0] = rank_s

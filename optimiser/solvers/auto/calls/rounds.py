@@ -1,13 +1,14 @@
 """The stages of `auto` for three orders: new rows, weights to dispatch them with, and annealing."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optimiser.model.arrays import Plan
 from optimiser.model.calls.plans import CallPlan
-from optimiser.solvers.auto.calls.annealing import anneal_call, anneal_dispatched_split, call_chain
+from optimiser.solvers.auto.calls.annealing import anneal_call, anneal_dispatched_split, call_chain, handovers_cost_s
 from optimiser.solvers.auto.calls.dispatching import DispatchWeights
 from optimiser.solvers.auto.calls.pacing import paced
 from optimiser.solvers.auto.calls.standing import standing_rows
@@ -30,9 +31,9 @@ def search_call(search: CallSearch, params: Parameters = DEFAULTS) -> None:
 class _CallRounds(Rounds[CallSearch]):
     def __init__(self, search: CallSearch, params: Parameters) -> None:
         super().__init__(search, params, params.call_standing_price)
-        self.dispatcher = WeightSearch(search, params)
         self.weights_tried = min(params.most_weights_tried, 2 * self.lifts)
-        self.chains = [call_chain(search.instance, params, search.random) for _ in range(CHAINS)]
+        self.chains = [call_chain(search.instance, params, search.random, self.split) for _ in range(CHAINS)]
+        self.dispatcher = WeightSearch(search, params, partial(handovers_cost_s, self.chains[0]))
         self.given = [self.dispatcher.weigh(search.best, self.dispatcher.first_weights)] if search.best else []
         self.fresh: list[Dispatched] = []  # The plans that this round has made.
 

@@ -1,5 +1,6 @@
 """Searches for the dispatcher's weights that suit some rows, on paper and with the longer trips of traffic."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +38,12 @@ class Dispatched(NamedTuple):
 class WeightSearch:
     """Every plan that it makes is offered to the search. `leader` is the one that should do best in traffic."""
 
-    def __init__(self, search: CallSearch, params: Parameters) -> None:
+    def __init__(self, search: CallSearch, params: Parameters, handovers_cost_s: Callable[[Plan], float]) -> None:
         def longer_s(trips_s: Floats) -> Floats:
             return np.where(trips_s < np.inf, np.minimum(params.longer_in_traffic * trips_s, MAX_TIME_S), np.inf)
 
         instance = search.instance
-        self.search, self.params = search, params
+        self.search, self.params, self.handovers_cost_s = search, params, handovers_cost_s
         self.timeline, self.lists = timeline_for(instance), lists_for(instance)
         self.in_traffic = tables_of(padded(instance, longer_s, longer_s), "direct")
         self.haul_s = float(instance.haul_s.min(axis=1).mean())
@@ -69,6 +70,7 @@ class WeightSearch:
         travel_s = travel_of(search.tables.boxes, search.timed) / len(search.instance.agvs)
         cost_s = makespan_s + self.params.traffic_weight * delay_s + self.params.travel_price * travel_s
         cost_s += self.params.port_price * timed_in_port_s(self.in_traffic, self.timeline)
+        cost_s += self.handovers_cost_s(plan.rows)
         return Dispatched(cost_s, makespan_s, plan, weights)
 
     def improve(self, attempts: float, share: float) -> None:

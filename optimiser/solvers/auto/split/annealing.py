@@ -23,6 +23,7 @@ class SplitObjective(NamedTuple):
     """What counts against a split beside its makespan. `Parameters` explains the last four."""
 
     move_price_s: float  # What a further gantry move must gain to be worth making.
+    handover_price_s: float
     standing_price: float  # Of each second for which a crane with work left stands still or travels.
     port_price: float
     stint_price: float
@@ -41,6 +42,7 @@ class SplitChain(NamedTuple):
     best_cost_s: Floats  # One number.
     ends_s: Floats  # [cranes], under `split`.
     places: Ints  # [hatches]: how far each is worked.
+    last_takers: Ints  # [bays]: the crane that has last worked each, or NONE.
     starts_s: Floats  # [lifts]: when each that is the first of a layer, or of a stint, began.
     machines: MachineStates
     stream: Stream
@@ -56,6 +58,13 @@ def ends_cost_s(chain: SplitChain) -> float:
 
 
 @inlined_kernel
+def takes_over(last_takers: Ints, bay: int, crane: int) -> bool:
+    """Notes that this crane works this bay, and says whether that is a handover."""
+    before, last_takers[bay] = last_takers[bay], crane
+    return (before != NONE) & (before != crane)
+
+
+@inlined_kernel
 def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> float:
     """The trial's cost, timed layer by layer. Infinite if a crane may not take a lift, or ends after the limit."""
     work, machines, places, split = chain.workload, chain.machines, chain.places, chain.trial
@@ -63,6 +72,9 @@ def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> flo
     copy_state(machines.at_start, machines.state)
     for hatch in range(len(places)):
         places[hatch] = hatches.starts[hatch]
+    handovers = 0
+    for bay in range(len(chain.last_takers)):
+        chain.last_takers[bay] = NONE
     for stint in range(split.length[0]):
         hatch, taker = stints[stint, HATCH], stints[stint, TAKER]
         way, crane, place, last = split.ways[hatch], machines.cranes[taker], places[hatch], NONE
@@ -72,6 +84,7 @@ def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> flo
             if tables.haul_s[first, taker] == np.inf:
                 return np.inf
             box = tables.boxes[first]
+            handovers += takes_over(chain.last_takers, work.bays[first], taker)
             if not stands_at(machines, taker, box.x_m):
                 move_crane(tables, machines, taker, box.x_m)
             there_s = max(machines.gantries[taker].arrive_s, work.first_load_s if box.move == LOAD else 0.0)
@@ -88,6 +101,7 @@ def cranes_alone_s(tables: TimeTables, chain: SplitChain, limit_s: float) -> flo
         if totals.makespan_s > limit_s:
             return np.inf
     cost_s = ends_cost_s(chain) + chain.objective.move_price_s * totals.gantry_moves
+    cost_s += chain.objective.handover_price_s * handovers
     for restow in range(len(work.restows)):
         discharge, load = work.restows[restow, 0], work.restows[restow, 1]
         cost_s += max(0.0, chain.starts_s[discharge] + work.restow_s - chain.starts_s[load])

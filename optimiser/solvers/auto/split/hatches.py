@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimiser.model.bay_handovers import bays_at
 from optimiser.model.bounds.sharing import by_label
 from optimiser.model.calls.timeline import DISCHARGE, HATCH, LOAD, NONE
 from optimiser.model.durations import durations_of
@@ -31,6 +32,7 @@ class Workload(NamedTuple):
     """All that it takes to time the cranes alone."""
 
     hatches: Hatches
+    bays: Ints  # [lifts]: the 40 ft bay.
     main_s: Floats  # [lifts]: the main trolley's time, with no empty way.
     lead_s: Floats  # From its crane's arrival until the main trolley can begin it.
     tail_s: Floats  # From the main trolley's end until the crane is free to move.
@@ -59,6 +61,7 @@ def workload_of(instance: Instance) -> Workload:
     leaves_s = np.maximum(durations.offered_s, instance.start_s.min(axis=0)[instance.block]) + durations.at_block_s
     return Workload(
         hatches=hatches_in(instance, np.cumsum([0, *(len(one.lifts) for one in stacks)]), np.array(orders), restows),
+        bays=bays_at(x_m, instance.gantry.width_m),
         main_s=main_s,
         lead_s=durations.to_platform_s * (move == LOAD),
         tail_s=durations.to_platform_s * (move == DISCHARGE),

@@ -30,6 +30,7 @@ class SplitSearch:
         self.search, self.params, self.crew = search, params, np.flatnonzero(np.isfinite(instance.haul_s).any(axis=0))
         lift_s = float(min(durations_of(instance).to_platform_s[instance.move != HATCH], default=0.0))
         self.move_price_s, self.standing_price = params.gantry_move_price * lift_s / cranes, standing_price / cranes
+        self.handover_price_s = min(lift_s, params.handover_price * search.bound_s)
         self.take_on(workload_of(instance))
 
     def take_on(self, workload: Workload) -> None:
@@ -76,13 +77,21 @@ class SplitSearch:
         near = params.split_near * self.cycle_s, params.split_near_per_degree
         return SplitChain(
             self.workload,
-            SplitObjective(self.move_price_s, self.standing_price, params.port_price, params.stint_price, *near),
+            SplitObjective(
+                self.move_price_s,
+                self.handover_price_s,
+                self.standing_price,
+                params.port_price,
+                params.stint_price,
+                *near,
+            ),
             split=copy_of(split),
             trial=copy_of(split),
             best=copy_of(split),
             best_cost_s=np.full(1, np.inf),
             ends_s=np.zeros(len(instance.quay_cranes)),
             places=np.zeros(len(split.ways), np.int64),
+            last_takers=np.zeros(self.workload.bays.max() + 1, np.int64),
             starts_s=np.full(len(instance.containers), -np.inf),
             machines=machines_for(instance),
             stream=stream_from(self.search.random),
