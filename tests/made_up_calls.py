@@ -65,6 +65,12 @@ class MadeUpCall:
             for bay, box in layer.items()
         }
 
+    def write(self, folder):
+        """Writes the two plans, and gives them as fields of `Settings`."""
+        for moment in ("arrival", "departure"):
+            (folder / f"{moment}.edi").write_text(self.baplie(moment))
+        return {"arrival": str(folder / "arrival.edi"), "stowage": str(folder / "departure.edi")}
+
     def baplie(self, moment, with_numbers=True):
         origin, goal = (EARLIER_PORTS[-1], PORT) if moment == "arrival" else (PORT, LATER_PORTS[0])
         lines = ["UNH+1+BAPLIE:D:95B:UN:SMDG22'", "BGM++1+9'", "TDT+20+001+++QQT:172:20+++QQ1:103::GREY HERON'"]
@@ -139,11 +145,8 @@ class MadeUpCall:
 
 
 def small_call(seed, folder, moves=50):
-    """Writes the two plans of a call that fits `feeder`, and gives them as fields of `Settings`."""
-    call = MadeUpCall(seed, bays=7, rows=4, hold=2, deck=2, moves=moves, restows=2, cranes=2)
-    for moment in ("arrival", "departure"):
-        (folder / f"{moment}.edi").write_text(call.baplie(moment))
-    return {"arrival": str(folder / "arrival.edi"), "stowage": str(folder / "departure.edi")}
+    """Writes a call that fits `feeder`."""
+    return MadeUpCall(seed, bays=7, rows=4, hold=2, deck=2, moves=moves, restows=2, cranes=2).write(folder)
 
 
 def built_in_files():

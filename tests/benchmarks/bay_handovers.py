@@ -23,9 +23,7 @@ CALLS = ((300, 10, 3), (400, 14, 3), (600, 14, 4), (800, 18, 4), (1000, 18, 5), 
 def whole_call(number, folder, seed):
     moves, bays, cranes = CALLS[number]
     call = MadeUpCall(seed + number, bays=bays, rows=12, hold=5, deck=5, moves=moves, restows=4, cranes=cranes)
-    for moment in ("arrival", "departure"):
-        (folder / f"{moment}.edi").write_text(call.baplie(moment))
-    return Settings("fitted", arrival=str(folder / "arrival.edi"), stowage=str(folder / "departure.edi"))
+    return Settings("fitted", **call.write(folder))
 
 
 def figures(problem, price):

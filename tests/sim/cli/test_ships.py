@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 from optimiser import Stop
+from sim.analysis.measures import measure
 from sim.engine.problem import prepare
 from sim.settings import Settings
+from sim.trace.files import open_run
+from tests.folders import CASES
 from tests.two_ships import SHIPS, TWO_BERTHS
 
 BY_VESSEL = "CASES/ships/two-berths.toml --load-list CASES/ships/by-vessel.csv"
@@ -66,6 +69,22 @@ def test_every_ships_time_is_printed_and_in_the_json_and_the_export(quaysim):
         )
     assert found["time_in_port_s"] == pytest.approx(alpha["departure_s"] + bravo["departure_s"])
     assert bravo["departure_s"] < 47 * 60
+
+
+@pytest.mark.parametrize("saved", sorted(CASES.glob("release-*/*.qsrun")), ids=lambda path: path.name)
+def test_a_run_of_an_earlier_release_has_its_call(saved):
+    found = measure(open_run(saved))
+    (call,) = found.calls
+    assert (call.loaded, call.discharged) == (found.containers_loaded, found.containers_discharged)
+    assert call.departure_s == found.time_in_port_s == pytest.approx(found.ship_time_s)
+
+
+def test_solve_and_run_give_the_same_handovers_of_a_bay(quaysim):
+    given = "CASES/berth.toml --stowage CASES/uneven-bays.edi"
+    count = quaysim(f"solve {given} --iterations 1 -o plan.csv --json").json["bay_handovers"]
+    assert count > 0
+    assert quaysim(f"run {given} --schedule plan.csv --no-traffic --json").json["bay_handovers"] == count
+    assert f"Bay handovers {count}" in " ".join(quaysim(f"solve {given} --iterations 1").out.split())
 
 
 def test_an_export_keeps_a_timetable_of_the_users(quaysim):
