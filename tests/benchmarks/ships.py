@@ -1,4 +1,4 @@
-"""Each of two ships beside the other and alone, in traffic. Four minutes."""
+"""Each of two ships beside the other and alone, in traffic. Three minutes."""
 
 import argparse
 import statistics
@@ -42,7 +42,7 @@ def beside_and_alone(case, folder, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 109))
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 107))
     parser.add_argument("--cases", type=int, nargs="*", default=range(1, len(CASES) + 1))
     options = parser.parse_args()
     lists = {

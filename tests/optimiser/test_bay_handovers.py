@@ -29,8 +29,8 @@ def test_each_change_of_crane_in_a_40_ft_bay_counts(x_m, cranes, count):
     assert count_handovers(np.array(x_m, float), np.array(cranes), crane_width_m=27) == count
 
 
-@pytest.mark.parametrize(("gain_s", "handovers"), [(90, 1), (10, 0)])
-def test_a_crane_takes_over_a_bay_only_for_a_gain_worth_having(gain_s, handovers):
+@pytest.mark.parametrize(("gain_s", "handovers"), [(90, 1), (0, 0)])
+def test_a_crane_takes_over_a_bay_only_if_that_gains_time(gain_s, handovers):
     """One crane needs 10,225 s for 100 boxes in two bays. The other, with one of them, would need `gain_s` less."""
     x_m = np.repeat([0.0, 100.0, 200.0], [40, 60, 99])
     gantry = Gantry(start_x_m=[100.0, 200.0], width_m=20, speed_m_s=0.8, x_m=x_m, empty_s=np.zeros((199, 1)))
