@@ -15,7 +15,7 @@ from sim.engine.problem import prepare
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 
-CASES = (Settings("feeder", containers=200), Settings("call"), Settings("rush"))
+CASES = (Settings("feeder", containers=200), Settings("rush"))
 HALTS, HALT_S = 6, 600
 
 
