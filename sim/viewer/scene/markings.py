@@ -83,8 +83,8 @@ def _dashes(points_m: Sequence[Point]) -> Floats:
 
 
 def _closed_area(corners_m: Sequence[Point]) -> tuple[FilledShape, Paths, Paths]:
-    area = shapely.Polygon(corners_m).buffer(0)
-    west, seaward, east, inland = area.bounds
+    outline = shapely.Polygon(corners_m)
+    area, (west, seaward, east, inland) = outline.buffer(0), outline.bounds  # One with no inside is yet to be refused.
     rise = inland - seaward
     pitch = max(_HATCHING_M, (east - west + rise) / 200)
     strokes = shapely.MultiLineString([[(x, seaward), (x + rise, inland)] for x in np.arange(west - rise, east, pitch)])

@@ -115,7 +115,7 @@ class Workspace:
 
     def advance(self, real_s: float, clock_is_held: bool = False) -> bool:
         """Lets time pass and takes in finished work. Returns whether the picture may have changed."""
-        busy = self.playback.playing or self.view.gliding or bool(self.operations)
+        busy = self.playback.playing or self.view.gliding or bool(self.runs.operation or self.recording)
         if self.runs.poll():
             self._greet_runs()
         elif not clock_is_held:
@@ -124,7 +124,7 @@ class Workspace:
         self.playback.seek(self.playback.time_s)
         self.view.advance(real_s)
         self._poll_recording()
-        self.searches.poll()
+        busy |= self.searches.poll()
         if self.editing:
             self.runs.editor.take_fields(self.focus)
             busy |= self.runs.check_layout()

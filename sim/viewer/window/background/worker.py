@@ -34,13 +34,20 @@ class Operation:
     stage: str = "Starting"
     fraction: float = 0.0
     stage_began_s: float = field(default_factory=time.monotonic)
+    stage_began_at: float = 0.0  # the fraction then, where one runs on through all the stages
     cancelled: bool = False
     outcome: Future[Any] = field(default_factory=Future)
 
     def report(self, stage: str, fraction: float) -> None:
         if stage != self.stage or fraction < self.fraction:
-            self.stage_began_s = time.monotonic()
+            self.stage_began_s, self.stage_began_at = time.monotonic(), fraction
         self.stage, self.fraction = stage, fraction
+
+    @property
+    def left_s(self) -> float | None:
+        """At the pace of this stage. None until that is known."""
+        spent_s, done = time.monotonic() - self.stage_began_s, self.fraction - self.stage_began_at
+        return spent_s * (1 - self.fraction) / done if done > 0.02 and spent_s > 3 else None
 
 
 class Worker:
@@ -110,6 +117,8 @@ class Worker:
 
 def _serve(pipe: Any, stop: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the window's to answer.
+    # The window kills this process when it closes. joblib's tracker then tidies up after a search, and need not say so.
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]))
     if hasattr(os, "nice"):
         os.nice(5)  # A search takes every core, and the window must stay smooth.
     threading.Thread(target=_end_with_the_window, daemon=True).start()

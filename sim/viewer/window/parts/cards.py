@@ -58,9 +58,7 @@ def draw_operation(pen: Pen, workspace: Workspace, operation: Operation, foot: R
     remark = _remark(workspace, operation)
     area = _draw_plate(pen, foot, 80 if remark else 60)
     bar, spent_s = Rect(area.left + 16, area.top + 39, area.width - 118, 6), time.monotonic() - operation.stage_began_s
-    left = (
-        f", {clock(spent_s * (1 / operation.fraction - 1))} left" if operation.fraction > 0.02 and spent_s > 3 else ""
-    )
+    left = "" if (left_s := operation.left_s) is None else f", {clock(left_s)} left"
     used = pen.faint(f"{operation.fraction:.0%}{left}" if operation.fraction else "", bar.right, area.top + 22, 1)
     pen.text(operation.stage, bar.left, area.top + 21, 14, bold=True, within=bar.width - used - 8)
     pen.plate(bar, pen.tone(0.14), radius=3)

@@ -21,6 +21,7 @@ Move = Callable[[Point, Point, object], object]
 _OF_A_LANE = {"turn_lane": "Turn round", "add_lane": "Add a lane", "remove": "Remove"}
 _NEW_AREA_M = 20, 8
 _PROBLEM_WIDTH = 440
+_NAMED_FROM = 2.6  # points to the metre. From further off, a band's name would cover those of the blocks.
 
 
 def draw_layout_handles(over: MapPointer, workspace: Workspace) -> None:
@@ -65,7 +66,8 @@ def _draw_part(over: MapPointer, editor: LayoutEditor, part: Part) -> None:
     name, y_m = part.name(terminal), middle_y_m(part, terminal)
 
     def move(start: Point, now: Point, token: object) -> None:
-        right_m, inland_m, editor.held_x_m = now[0] - start[0], now[1] - start[1], now[0]
+        right_m, inland_m = now[0] - start[0], now[1] - start[1]
+        editor.select(part, start[0])
         if part.kind == "area":
             corners_m = terminal.closed_areas[part.place or 0].corners_m
             editor.shape_area(part.place or 0, [(x + right_m, y + inland_m) for x, y in corners_m], token)
@@ -75,7 +77,7 @@ def _draw_part(over: MapPointer, editor: LayoutEditor, part: Part) -> None:
             editor.move_band(part.kind, y_m + inland_m, token)
 
     def click() -> None:
-        editor.select(part, None if part.kind == "area" else over.to_m(pen.pointer)[0])
+        editor.select(part, over.to_m(pen.pointer)[0])
 
     deed = "change the spacing" if part.place and part.kind != "area" else "move it"
     tip = f"{name[0].upper()}{name[1:]}: {'' if part.place is None else 'click to change it, or '}drag to {deed}"
@@ -102,7 +104,7 @@ def _draw_name(over: MapPointer, editor: LayoutEditor, kind: str) -> None:
     else:
         return
     x, y = over.to_points(0, Part(kind).bounds_m(terminal)[3])
-    if over.area.top + 26 < y < over.area.bottom and over.canvas.camera.px_per_m > 1.5 * over.pen.scale:
+    if over.area.top + 26 < y < over.area.bottom and over.canvas.camera.px_per_m > _NAMED_FROM * over.pen.scale:
         over.tag(words, (x, y - 13), align=0)
 
 

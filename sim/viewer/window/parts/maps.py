@@ -42,9 +42,9 @@ class Maps:
     def draw_strips(self, pen: Pen, workspace: Workspace, area: Rect) -> None:
         """Draws all that lies round the maps, and so comes before them: their strips, the gaps and the legend."""
         count = max(1, len(workspace.shown))
-        labels = _labels(workspace) if count > 1 else []
-        room = _grid(area, count)[0].width - _HEADING_MARGINS
-        strip = 48 if count == 1 else 76 + 17 * any(pen.width(label, bold=True) > room for label in labels)
+        width = _grid(area, count)[0].width
+        has_two_lines = count > 1 and any(len(_heading(pen, workspace, index, width)) > 1 for index in range(count))
+        strip = 48 if count == 1 else 76 + 17 * has_two_lines
         self.area = Rect(area.left, area.top + strip, area.width, area.height - strip)
         if workspace.view.legend and _is_cramped(workspace):
             self.area.height -= self._legend.draw(pen, workspace, self.area)
@@ -138,7 +138,7 @@ def _options(pen: Pen, workspace: Workspace, pane: Pane | None) -> Options:
         progress=False,
         measures=False,
         legend=legend,
-        minimap=not panes or pane is panes[-1],  # One camera needs only one.
+        minimap=pane is panes[-1] if panes else not workspace.editing,  # One camera needs only one.
     )
 
 
@@ -231,13 +231,18 @@ def _draw_strip(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
     pen.fill(Rect(area.left, area.bottom - 2, area.width * done / max(total, 1), 2), pen.theme.accent)
 
 
-def _labels(workspace: Workspace) -> list[str]:
-    pairs = zip(workspace.runs.panes, workspace.runs.differences, strict=True)
-    return [f"Try {pane.tried.number}: {', '.join(words)}" for pane, words in pairs]
+def _heading(pen: Pen, workspace: Workspace, index: int, width: int) -> list[str]:
+    """Two lines at most. The changes that do not fit are counted, and the Tries tab has them all."""
+    phrases, number = workspace.runs.differences[index], workspace.runs.panes[index].tried.number
+    for left_out in range(len(phrases)):
+        said = ", ".join(phrases[: len(phrases) - left_out]) + f" and {left_out} more" * bool(left_out)
+        if len(pen.wrap(f"Try {number}: {said}", width - _HEADING_MARGINS, bold=True)) <= 2:
+            break
+    return pen.wrap(f"Try {number}: {said}", width - _HEADING_MARGINS, bold=True, most=2)
 
 
 def _draw_heading(pen: Pen, workspace: Workspace, index: int, area: Rect) -> None:
-    runs, label = workspace.runs, _labels(workspace)[index]
+    runs = workspace.runs
     active, line = (
         runs.panes[index] is runs.active,
         Rect(area.left + 8, area.top + 5, area.width - 16, area.height - 50),
@@ -245,9 +250,9 @@ def _draw_heading(pen: Pen, workspace: Workspace, index: int, area: Rect) -> Non
     choose = Control(f"run {index + 1}", line, partial(runs.activate, index), tip="Debug this run")
     if pen.add(choose) or active:
         pen.plate(line, pen.tint(pen.theme.accent) if active else pen.tone(0.07))
-    room, ink = area.width - _HEADING_MARGINS + 2, pen.theme.accent if active else None
-    for number, words in enumerate(pen.wrap(label, room, bold=True, most=2)):
-        pen.text(words, line.left + 8, line.top + 13 + 17 * number, colour=ink, bold=True, within=room)
+    ink = pen.theme.accent if active else None
+    for number, words in enumerate(_heading(pen, workspace, index, area.width)):
+        pen.text(words, line.left + 8, line.top + 13 + 17 * number, colour=ink, bold=True)
     if active:
         button(pen, workspace, "next_pane", Rect(line.right - 54, line.top, 26, 26))
         button(pen, workspace, "close_pane", Rect(line.right - 27, line.top, 26, 26))

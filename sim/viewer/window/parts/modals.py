@@ -47,8 +47,8 @@ def draw_help(pen: Pen, workspace: Workspace, window: Rect) -> None:
             column.heading("Mouse and forms" if group == "Mouse" else group)
             actions = GROUPS.get(group, {}).values()
             for label, key in ({one.label: key_label(one.keys.split()[0]) for one in actions} or _MOUSE).items():
-                line, width = column.take(24), max(24, pen.width(key, SMALL) + 14)
-                cap = Rect(line.right - width, line.top + 1, width, 22)
+                line, width = column.take(22), max(24, pen.width(key, SMALL) + 14)
+                cap = Rect(line.right - width, line.top + 1, width, 20)
                 pen.plate(cap, pen.tone(0.08), pen.theme.panel_edge, 5)
                 pen.text(key, *cap.center, SMALL, align=0.5)
                 pen.text(label, line.left, line.centery, SMALL, pen.tone(0.8), within=line.width - width - 6)

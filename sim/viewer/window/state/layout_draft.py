@@ -7,7 +7,7 @@ from typing import Any
 from layouts.base.errors import InputError
 from layouts.scenario.changes import Keys, changes_in_words, dotted_keys
 from layouts.scenario.reading import validated
-from layouts.scenario.sections import AUTO
+from layouts.scenario.sections import AUTO, Scenario
 from layouts.terminal.apron import lay_apron
 from layouts.terminal.building import with_apron
 from layouts.terminal.parts import ClosedArea, Terminal
@@ -50,10 +50,10 @@ class LayoutDraft:
     def change(self, keys: Mapping[str, Any], gesture: object = None) -> Problem | None:
         """Makes one step of all the changes of one `gesture`. Returns why, if a value is none that a key can have."""
         try:
-            self.laid_out(keys)
+            valid = _edited(self._scenario(keys).model_dump(mode="json"))
         except InputError as error:
             return problem_of(str(error), _SOURCE, self.terminal)
-        self._push(self.keys | dict(keys), gesture)
+        self._push(valid, gesture)
         return None
 
     def end_gesture(self, gesture: object) -> None:
@@ -69,13 +69,7 @@ class LayoutDraft:
 
     def laid_out(self, keys: Mapping[str, Any]) -> tuple[Terminal, list[str]]:
         """The terminal with some more changes, and what is wrong with its apron."""
-        built, faults = self.built, list[str]()
-        site = {
-            "quay.length_m": built.quay_length_m,
-            "quay.rails_m": built.rails_y_m,
-            "blocks.handover_lanes": len(built.blocks[0].handover_x_m),
-        }
-        scenario = validated(_nested(self.keys | site | dict(keys)), _SOURCE, {})
+        built, scenario, faults = self.built, self._scenario(keys), list[str]()
         terminal = replace(
             with_apron(built, lay_apron(scenario, built.vehicle, faults.append)),
             lane_pitch_m=scenario.apron.lane_pitch_m,
@@ -89,6 +83,15 @@ class LayoutDraft:
         given = _edited(settings.load_scenario().model_dump(mode="json"))
         changed = {key: value for key, value in self.keys.items() if value != given[key]}
         return settings.with_keys({key: AUTO if value is None else value for key, value in changed.items()})
+
+    def _scenario(self, keys: Mapping[str, Any]) -> Scenario:
+        """As much of one as an apron needs. A stowage plan may have made the quay longer than its key says."""
+        site = {
+            "quay.length_m": self.built.quay_length_m,
+            "quay.rails_m": self.built.rails_y_m,
+            "blocks.handover_lanes": len(self.built.blocks[0].handover_x_m),
+        }
+        return validated(_nested(self.keys | site | dict(keys)), _SOURCE, {})
 
     def _push(self, keys: dict[str, Any], gesture: object) -> None:
         if keys != self.keys:

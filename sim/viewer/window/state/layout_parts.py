@@ -24,6 +24,17 @@ _KIND_OF_KEY = {
     "apron.lane_pitch_m": "pass",
 }
 _KEY = re.compile(r"\b(?:apron|routes|cargo|quay)\.\w+")
+_REWORDINGS = (
+    (r"apron\.(\w+)_lanes is \[\]\..*", r"the last \1 lane must stay, or no route leads across."),
+    (r"apron\.(\w+)_lanes is \[.*at most (\d+).*", r"there can be \2 \1 lanes at most."),
+    (r"^(apron\.(?:first_\w+|buffer_m|handover_m)) is ([-\d.]+), but", r"\1 cannot lie at \2 m:"),
+    (r"^(apron\.(?:first_\w+|buffer_m|handover_m)) is ", r"the distance of \1 is "),
+    (r"apron\.buffer_slots", "the number of slots"),
+    (r"Pass --agvs (\d+)", r"Use \1 AGVs"),
+    (r"Pass --groups (\d+)", r"Use \1 groups"),
+    ("or leave it out", "or empty its field"),
+    (" is None", " is empty"),
+)
 
 
 class Part(NamedTuple):
@@ -73,12 +84,7 @@ def problem_of(message: str, source: str, terminal: Terminal) -> Problem:
     areas = [Part("area", place) for place, area in enumerate(terminal.closed_areas) if f'"{area.name}"' in text]
     kinds = [_KIND_OF_KEY[key] for key in _KEY.findall(text) if key in _KIND_OF_KEY]
     kinds += ["buffer"] * bool(re.search("buffer slot|groups", text))
-    text = re.sub(r"apron\.(\w+)_lanes is \[\]\..*", r"the last \1 lane must stay, or no route leads across.", text)
-    text = re.sub(r"apron\.(\w+)_lanes is \[.*at most (\d+).*", r"there can be \2 \1 lanes at most.", text)
-    text = re.sub(r"^(apron\.(?:first_\w+|buffer_m|handover_m)) is ([-\d.]+),", r"\1 cannot lie at \2 m:", text)
-    text = re.sub(r"Pass --(agvs|groups) (\d+)", r"Use \2 \1", text).replace(" agvs ", " AGVs ")
-    text = _KEY.sub(lambda key: f"the {key_in_words(key[0])}", text).replace("m: but ", "m: ")
-    text = text.replace("or leave it out", "or empty its field").replace(
-        "the buffer slots is", "the number of slots is"
-    )
+    for pattern, words in _REWORDINGS:
+        text = re.sub(pattern, words, text)
+    text = _KEY.sub(lambda key: f"the {key_in_words(key[0])}", text)
     return Problem(text[:1].upper() + text[1:], areas[-1] if areas else Part(kinds[0]) if kinds else None)

@@ -41,7 +41,7 @@ def verdict(one: Try, base: Try) -> Verdict | None:
     change = None if one is base else change_percent(before, after, "end_s", ("seed",))
     if change is None or change.margin is None:
         return None
-    figure = f"{abs(change.mean):.1f}% ± {change.margin:.1f} {'later' if change.mean > 0 else 'sooner'}"
+    figure = f"{abs(change.mean):.1f} ± {change.margin:.1f}% {'later' if change.mean > 0 else 'sooner'}"
     sign = (1 if change.mean < 0 else -1) * change.beyond_noise
     finding = {1: "The gain is beyond the noise", 0: "It is within the noise", -1: "The loss is beyond the noise"}[sign]
     return Verdict(f"{finding}: {figure} than try {base.number} over {len(one.makespans_s)} fresh seeds.", sign)

@@ -26,6 +26,7 @@ class Searches:
     def __init__(self, runs: OpenRuns, notifications: Notifications, worker: Worker) -> None:
         self.operation: Operation | None = None
         self._runs, self._messages, self._worker = runs, notifications, worker
+        self._told: object = None
         self._take: Callable[[Any], object] = lambda _: None
 
     @property
@@ -81,13 +82,16 @@ class Searches:
         wanted = [(side.run.settings, side.run.scenario, seed) for side, seed in missing]
         self.operation, self._take = self._worker.start(repeat_runs, wanted, WORKERS), take
 
-    def poll(self) -> None:
+    def poll(self) -> bool:
+        """Returns whether there is news. Drawing every frame would take much of a core from the runs."""
         if self.operation and self.operation.outcome.done():
             operation, self.operation = self.operation, None
             try:
                 self._take(operation.outcome.result())
             except (InputError, WorkerError) as error:
                 self._messages.say(str(error), "error")
+        before, self._told = self._told, self.operation and (self.operation.stage, self.operation.fraction)
+        return self._told != before or bool(self.operation and not self.operation.fraction)
 
     def cancel(self) -> None:
         self._worker.cancel()

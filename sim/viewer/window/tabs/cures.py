@@ -27,17 +27,17 @@ def write_progress(column: Column, workspace: Workspace) -> None:
 
 def write_cures(column: Column, workspace: Workspace) -> None:
     cured, active = workspace.searches.cured, workspace.pane.tried
-    look = "raised" if cured else "main"
-    button(column.pen, workspace, "cure", column.take(30, 10), f"Find cures for try {active.number}", look)
+    if cured is not active:
+        look = "raised" if cured else "main"
+        button(column.pen, workspace, "cure", column.take(30, 10), f"Find cures for try {active.number}", look)
     write_progress(column, workspace)
     if not (cured and cured.findings):
         column.note(
             "It proposes changes from the kinds and places of the blockings, tries them alone and together, and tests "
-            "the best on fresh seeds. That takes over a hundred runs, in the background."
+            "the best on fresh seeds. That takes about a hundred runs, in the background."
         )
         return
-    if cured is not active:
-        column.paragraph(f"These are for try {cured.number}.", gap=2)
+    column.pen.text(f"Cures for try {cured.number}", column.left, column.take(24, 2).centery, 14, bold=True)
     column.note(" ".join(cured.findings.sentences))
     for rank, cure in enumerate(cured.findings.cures, 1):
         _write_cure(column, workspace, rank, cure, cured.findings.baseline_s)
@@ -47,7 +47,7 @@ def _write_cure(column: Column, workspace: Workspace, rank: int, cure: "Cure", b
     pen, searches = column.pen, workspace.searches
     pen.rule(column.left, column.take(6).top, column.width, 0)
     line, made = column.take(28, 2), searches.try_of(cure)
-    saved = f"Saves {cure.saved_s / baseline_s:.1%} ± {100 * cure.interval_s / baseline_s:.1f}"
+    saved = f"Saves {100 * cure.saved_s / baseline_s:.1f} ± {cure.interval_s / baseline_s:.1%}"
     used = pen.text(saved, line.left, line.centery, 14, pen.theme.states[State.WORKING], True)
     pen.faint(duration(cure.saved_s), line.left + used + 10, line.centery)
     control = Control(f"cure {rank}", Rect(line.right - 96, line.top, 96, 28), partial(workspace.try_cure, cure))

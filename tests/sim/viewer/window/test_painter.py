@@ -17,8 +17,11 @@ from sim.trace.files import save_run
 from sim.trace.replay import Replay
 from sim.viewer.panels import legend
 from sim.viewer.theme import load_theme
+from sim.viewer.window.background.worker import Operation
+from sim.viewer.window.input.actions import ACTIONS
 from sim.viewer.window.painter import WindowPainter
 from sim.viewer.window.tabs.inspect import held_rows
+from sim.viewer.window.widgets.pen import SMALL
 from sim.viewer.window.workspace import Workspace
 from tests.added_entries import add_entries, add_entries_in_a_worker
 from tests.sim.viewer.pictures import array
@@ -204,3 +207,22 @@ def test_a_crane_that_is_at_work_is_not_listed_as_standing_still(call_run):
         left_out += [states[row] for row in still - set(held_rows(replay, time_s))]
     pairs = {(units[state["unit"]], units[state["cause"]]) for state in left_out}
     assert pairs and all(unit.kind == "gantry" and unit.machine == cause.machine for unit, cause in pairs)
+
+
+def test_the_time_left_follows_the_pace_of_a_stage_that_began_part_of_the_way():
+    operation = Operation()
+    operation.report("Testing", 0.5)
+    operation.report("Testing", 0.6)
+    operation.stage_began_s -= 100
+    assert operation.left_s == pytest.approx(400, rel=0.1)
+
+
+def test_the_list_of_keys_has_every_action_whole_in_a_small_window(small_run):
+    with opened(small_run) as workspace:
+        workspace.help_shown = True
+        painter, placed = WindowPainter(workspace), {}
+        painter.pen.text = lambda words, x, y, *_, within=0, **__: placed.update({words: (y, within)}) or 0
+        painter.draw(Surface(SMALL_WINDOW, 0, 32), 1)
+        for action in ACTIONS.values():
+            middle_y, within = placed[action.label]
+            assert middle_y < SMALL_WINDOW[1] - 30 and painter.pen.width(action.label, SMALL) <= within, action.label

@@ -33,6 +33,14 @@ def x_key(key):
     return "+".join([*map(str.lower, held), X_KEYS.get(name, name.lower() if len(name) == 1 else name)])
 
 
+def shorten_the_search(progress):
+    """In a worker: the search for cures makes its real runs, but of fewer changes and seeds."""
+    from sim.cure import proposals, search
+
+    proposals.MOST_PROPOSALS, search.HELD_OUT_SEEDS = 1, range(100, 105)
+    search.routing_proposal = search.fleet_proposal = lambda *_: None
+
+
 class User:
     def __init__(self, window):
         self.window, self.workspace, self.pen = window, window.workspace, window.painter.pen

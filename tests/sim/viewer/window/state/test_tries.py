@@ -110,7 +110,7 @@ def test_the_verdict_agrees_with_a_paired_t_test(gain_s):
     base, one = (SimpleNamespace(number=1, makespans_s=dict(enumerate(side))) for side in (before, after))
     is_real = ttest_rel(before, after).pvalue < 0.05
     assert is_real == (abs(gain_s) == 60) and verdict(one, base).sign == is_real * (1 if gain_s > 0 else -1)
-    assert f"{100 * abs(gain_s) * 6 / sum(before):.1f}%" in verdict(one, base).text
+    assert f"{100 * abs(gain_s) * 6 / sum(before):.1f} ±" in verdict(one, base).text
 
 
 def test_a_routing_rule_of_the_users_own_is_kept_through_an_edit_a_repeat_and_a_save(open_window, few_seeds):
