@@ -113,7 +113,7 @@ def _take_out(table: MutableMapping[str, Any], key: str) -> None:
         return
     if isinstance(table[key], Item) and "\n" in table[key].as_string():
         table[key] = table[key].unwrap()
-    cast(Item, table.item(key)).trivia.indent += "# "
+    cast(Item, table.value.item(key)).trivia.indent += "# "
 
 
 def _plain(value: Any) -> Any:
