@@ -72,13 +72,17 @@ _known: WeakKeyDictionary[Run, dict[int, Conflict]] = WeakKeyDictionary()
 
 
 def conflicts(run: Run) -> dict[int, Conflict]:
-    """The conflict of each blocked row of `run.states`. A row has none if the two never drove on, as in a stall."""
+    """The conflict of each blocked row of `run.states`. A row has none if the two ways never met, as in a stall."""
     if run not in _known:
         states, replay = run.states, Replay(run)
         rows = np.flatnonzero((states["state"] == State.BLOCKED) & (states["cause"] != NOBODY))
-        rows = rows[states["cause"][rows] < len(replay.agvs)]
+        rows = rows[np.maximum(states["unit"][rows], states["cause"][rows]) < len(replay.agvs)]
         own, other = (_trips(replay, states[who][rows], states["start_s"][rows]) for who in ("unit", "cause"))
         own_m, other_m = _first_contacts(replay, own, other)
+        # One that gives way may go on doing so after it has passed the ground for which it was asked to.
+        left = np.flatnonzero(np.isnan(own_m))
+        whole = (trips._replace(now_m=trips.start_m).only(left) for trips in (own, other))
+        own_m[left], other_m[left] = _first_contacts(replay, *whole)
         found: dict[int, Conflict] = {}
         for some in _batches(np.flatnonzero(np.isfinite(own_m)), _OWN_STEPS * _OTHER_STEPS):
             met = _classified(replay, own.only(some), other.only(some), own_m[some], other_m[some])

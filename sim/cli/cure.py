@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sim.cli.cargo_files import cargo_json, introduce_ahead
-from sim.cli.console import notify, print_json, progress_bar, results_only, wrote
+from sim.cli.console import Failure, notify, print_json, progress_bar, results_only, wrote
 from sim.cli.options import JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file, make_folder
 from sim.cli.sources import for_scenario
@@ -34,6 +34,8 @@ def cure(
         make_folder(output)
     check_file(path, ".toml")
     cargo = introduce_ahead(settings)
+    from sim.cure.findings import Stalled
+
     try:
         with progress_bar() as progress, results_only():
             progress("Starting", 0)
@@ -43,6 +45,8 @@ def cure(
     except KeyboardInterrupt:
         notify("The search was interrupted, and nothing is written.")
         raise typer.Exit(130) from None
+    except Stalled as error:
+        raise Failure(str(error)) from None
     if as_json:
         print_json(found.as_json() | cargo_json(cargo))
     else:

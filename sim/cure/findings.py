@@ -3,9 +3,14 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from layouts.base.errors import InputError
 from sim.cure.edits import Keys
 from sim.settings import Settings
 from sim.words import counted
+
+
+class Stalled(InputError):
+    """The scenario stopped with work left before anything was changed."""
 
 
 @dataclass(frozen=True, slots=True)

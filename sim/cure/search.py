@@ -7,7 +7,7 @@ from layouts.base.errors import InputError
 from layouts.scenario.changes import changes_in_words
 from sim.cure.edits import changes_of
 from sim.cure.evidence import Evidence, pooled
-from sim.cure.findings import Cure, Findings
+from sim.cure.findings import Cure, Findings, Stalled
 from sim.cure.proposals import Proposal, fleet_proposal, ground_proposals, routing_proposal
 from sim.cure.trials import BASELINE, BUDGET, Trial, Trials
 from sim.engine.problem import Progress, no_progress, prepare
@@ -78,15 +78,15 @@ class _Search:
                     cures.append(cure)
         if not cures:
             sentences.append("No change that was tried shortens the run by more than the noise.")
-        cures.sort(key=lambda cure: -cure.saved_s)
-        return Findings(baseline_s, traffic_s, tuple(cures), tuple(sentences), trials.runs)
+        return Findings(baseline_s, traffic_s, _ranked(cures), tuple(sentences), trials.runs)
 
     def _run_unchanged(self, stage: str, seeds: Sequence[int], evidence: bool = False) -> None:
         self._trials.make(stage, [BASELINE], seeds, evidence=evidence)
         for seed in seeds:
             if problem := self._trials.problem(BASELINE, [seed]):
                 command = self._trials.settings_of(BASELINE, seed).command()
-                raise InputError(f"{problem}\nThat is with no change, in one of the search's runs: {command}")
+                fault = Stalled if self._trials.has_run(BASELINE, seed) else InputError
+                raise fault(f"{problem}\nThat is with no change, in one of the search's runs: {command}")
 
     def _traffic_s(self) -> float:
         """Against AGVs that pass through each other, on an apron with nothing closed and all its slots."""
@@ -179,6 +179,16 @@ class _Search:
             agvs=trial.changes.get("agvs.count", fleet) - fleet,
             settings=self._settings.with_keys(trial.changes),
         )
+
+
+def _ranked(cures: list[Cure]) -> tuple[Cure, ...]:
+    """Best first, without any that only adds changes to a better one."""
+    cures = sorted(cures, key=lambda cure: -cure.saved_s)
+    return tuple(
+        cure
+        for rank, cure in enumerate(cures)
+        if not any(better.changes.items() <= cure.changes.items() for better in cures[:rank])
+    )
 
 
 def _diagnosis(evidence: Evidence) -> list[str]:

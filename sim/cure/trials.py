@@ -1,8 +1,9 @@
 """Runs a scenario with changes on paired seeds, on the study's workers, and keeps what came of each run."""
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, redirect_stdout
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,7 +78,9 @@ class Trials:
                 if (key := trial.key(seed)) not in self._outcomes:
                     try:
                         settings = self.settings_of(trial, seed)
-                        requests[key] = _Request(key, settings, settings.load_scenario(), {}, None, evidence, audited)
+                        requests[key] = _Request(
+                            key, settings, settings.load_scenario(), {}, wants_evidence=evidence, wants_audit=audited
+                        )
                         costs[key] = trial.runs_a_seed
                     except InputError as error:
                         self._outcomes[key] = Outcome(key, problem=str(error))
@@ -98,6 +101,10 @@ class Trials:
         """Why the first of these runs that failed did so, or nothing."""
         return next(filter(None, (self._outcomes[trial.key(seed)].problem for seed in seeds)), "")
 
+    def has_run(self, trial: Trial, seed: int) -> bool:
+        """False if the run was refused."""
+        return bool(self._outcomes[trial.key(seed)].measures)
+
     def values(self, trial: Trial, seeds: Sequence[int], name: str = "makespan_s") -> list[Any]:
         return [self._outcomes[trial.key(seed)].measures[name] for seed in seeds]
 
@@ -110,11 +117,12 @@ def _perform(request: RunRequest) -> Outcome:
     """A trial needs few of a study's measures. A change that cannot work gives a `problem`."""
     assert isinstance(request, _Request)
     try:
-        problem = prepare(request.settings, request.scenario)
-        result, _ = solve_problem(problem, threads=1)
-        if result.interrupted:
-            raise KeyboardInterrupt
-        run = problem.play(result.schedule, summary_of(result))
+        with redirect_stdout(sys.stderr):  # A worker shares the command's output, and a user's policy may print.
+            problem = prepare(request.settings, request.scenario)
+            result, _ = solve_problem(problem, threads=1)
+            if result.interrupted:
+                raise KeyboardInterrupt
+            run = problem.play(result.schedule, summary_of(result))
     except InputError as error:
         return Outcome(request.key, problem=str(error))
     measures: dict[str, Any] = {"makespan_s": float(run.makespan_s), "apron_m": run.terminal.blocks[0].handover_y_m}

@@ -17,7 +17,9 @@ from sim.analysis.causes import late_chain, why_waiting
 from sim.analysis.conflicts import Conflict, Kind, conflicts
 from sim.analysis.export import export
 from sim.analysis.hotspots import worst_places
+from sim.trace.files import open_run
 from sim.trace.replay import Replay
+from tests.folders import CASES
 from tests.sim.staged_traces import drive, span, with_motion, with_states
 
 EAST, NORTH, WEST = 0.0, math.pi / 2, math.pi
@@ -105,6 +107,12 @@ def test_every_blocking_of_a_run_has_ground_that_both_agvs_drive_over(rush_run):
         )
         furthest_m = max(line.distance(shapely.Point(one.x_m, one.y_m)) for line in (own, other))
         assert furthest_m < {Kind.SWEEP: 10, Kind.FOLLOWING: 4}.get(one.kind, 1.5)
+
+
+@pytest.mark.parametrize("name", ["release-1/disturbed", "release-2/disturbed", "release-2/live"])
+def test_runs_of_earlier_releases_have_their_kinds(name):
+    found = blockings(open_run(CASES / f"{name}.qsrun"))
+    assert found and all(one.kind and math.dist(one.ground_m, (one.x_m, one.y_m)) < 35 for one in found)
 
 
 def test_ground_is_named_after_a_block_or_a_crane_that_stands(feeder_run):

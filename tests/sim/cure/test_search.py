@@ -9,6 +9,7 @@ from layouts.terminal.building import build_terminal
 from sim.analysis.conflicts import Kind
 from sim.cure import trials
 from sim.cure.evidence import Evidence, Trouble
+from sim.cure.findings import Stalled
 from sim.cure.search import find_cures
 from sim.settings import Settings
 from sim.study.run_requests import Outcome
@@ -30,7 +31,7 @@ def search_with(monkeypatch):
             troubles = tuple(Trouble(0.5, kind, "highway", "highway lane 4", "there", 0, 0) for kind in kinds)
             took_s = 1000 if request.settings.no_traffic else makespan_s(scenario, seed)
             if took_s is None:
-                return Outcome(request.key, problem="It stalled.")
+                return Outcome(request.key, {"makespan_s": 5.0}, problem="It stalled.")
             took_s += 40 * (seed % 7) + random.Random(request.key).gauss(0, noise_s)
             evidence = Evidence(terminal, troubles, 0.5, False)
             return Outcome(
@@ -78,6 +79,15 @@ def test_what_wins_only_on_the_seeds_of_the_search_is_no_cure(search_with):
     assert any(one.settings.seed >= 50 and one.scenario.apron.lane_pitch_m > 4 for one in asked)
 
 
+def test_a_cure_that_only_adds_to_a_better_one_is_left_out(search_with):
+    def makespan_s(scenario, seed):
+        looks_ahead = scenario.routes.routing == "lookahead"
+        return 1300 - 50 * looks_ahead if scenario.apron.lane_pitch_m == 4 else 1100 + 50 * looks_ahead
+
+    found, _ = search_with(makespan_s)
+    assert [list(cure.changes) for cure in found.cures] == [["apron.lane_pitch_m"], ["routes.routing"]]
+
+
 def test_losers_are_dropped_early(search_with):
     _, asked = search_with(lambda scenario, seed: 1300 + 20 * (scenario.apron.lane_pitch_m - 4))
     assert sum(one.scenario.apron.lane_pitch_m == 10 for one in asked) == 2
@@ -91,6 +101,11 @@ def test_a_change_that_fails_on_a_fresh_seed_is_left_out_and_named(search_with):
     assert not found.cures and any(
         "lane spacing raised to 7 m" in one and "It stalled." in one for one in found.sentences
     )
+
+
+def test_a_stall_with_no_change_ends_the_search_and_names_its_run(search_with):
+    with pytest.raises(Stalled, match=r"--cargo-seed 3 .*--seed 2"):
+        search_with(lambda scenario, seed: None if seed == 2 else 1300)
 
 
 def test_the_strategy_and_the_cargo_are_kept(search_with):
