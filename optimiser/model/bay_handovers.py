@@ -11,7 +11,7 @@ def bays_at(x_m: Floats, crane_width_m: float) -> Ints:
     """The 40 ft bay of each position, from the west. Its two 20 ft bays are nearer to each other than to any other."""
     positions_m, position = np.unique(x_m, return_inverse=True)
     apart = np.diff(positions_m, prepend=positions_m[:1]) >= min(SHIP_BAY_PITCH_M, crane_width_m) / 2
-    return np.cumsum(apart)[position]
+    return np.cumsum(apart.astype(np.int64))[position]
 
 
 def count_handovers(x_m: Floats, cranes: Ints, crane_width_m: float) -> int:

@@ -64,7 +64,7 @@ def time_in_port_s(calls: Sequence[PortCall], run_end_s: float) -> float:
 
 def call_table(calls: Sequence[PortCall]) -> tuple[list[str], list[list[str | float | None]]]:
     """The header and the rows."""
-    return ["Ship", "Discharged", "Loaded", "First work (s)", "Sails (s)", "Sails at"], [
+    return ["Ship", "Discharged", "Loaded", "First work (s)", "Sails (s)", "Sails after"], [
         [
             one.ship,
             one.discharged,

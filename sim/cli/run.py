@@ -51,8 +51,8 @@ def run(
 
 
 def measures_json(measures: "Measures") -> dict[str, Any]:
-    tables = {"quay_cranes": measures.quay_cranes, "calls": measures.calls}
-    return measures.as_json() | {key: [asdict(row) for row in rows] for key, rows in tables.items()}
+    cranes, calls = [asdict(crane) for crane in measures.quay_cranes], [asdict(call) for call in measures.calls]
+    return measures.as_json() | {"quay_cranes": cranes, "calls": calls}
 
 
 def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measures"]) -> None:
