@@ -14,6 +14,7 @@ from agents.control.waits import ENTRY_S, Waits
 from agents.control.work_queues import WorkQueues
 from agents.routing.detours import Detours
 from agents.routing.lateness import STAKE
+from agents.routing.nearest import Nearest
 from agents.routing.offers import Rule, Way, WaysIn, WaysOut
 from agents.routing.options import FREE, OPTION, Choosing, Trip
 from agents.routing.rollout import HINDRANCE, stage_for
@@ -26,6 +27,12 @@ from layouts.layout import Layout
 from layouts.routing.paths import LEG_ROWS
 from layouts.routing.routes import CraneStop, Handover, Place, turns_back
 
+WORK_PER_LIFT = 150_000
+"""A rollout's work grows with the square of its cast, so where a large fleet's routes all meet, a run would take very
+long. A run may do so much for each lift, times `routes.effort`, and leaves the rest of its choices to `nearest`.
+Rollouts that are cut short, have a part of the cast or are made only now and then cost as much, and gain next to
+nothing. Work is counted in place of time, so that runs repeat."""
+
 
 class Lookahead(Rule):
     """Chooses twice on a trip: as the AGV leaves its place, and again if its turn at the next one comes later."""
@@ -33,7 +40,10 @@ class Lookahead(Rule):
     def __init__(self, layout: Layout, detours: Detours, traffic: Traffic, clock: Clock, queues: WorkQueues) -> None:
         self._layout, self._detours = layout, detours
         terminal, self._traffic, self._clock = layout.terminal, traffic, clock
-        self._turns = Turns(queues, layout)
+        self._turns, self._nearest = Turns(queues, layout), Nearest(layout, detours)
+        self._most_work = WORK_PER_LIFT * len(layout.cargo.containers) * layout.scenario.routes.effort
+        self.spent_s: float | None = None
+        """When it had done all the work that it may, if it has."""
         self.note_new_plan()
         agvs, slots_x_m = len(terminal.agvs), layout.routes.slots_x_m
         self._choosing = Choosing(
@@ -59,6 +69,8 @@ class Lookahead(Rule):
         self._choosing.stakes[agv] = (0.0, math.inf, 0.0)
 
     def way_out(self, ways: WaysOut) -> Way:
+        if self.spent_s is not None:
+            return self._nearest.way_out(ways)
         route = ways.only_route
         way = self._search(ways, isinstance(ways.origin, Handover), *(route[1:] if route else (FREE, FREE, FREE)))
         assert way, "a leg from a place is never refused"
@@ -71,6 +83,8 @@ class Lookahead(Rule):
         now_s, way = self._clock.now_s, ways.so_far
         if self._chosen_s[ways.agv] == now_s or way.start_s > now_s:
             return way._replace(start_s=0.0)
+        if self.spent_s is not None:
+            return self._nearest.way_in(ways)
         lane = FREE if way.second_lane is None or self._detours else way.second_lane
         return self._search(ways, ways.reverse, way.slot, 0, lane) or way._replace(start_s=0.0)
 
@@ -112,7 +126,10 @@ class Lookahead(Rule):
         )
         arguments = self._traffic.roads, self._traffic.fleet, self._choosing, trip
         self._find_way = self._find_way or compiled_for(find_way, *arguments)
-        if not self._find_way(*arguments):
+        is_found = self._find_way(*arguments)
+        if self._choosing.stage.work[0] > self._most_work:
+            self.spent_s = now_s
+        if not is_found:
             return None
         slot, first, second, rival, pause_s, expected_s[task], *_ = self._choosing.options.item(0)
         stakes["due_s"][agv] = outlook.due_s if granted else max(outlook.turn_s, outlook.due_s - last.best_s[slot])

@@ -14,7 +14,6 @@ from agents.records import CLAIM, MOTION, NOBODY
 from agents.traffic.claims import Roads, link
 from agents.traffic.driving import (
     CLAIM_ROWS,
-    MOTION_ROWS,
     NOTICE_ROWS,
     UNDER_WAY,
     Fleet,
@@ -30,14 +29,10 @@ from agents.traffic.driving import (
 from agents.traffic.rosters import insert_in_order
 from layouts.base.kernels import lean_kernel
 from layouts.routing.paths import Floats, Limits
+from optimiser.model.hints import inlined_kernel
 
 HORIZON_S = 600.0
 """An AGV that a breakdown holds up is taken to arrive so long from now: nobody knows when the repair will end."""
-
-AMPLE_WORK, MOST_IN_CAST = 1_000_000_000, 24
-"""A rollout's work grows with the square of its cast, or faster. Where a hundred routes all meet, a run would take
-hours. So once its rollouts have done this much work, which takes about a minute, only the nearest AGVs are in the
-cast. Work is counted in place of time, so that runs repeat."""
 
 HINDRANCE = np.dtype(
     [
@@ -59,7 +54,7 @@ class Stage(NamedTuple):
     arrival_s: Floats  # [agv]: when each of the cast came to the end of its route
     hindrances: NDArray[Any]  # HINDRANCE, for each of the cast that could still hold back
     rival: NDArray[np.int64]  # [1]: the first AGV that held up the one that tries a leg, or was held up by it
-    work_left: NDArray[np.int64]  # [1]: of AMPLE_WORK. Each decision of a driver counts the size of its cast.
+    work: NDArray[np.int64]  # [1]: of all rollouts so far. Each decision of a driver counts the size of its cast.
 
 
 def stage_for(roads: Roads, fleet: Fleet) -> Stage:
@@ -69,13 +64,13 @@ def stage_for(roads: Roads, fleet: Fleet) -> Stage:
     agvs = len(fleet.drivers)
     return Stage(
         roads._replace(rear=roads.rear.copy(), front=roads.front.copy(), total=roads.total.copy()),
-        fleet._replace(motion=np.zeros(4, MOTION), claims=np.zeros(4, CLAIM), **own),
+        fleet._replace(motion=np.zeros(0, MOTION), claims=np.zeros(4, CLAIM), **own),
         np.zeros(agvs, np.int64),
         np.zeros(agvs, np.bool_),
         np.zeros(agvs),
         np.zeros(agvs, HINDRANCE),
         np.zeros(1, np.int64),
-        np.full(1, AMPLE_WORK, np.int64),
+        np.zeros(1, np.int64),
     )
 
 
@@ -132,8 +127,6 @@ def _gather_cast(fleet: Fleet, stage: Stage, agv: int) -> int:
             if not stage.in_cast[other] and _have_yet_to_meet(roads, one, other):
                 cast[count], stage.in_cast[other] = other, True
                 count += 1
-    while stage.work_left[0] <= 0 and count > MOST_IN_CAST:
-        count = _strike_furthest(stage, count)
     copy.rows[UNDER_WAY] = 0
     for one in cast[:count]:
         copy.drivers[one], copy.due_s[one] = fleet.drivers[one], fleet.due_s[one]
@@ -144,27 +137,12 @@ def _gather_cast(fleet: Fleet, stage: Stage, agv: int) -> int:
     return count
 
 
-@lean_kernel
-def _strike_furthest(stage: Stage, count: int) -> int:
-    """Takes the AGV that is furthest along the quay from the first one off the stage's roads. Returns the new count."""
-    roads, cast = stage.roads, stage.cast
-    here_m, furthest, furthest_m = roads.pieces[cast[0], roads.rear[cast[0]]].x_m, 1, 0.0
-    for place in range(1, count):
-        away_m = abs(roads.pieces[cast[place], roads.rear[cast[place]]].x_m - here_m)
-        if away_m > furthest_m:
-            furthest, furthest_m = place, away_m
-    struck, cast[furthest] = cast[furthest], cast[count - 1]
-    stage.in_cast[struck] = False
-    roads.rear[struck] = roads.front[struck] = roads.total[struck]
-    return count - 1
-
-
-@lean_kernel
+@inlined_kernel
 def _have_yet_to_meet(roads: Roads, agv: int, other: int) -> bool:
-    piece = roads.rear[agv]
-    while piece < roads.total[agv] and roads.last[agv, other, piece] < roads.rear[other]:
-        piece += 1
-    return piece < roads.total[agv]
+    piece = min(roads.total[agv], roads.spans[agv, other, 1]) - 1
+    while piece >= roads.rear[agv] and roads.last[agv, other, piece] < roads.rear[other]:
+        piece -= 1
+    return piece >= roads.rear[agv]
 
 
 @lean_kernel
@@ -178,8 +156,8 @@ def _play(roads: Roads, stage: Stage, agv: int, now_s: float, count: int) -> Non
         one, time_s = next_due(fleet)
         if time_s == math.inf:
             return
-        fleet.rows[MOTION_ROWS] = fleet.rows[CLAIM_ROWS] = fleet.rows[NOTICE_ROWS] = 0
-        stage.work_left[0] -= count
+        fleet.rows[CLAIM_ROWS] = fleet.rows[NOTICE_ROWS] = 0
+        stage.work[0] += count
         refused_by = decide(stage.roads, fleet, one, time_s)
         if refused_by != NOBODY and agv in (one, refused_by):
             if stage.rival[0] == NOBODY:

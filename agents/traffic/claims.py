@@ -17,6 +17,7 @@ from agents.records import NOBODY
 from agents.traffic.rosters import insert_in_order, remove
 from layouts.base.kernels import lean_kernel
 from layouts.routing.footprints import Footprint, touch
+from optimiser.model.hints import inlined_kernel
 
 Records = NDArray[Any]
 
@@ -53,6 +54,7 @@ class Roads(NamedTuple):
     ]  # [agv, :met_count]: those that `meets` marks, in rising order, so that none must be searched
     met_count: NDArray[np.int64]
     last: NDArray[np.int16]  # [agv, other, piece]: the last of the other's pieces that this piece touches, or -1
+    spans: NDArray[np.int16]  # [agv, other]: no piece before the first of these two touches, nor any from the second
     found: NDArray[np.bool_]  # scratch space for a search
     through: NDArray[np.int64]  # [agv]: the one through which the search found it
     queue: NDArray[np.int64]
@@ -71,6 +73,7 @@ def empty_roads(agvs: int, pieces: int) -> Roads:
         met=np.zeros((agvs, agvs), np.int64),
         met_count=met_count,
         last=np.zeros((agvs, agvs, pieces), np.int16),
+        spans=np.zeros((agvs, agvs, 2), np.int16),
         found=np.zeros(agvs, np.bool_),
         through=through,
         queue=queue,
@@ -78,12 +81,12 @@ def empty_roads(agvs: int, pieces: int) -> Roads:
     )
 
 
-@lean_kernel
+@inlined_kernel
 def footprint_of(piece: Any) -> Footprint:
     return piece.middle_x_m, piece.middle_y_m, piece.cos, piece.sin, piece.half_length_m, piece.half_width_m
 
 
-@lean_kernel
+@inlined_kernel
 def pieces_touch(one: Any, other: Any) -> bool:
     return (
         one.south_m < other.north_m
@@ -94,16 +97,17 @@ def pieces_touch(one: Any, other: Any) -> bool:
     )
 
 
-@lean_kernel
+@inlined_kernel
 def passes_directly_before(roads: Roads, first: int, second: int) -> bool:
     """Whether the first AGV holds a piece that touches the rest of the second's route. Their routes must meet."""
-    piece = roads.front[first] - 1
-    while piece >= roads.rear[first] and roads.last[first, second, piece] < roads.rear[second]:
+    spans = roads.spans
+    piece, least = min(roads.front[first], spans[first, second, 1]) - 1, max(roads.rear[first], spans[first, second, 0])
+    while piece >= least and roads.last[first, second, piece] < roads.rear[second]:
         piece -= 1
-    return piece >= roads.rear[first]
+    return piece >= least
 
 
-@lean_kernel
+@inlined_kernel
 def search(roads: Roads, agv: int, ahead: bool) -> None:
     """Marks in `found` all that must pass before the AGV (`ahead`) or after it, directly or through others."""
     found, queue = roads.found, roads.queue
@@ -168,6 +172,14 @@ def link(roads: Roads, agv: int, first: int) -> None:
                             _note_meeting(roads, agv, other)
                             _note_meeting(roads, other, agv)
                         last[agv, other, piece], last[other, agv, theirs] = theirs, piece
+                        _widen_span(roads, agv, other, piece)
+                        _widen_span(roads, other, agv, theirs)
+
+
+@inlined_kernel
+def _widen_span(roads: Roads, agv: int, other: int, piece: int) -> None:
+    spans = roads.spans
+    spans[agv, other, 0], spans[agv, other, 1] = min(spans[agv, other, 0], piece), max(spans[agv, other, 1], piece + 1)
 
 
 @lean_kernel
@@ -186,10 +198,11 @@ def _box_runs(roads: Roads, agv: int, first: int) -> int:
     return run + 1
 
 
-@lean_kernel
+@inlined_kernel
 def _note_meeting(roads: Roads, agv: int, other: int) -> None:
     roads.meets[agv, other] = True
     roads.last[agv, other, : roads.total[agv]] = -1
+    roads.spans[agv, other, 0], roads.spans[agv, other, 1] = roads.total[agv], 0
     roads.met_count[agv] = insert_in_order(roads.met[agv], roads.met_count[agv], other)
 
 
@@ -201,16 +214,17 @@ def _forget_meetings(roads: Roads, agv: int) -> None:
     roads.met_count[agv] = 0
 
 
-@lean_kernel
+@inlined_kernel
 def claimable(roads: Roads, agv: int, end: int) -> tuple[int, int]:
     """How far towards piece `end` the AGV may claim, and who stops it there, or NOBODY.
 
     After a refusal, `through` leads from the blocker to the AGV, by those whose progress may lift it.
     """
-    last, rear, front = roads.last, roads.rear, roads.front
+    last, rear, front, spans = roads.last, roads.rear, roads.front, roads.spans
     blocker, searched = NOBODY, False
     for other in roads.met[agv, : roads.met_count[agv]]:
-        for piece in range(front[agv], end + (blocker != NOBODY)):
+        first = max(front[agv], spans[agv, other, 0])
+        for piece in range(first, min(end + (blocker != NOBODY), spans[agv, other, 1])):
             if last[agv, other, piece] >= rear[other]:
                 # In a long line of AGVs, nearly all pass directly before or after this one, which saves the search.
                 if passes_directly_before(roads, other, agv):
@@ -228,7 +242,7 @@ def claimable(roads: Roads, agv: int, end: int) -> tuple[int, int]:
     return end, blocker
 
 
-@lean_kernel
+@inlined_kernel
 def _in_the_way(roads: Roads, agv: int, piece: int, other: int) -> bool:
     for held in range(roads.rear[other], roads.front[other]):
         if pieces_touch(roads.pieces[agv, piece], roads.pieces[other, held]):

@@ -17,6 +17,7 @@ from layouts.base.kernels import lean_kernel
 from layouts.routing.footprints import Footprint, Pose, footprint, pose_after, touch
 from layouts.routing.paths import Floats, Limits, speed_limit
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
+from optimiser.model.hints import inlined_kernel
 
 CLEARED, ARRIVED, BLOCKED = 0, 1, 2
 MOTION_ROWS, CLAIM_ROWS, NOTICE_ROWS, UNDER_WAY = range(4)
@@ -196,7 +197,7 @@ def advance(roads: Roads, fleet: Fleet, until_s: float) -> tuple[float, float, i
     return until_s, now_s, 0, False
 
 
-@lean_kernel
+@inlined_kernel
 def next_due(fleet: Fleet) -> tuple[int, float]:
     """The AGV that must decide first, and when; the time is inf if none must."""
     agv, now_s = NOBODY, math.inf
@@ -206,7 +207,7 @@ def next_due(fleet: Fleet) -> tuple[int, float]:
     return agv, now_s
 
 
-@lean_kernel
+@inlined_kernel
 def _catch_up(driver: Any, now_s: float) -> None:
     if now_s >= driver.end_s:
         driver.odometer_m, driver.speed_m_s = driver.end_m, driver.end_m_s
@@ -217,7 +218,7 @@ def _catch_up(driver: Any, now_s: float) -> None:
     driver.time_s = now_s
 
 
-@lean_kernel
+@inlined_kernel
 def decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     """Claims ahead, releases behind, and sets the AGV's acceleration. Returns who refused its claim, or NOBODY."""
     driver = fleet.drivers[agv]
@@ -234,7 +235,8 @@ def decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
         driver.speed_m_s = driver.acceleration_m_s2 = driver.end_m_s = 0.0
         driver.end_s, driver.end_m = math.inf, driver.odometer_m
     fleet.due_s[agv] = min(driver.end_s, driver.start_s) if now_s < driver.start_s else driver.end_s
-    if driver.acceleration_m_s2 != before or piece.curvature_per_m != driver.curvature_per_m:
+    is_logged = len(fleet.motion) > 0  # A rollout keeps no log.
+    if is_logged and (driver.acceleration_m_s2 != before or piece.curvature_per_m != driver.curvature_per_m):
         _log_motion(fleet, agv, piece, now_s)
     blocker = NOBODY if moving else refused_by
     if blocker != driver.blocker:
@@ -246,7 +248,7 @@ def decide(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     return refused_by
 
 
-@lean_kernel
+@inlined_kernel
 def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     """Claims enough to cross the present piece as if the road were empty, and then brake. Returns who refuses it."""
     driver, route, front, count = fleet.drivers[agv], roads.pieces[agv], roads.front[agv], roads.total[agv]
@@ -283,7 +285,7 @@ def _claim(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> int:
     return driver.gives_way_to if gives_way and blocker == NOBODY else blocker
 
 
-@lean_kernel
+@inlined_kernel
 def _release(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
     route, drivers, first = roads.pieces[agv], fleet.drivers, roads.rear[agv]
     rear = first
@@ -299,7 +301,7 @@ def _release(roads: Roads, fleet: Fleet, agv: int, now_s: float) -> None:
                 due_s[other] = now_s
 
 
-@lean_kernel
+@inlined_kernel
 def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
     """The next stretch of one acceleration: as fast as the piece allows, and able to stop by `stop_m`."""
     at_m, speed, end_m = driver.odometer_m, driver.speed_m_s, min(piece.end_m, stop_m)
@@ -325,7 +327,7 @@ def _plan_phase(driver: Any, piece: Any, stop_m: float, rate: float) -> None:
     driver.end_s = driver.time_s + ((end_m_s - speed) / acceleration if acceleration else (end_m - at_m) / speed)
 
 
-@lean_kernel
+@inlined_kernel
 def _log_motion(fleet: Fleet, agv: int, piece: Any, now_s: float) -> None:
     driver, row = fleet.drivers[agv], fleet.motion[fleet.rows[MOTION_ROWS]]
     start = (piece.x_m, piece.y_m, piece.course_rad)
@@ -336,7 +338,7 @@ def _log_motion(fleet: Fleet, agv: int, piece: Any, now_s: float) -> None:
     fleet.rows[MOTION_ROWS] += 1
 
 
-@lean_kernel
+@inlined_kernel
 def _notify(fleet: Fleet, kind: int, agv: int, blocker: int) -> None:
     row = fleet.rows[NOTICE_ROWS]
     fleet.notices[row, 0], fleet.notices[row, 1], fleet.notices[row, 2] = kind, agv, blocker

@@ -45,6 +45,7 @@ _NAMES = {
     "cargo.stowage": "stowage plan",
     "cargo.arrival": "arrival plan",
     "cargo.whole_call": "whole call",
+    "routes.effort": "effort of lookahead",
     "failures.clear_after_s": "time to clear a broken machine",
 }
 _SECTIONS = {"quay_cranes": "quay crane", "blocks": "block", "armgs": "ARMG", "agvs": "AGV"}

@@ -185,6 +185,7 @@ class RoutesSection(Section):
     strategy: Annotated[str, _ANY_CASE, AfterValidator(_a_strategy)] = "random"
     groups: int = Field(default=2, ge=1, le=100)
     routing: Annotated[Routing, _ANY_CASE] = "nearest"
+    effort: float = Field(default=1, gt=0, le=1000)
 
 
 class FailuresSection(Section):

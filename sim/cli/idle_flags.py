@@ -76,6 +76,8 @@ def _idle_keys(settings: Settings, scenario: "Scenario", simulates: bool, strate
         yield "routes.routing", "under --no-traffic, every AGV takes its nominal route"
     elif not simulates:
         yield "routes.routing", "a plan assumes nominal routes. Give it to the command that plays the plan"
+    if scenario.routes.routing != "lookahead":
+        yield "routes.effort", "only --routing lookahead has a budget of work"
     if not cargo.has_plan:
         yield "cargo.port", "it picks the boxes of a stowage plan, and there is none"
     if not cargo.load_list:

@@ -12,6 +12,7 @@ from numpy.lib.recfunctions import unstructured_to_structured
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
 from agents.records import DECISION, YardMoveKind
+from agents.routing.lookahead import Lookahead
 from agents.routing.own_rule import OwnRule
 from agents.routing.view import MOST_PAUSE_S
 from layouts.base.columns import table_of
@@ -148,6 +149,12 @@ def _notices(simulation: Simulation) -> list[str]:
     ]
     if isinstance(rule := simulation.agents.around.router.rule, OwnRule) and rule.pauses_cut:
         notices.append(f"Pauses of the routing rule that were cut to {MOST_PAUSE_S:g} s: {rule.pauses_cut:,}.")
+    if isinstance(rule, Lookahead) and rule.spent_s is not None:
+        more = min(5 * simulation.problem.layout.scenario.routes.effort, 1000)
+        notices.append(
+            f"Lookahead had spent its budget of work at {rule.spent_s:,.0f} s, and AGVs then chose as under nearest. "
+            f"For more, pass --set routes.effort={more:g}."
+        )
     if simulation.problem.settings.handover == "buffered":
         notices.append("The plan is buffered and the simulation direct, so the traffic cost includes that difference.")
     return notices

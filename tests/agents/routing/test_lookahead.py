@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from agents.records import State
-from agents.routing.lookahead import Lookahead
-from agents.routing.rollout import MOST_IN_CAST
+from agents.routing.lookahead import WORK_PER_LIFT, Lookahead
 from sim.audit import audit
 from sim.engine.pipeline import make_run, solve_problem
 from sim.engine.problem import prepare
@@ -70,17 +69,18 @@ def test_it_does_not_see_a_breakdown_coming():
     assert plain.tobytes() != disturbed.tobytes()
 
 
-def test_rollouts_in_a_crowd_leave_out_the_furthest_agvs_once_they_have_done_much_work(monkeypatch):
-    casts, search = [], Lookahead._search
+def test_in_a_crowd_it_stops_looking_ahead_once_its_budget_is_spent_and_says_so(monkeypatch):
+    work, search = [], Lookahead._search
 
-    def noting_the_cast(router, *arguments):
-        way = search(router, *arguments)
-        casts.append(router._choosing.stage.in_cast.sum())
+    def noting_the_work(rule, *arguments):
+        way = search(rule, *arguments)
+        work.append(int(rule._choosing.stage.work[0]))
         return way
 
-    monkeypatch.setattr(Lookahead, "_search", noting_the_cast)
-    monkeypatch.setattr("agents.routing.rollout.AMPLE_WORK", 40_000_000)
-    far = ("cargo.pinned_share=1", "cargo.pinned_to=far")
-    run = make_run(Settings("yangshan", agvs=50, containers=50, set=far, routing="lookahead", iterations=200))
-    assert max(casts[np.argmax(casts) + 1 :]) == MOST_IN_CAST < max(casts)
-    assert audit(run) == []
+    monkeypatch.setattr(Lookahead, "_search", noting_the_work)
+    crowd = replace(RUSH, agvs=32, set=("cargo.pinned_share=1",), routing="lookahead", iterations=200)
+    run = make_run(crowd)
+    assert work[-2] <= 90 * WORK_PER_LIFT < work[-1]
+    assert any("routes.effort=5" in notice for notice in run.notices) and audit(run) == []
+    thorough = make_run(replace(crowd, set=(*crowd.set, "routes.effort=20")))
+    assert not thorough.notices and thorough.makespan_s < run.makespan_s
