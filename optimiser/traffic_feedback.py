@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimiser.exchanges import PAIRS_TRIED, with_an_exchange
 from optimiser.model.instance import Floats, Instance
 from optimiser.model.schedule import Schedule
 from optimiser.model.timing import evaluate, mean_trips_s
@@ -33,6 +34,15 @@ FIRST_PADDINGS = (0.7, 1.0, 1.5, 2.5)
 TOUCH_UPS = (0.05, 0.02, 0.01, 0.03, 0.015)
 """Later rounds make one fresh plan, and rework the best one with these shares of a fresh plan's budget. A light
 touch keeps most of what made it do well in traffic."""
+
+JAMMED = 1.05
+"""A run is jammed if its plain plan takes more than so many times as long in traffic. The search then has twice the
+simulations, since the chance of who meets whom decides more than the padding does."""
+
+SOLVING_SHARE, MOST_KEPT = 0.3, 0.9
+"""In a jam, only the first share of the search solves. The rest lets two AGVs exchange their work from some lift on,
+ever later, up to the second share of the plan. A new plan would lose all the luck of the best one, while an exchange
+keeps that of the time before it."""
 
 NEAR_ENOUGH = 1.001
 """A simulated makespan this near to the lower bound ends the search."""
@@ -100,13 +110,16 @@ def solve_with_feedback(
     # attempts are all fixed before it starts, so the number of threads does not change the result.
     with ThreadPoolExecutor(threads or os.cpu_count() or 1) as pool:
         try:
-            while not interrupted and search.goes_on():
+            while not interrupted and search.goes_on() and search.is_solving:
                 attempts = search.next_attempts(rng)
                 for attempt, result in zip(attempts, pool.map(search.solve_padded, attempts), strict=True):
                     if not search.goes_on():
                         break
-                    search.try_in_traffic(result, attempt.padding)
+                    search.try_in_traffic(result.schedule, attempt.padding, result.evaluations)
                     progress(search.share_done)
+            while not interrupted and search.goes_on():
+                search.try_an_exchange(rng)
+                progress(search.share_done)
         except KeyboardInterrupt:
             interrupted = True
         finally:
@@ -155,7 +168,9 @@ class _FeedbackSearch:
         self.evaluations, self.simulation_s = 0, 0.0
         self.tried: list[_Simulated] = []
         self.history: list[tuple[int, float]] = []
-        trial = self.try_in_traffic(plain, 0.0)
+        trial = self.try_in_traffic(plain.schedule, 0.0, plain.evaluations)
+        self.is_jammed = trial.makespan_s > JAMMED * plain.makespan_s
+        self.most_trials *= 2 if self.is_jammed else 1
         self.haul_s, empty_s = mean_trips_s(instance, plain.schedule)
         self.haul_delay_s, self.empty_delay_s = max(1.0, trial.haul_s - self.haul_s), max(1.0, trial.empty_s - empty_s)
 
@@ -171,19 +186,28 @@ class _FeedbackSearch:
     def best(self) -> _Simulated:
         return min(self.tried, key=lambda one: one.makespan_s)
 
+    @property
+    def is_solving(self) -> bool:
+        return not self.is_jammed or self.share_done < SOLVING_SHARE
+
     def goes_on(self) -> bool:
         in_time = self.elapsed_s + 1.5 * self.simulation_s < self.limit_s
         return in_time and len(self.tried) < self.most_trials and self.best.makespan_s > self.goal_s
 
-    def try_in_traffic(self, result: Result, padding: float) -> Trial:
+    def try_in_traffic(self, schedule: Schedule, padding: float, evaluations: int) -> Trial:
         began_s = time.perf_counter()
-        trial = self.simulate(result.schedule)
+        trial = self.simulate(schedule)
         self.simulation_s = max(self.simulation_s, time.perf_counter() - began_s)
-        self.tried.append(_Simulated(trial.makespan_s, result.schedule, padding))
-        self.evaluations += result.evaluations
+        self.tried.append(_Simulated(trial.makespan_s, schedule, padding))
+        self.evaluations += evaluations
         if self.best is self.tried[-1]:
             self.history.append((self.evaluations, trial.makespan_s))
         return trial
+
+    def try_an_exchange(self, rng: np.random.Generator) -> None:
+        best, kept = self.best, MOST_KEPT * (self.share_done - SOLVING_SHARE) / (1 - SOLVING_SHARE)
+        schedule = with_an_exchange(self._padded(best.padding), best.schedule, kept, self.handover, rng)
+        self.try_in_traffic(schedule, best.padding, PAIRS_TRIED)
 
     def next_attempts(self, rng: np.random.Generator) -> list[_Attempt]:
         if len(self.tried) == 1:

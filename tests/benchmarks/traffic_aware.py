@@ -32,7 +32,7 @@ def main(arguments=None):
     if rows:
         print_table(("above the lower bound", "plain", "traffic-aware", "its worst", "search, s"), rows)
     if "rush" in scenarios:
-        pairs = [pair(Settings("rush", cargo_seed=seed), 30) for seed in range(1, 11)]
+        pairs = [pair(Settings("rush", cargo_seed=seed)) for seed in range(21, 29)]
         times_s = np.array([(plain.plan.makespan_s, plain.makespan_s, aware.makespan_s) for plain, aware in pairs])
         rows = [
             (
