@@ -7,6 +7,7 @@ from agents.routing.detours import SHUT_S
 from agents.routing.nearest import Nearest
 from agents.routing.offers import Rule, Way, WaysIn, WaysOut
 from agents.routing.view import MOST_PAUSE_S, ChooseLeg, Leg, RouteView
+from agents.traffic.control import Traffic
 from agents.traffic.sights import Sights
 from layouts.routing.paths import Floats
 from layouts.routing.routes import Handover, Legs, Place
@@ -16,9 +17,9 @@ from layouts.terminal.parts import Terminal
 class OwnRule(Rule):
     """`choose` must answer with one of the view's choices, with a pause of 0 or more."""
 
-    def __init__(self, choose: ChooseLeg, nearest: Nearest, terminal: Terminal, sights: Sights, clock: Clock) -> None:
-        self._choose, self._nearest, self._sights, self._clock = choose, nearest, sights, clock
-        self._terminal = terminal
+    def __init__(self, choose: ChooseLeg, nearest: Nearest, terminal: Terminal, traffic: Traffic, clock: Clock) -> None:
+        self._choose, self._nearest, self._terminal, self._clock = choose, nearest, terminal, clock
+        self._sights, self._drivers = Sights(terminal, traffic, clock), traffic.fleet.drivers
         self._lane_names = {kind: [lane.name for lane in terminal.lanes_of(kind)] for kind in ("pass", "highway")}
         self.pauses_cut = 0
 
@@ -34,7 +35,7 @@ class OwnRule(Rule):
         onward_s[so_far.slot] = 0
         first = so_far.slot, int(drive_s[so_far.slot].argmin()) if usual is None else usual
         _, lane, start_s = self._ask(ways, ways.turn.place, ways.second, onward_s, first, ways.is_set)
-        if start_s and so_far.start_s > self._clock.now_s:  # A driver keeps one pause at a time.
+        if start_s and self._drivers["start_s"][ways.agv] > self._clock.now_s:  # A driver keeps one pause at a time.
             return None
         return so_far._replace(second_lane=lane, start_s=start_s)
 

@@ -28,7 +28,6 @@ from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from agents.traffic.control import Traffic
 from agents.traffic.racks import RackStation
-from agents.traffic.sights import Sights
 from agents.traffic.slots import Slots
 from agents.traffic.stations import BlockStation, CraneStation, Station
 from layouts.cargo.moves import Move
@@ -134,8 +133,7 @@ class TerminalAgents:
     def _rule(self, detours: Detours, in_traffic: bool, choose_leg: ChooseLeg | None) -> Rule:
         layout, nearest = self.layout, Nearest(self.layout, detours)
         if in_traffic and choose_leg:
-            sights = Sights(layout.terminal, self.traffic, self.clock)
-            return OwnRule(choose_leg, nearest, layout.terminal, sights, self.clock)
+            return OwnRule(choose_leg, nearest, layout.terminal, self.traffic, self.clock)
         if in_traffic and layout.scenario.routes.routing == "lookahead":
             return Lookahead(layout, detours, self.traffic, self.clock, self.queues)
         return nearest

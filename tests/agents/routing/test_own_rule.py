@@ -3,6 +3,7 @@
 import math
 import pickle
 from copy import deepcopy
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -164,3 +165,16 @@ def test_a_copy_of_a_mesa_model_goes_on_alike_under_a_rule_with_a_state(copy_of)
         while one.running:
             one.step()
     assert model.run.routing == "Alternating" and model.run.motion.tolist() == twin.run.motion.tolist()
+
+
+def test_an_agv_that_was_refused_a_leg_with_a_pause_drives_on_from_its_slot():
+    asked = []
+
+    def pausing(view):
+        asked.append((view.agv, view.leaves_slot))
+        return view.choices[-1].after(MOST_PAUSE_S * view.leaves_slot)
+
+    run = rush(pausing, containers=60)
+    own = [[leaves_slot for agv, leaves_slot in asked if agv == name] for name in run.terminal.agvs]
+    assert any(one and other for legs in own for one, other in pairwise(legs))
+    assert quaysim.audit_run(run) == []
