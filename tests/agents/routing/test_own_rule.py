@@ -3,7 +3,6 @@
 import math
 import pickle
 from copy import deepcopy
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ from agents.records import State
 from agents.routing.nearest import Nearest
 from agents.routing.offers import Way
 from agents.routing.view import MOST_PAUSE_S
+from agents.traffic.control import Traffic
 from agents.traffic.places import UnsafeRoute
 from sim.trace.replay import Replay
 from tests.benchmarks.soak import play_and_audit
@@ -167,14 +167,16 @@ def test_a_copy_of_a_mesa_model_goes_on_alike_under_a_rule_with_a_state(copy_of)
     assert model.run.routing == "Alternating" and model.run.motion.tolist() == twin.run.motion.tolist()
 
 
-def test_an_agv_that_was_refused_a_leg_with_a_pause_drives_on_from_its_slot():
-    asked = []
+def test_an_agv_that_was_refused_a_leg_with_a_pause_drives_on_from_its_slot(monkeypatch):
+    drive, asked = Traffic.drive, []
+
+    def only_from_rest(traffic, agv, *leg):
+        return not traffic.fleet.drivers["under_way"][agv] and drive(traffic, agv, *leg)
 
     def pausing(view):
-        asked.append((view.agv, view.leaves_slot))
-        return view.choices[-1].after(MOST_PAUSE_S * view.leaves_slot)
+        asked.append(view.leaves_slot)
+        return view.nearest.after(MOST_PAUSE_S * view.leaves_slot)
 
-    run = rush(pausing, containers=60)
-    own = [[leaves_slot for agv, leaves_slot in asked if agv == name] for name in run.terminal.agvs]
-    assert any(one and other for legs in own for one, other in pairwise(legs))
-    assert quaysim.audit_run(run) == []
+    monkeypatch.setattr(Traffic, "drive", only_from_rest)
+    assert quaysim.audit_run(rush(pausing, containers=1, agvs=1)) == []
+    assert asked[:4] == [True, False, True, True]
