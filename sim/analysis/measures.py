@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,6 +120,12 @@ class Measures:
     def rows(self) -> list[MeasureRow]:
         """The lines of its table."""
         return [row for (row,) in side_by_side([self])]
+
+
+def measures_json(measures: Measures) -> dict[str, Any]:
+    """All that `--json` prints of the measures: the flat ones, and the lists."""
+    cranes, calls = [asdict(crane) for crane in measures.quay_cranes], [asdict(call) for call in measures.calls]
+    return measures.as_json() | {"quay_cranes": cranes, "calls": calls}
 
 
 def cost_label(is_disturbed: bool) -> str:

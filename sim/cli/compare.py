@@ -10,7 +10,7 @@ from sim.cli.cargo_files import cargo_json
 from sim.cli.console import print_json, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file, make_folder
-from sim.cli.run import measures_json, print_measures
+from sim.cli.run import print_measures
 from sim.cli.sources import for_scenario, require_audit, simulate_every_strategy
 from sim.settings import Settings
 
@@ -28,7 +28,7 @@ def compare(
     settings: Settings,
 ) -> None:
     """Run every route strategy on the same cargo, and print their measures side by side."""
-    from sim.analysis.measures import measure
+    from sim.analysis.measures import measure, measures_json
     from sim.audit import audit
     from sim.trace.files import save_run
 

@@ -58,13 +58,14 @@ def results_only() -> AbstractContextManager[object]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """Gives a function to call with the stage in words and the share of it that is done. The bar shows time left."""
+def progress_bar(time_left: bool = True) -> Iterator[Callable[[str, float], None]]:
+    """Gives a function to call with the stage in words and the share of it that is done."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
     console = Console(stderr=True)
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    columns = [TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()]
+    columns += [TimeRemainingColumn()] * time_left
     with Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     ) as bar:

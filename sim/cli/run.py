@@ -1,14 +1,13 @@
 """`quaysim run`."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sim.cli.cargo_files import cargo_json
-from sim.cli.console import print_json, print_table, wrote
+from sim.cli.console import notify_idle, print_json, print_table, wrote
 from sim.cli.options import RUN_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.outputs import check_file
 from sim.cli.sources import for_scenario, require_audit, simulate
@@ -22,16 +21,29 @@ if TYPE_CHECKING:
 def run(
     scenario: ScenarioArgument,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="RUN", help="Save the run, as *.qsrun.")
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="RUN", help="Save the run, as *.qsrun. With --runs, a folder to resume from."
+        ),
     ] = None,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Make N runs on consecutive seeds, and print the mean, P10, P50 and P90."),
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="With --runs, runs at a time: one a core.")] = None,
     as_json: JsonFlag = False,
     *,
     settings: Settings,
 ) -> None:
     """Simulate with no window, audit the run and print its measures. Solves first if there is no schedule."""
+    if runs is not None:
+        from sim.cli.many_runs import run_many
+
+        return run_many(for_scenario(scenario, settings), runs, output, workers, as_json)
+    notify_idle([("--workers", "there is one run. Pass --runs")] * (workers is not None))
     check_file(output, ".qsrun")
     played = simulate(for_scenario(scenario, settings))
-    from sim.analysis.measures import measure
+    from sim.analysis.measures import measure, measures_json
     from sim.analysis.verdict import sailing_words
     from sim.audit import audit
     from sim.trace.files import save_run
@@ -48,11 +60,6 @@ def run(
     if output:
         wrote(output)
     require_audit(played, problems)
-
-
-def measures_json(measures: "Measures") -> dict[str, Any]:
-    cranes, calls = [asdict(crane) for crane in measures.quay_cranes], [asdict(call) for call in measures.calls]
-    return measures.as_json() | {"quay_cranes": cranes, "calls": calls}
 
 
 def print_measures(title: str, columns: Sequence[str], measures: Sequence["Measures"]) -> None:

@@ -1,8 +1,5 @@
 """`quaysim study`."""
 
-import sys
-import time
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,9 +10,10 @@ from layouts.base.errors import InputError
 from layouts.base.files import declare_outputs
 from layouts.routing.strategies import STRATEGIES
 from sim.cli.cargo_files import cargo_json, introduce_ahead
-from sim.cli.console import Failure, notify, notify_idle, print_json, progress_bar, wrote
+from sim.cli.console import notify, notify_idle, print_json, wrote
 from sim.cli.options import SCENARIO_FLAGS, SIMULATION_FLAGS, SOLVER_FLAGS, JsonFlag, ScenarioArgument, with_settings
 from sim.cli.sources import for_scenario
+from sim.cli.tally import require_sound_runs, tallied
 from sim.settings import Settings
 
 _NOT_IN_A_STUDY = ("time_limit", "traffic_aware", "no_traffic")
@@ -24,9 +22,6 @@ FLAGS_OF_MANY_RUNS = {
     for name, flag in (SCENARIO_FLAGS | SOLVER_FLAGS | SIMULATION_FLAGS).items()
     if name not in _NOT_IN_A_STUDY
 }
-_MOST_FAILURES_SHOWN = 5
-_LOG_EVERY_S = 10
-_RUNS_TO_JUDGE_BY = 4
 
 
 def _option(flag: str, value: str | None, text: str) -> Any:
@@ -83,13 +78,10 @@ def study(
     cargo = introduce_ahead(design.settings, list(STRATEGIES))
     notify_idle(idle_flags(design))
     try:
-        with progress_bar() as show:
-            show("Planning the runs", 0)
+        with tallied(workers) as tally:
             from sim.study import run_study
 
-            summary = run_study(
-                design, output, workers=workers, scheduler=scheduler, progress=_Tally(show), notify=notify
-            )
+            summary = run_study(design, output, workers=workers, scheduler=scheduler, progress=tally, notify=notify)
     except KeyboardInterrupt:
         notify("The study was interrupted. Finished runs are kept; give the same command to resume.")
         raise typer.Exit(130) from None
@@ -98,9 +90,7 @@ def study(
     else:
         print("\n\n".join("\n  ".join([title, *findings]) for title, findings in summary.findings.items()))
     wrote(output / "index.html", output / "runs.csv", output / "figures")
-    if summary.failures:
-        first = [f"{command}\n    {problem}" for command, problem in summary.failures.items()][:_MOST_FAILURES_SHOWN]
-        raise Failure("\n  ".join([f"{len(summary.failures):,} of the runs failed; runs.csv marks each.", *first]))
+    require_sound_runs(summary.failures, "runs.csv marks each")
 
 
 def _counts(flag: str, text: str | None) -> tuple[int, ...]:
@@ -108,26 +98,3 @@ def _counts(flag: str, text: str | None) -> tuple[int, ...]:
         return () if text is None else tuple(map(int, text.split(",")))
     except ValueError:
         raise InputError(f'{flag} is "{text}". Give whole numbers with commas between, as in {flag} 4,8,12.') from None
-
-
-class _Tally:
-    """Shows runs done and time left: as a bar, or as a line now and then where standard error is a log."""
-
-    def __init__(self, show: Callable[[str, float], None]) -> None:
-        self._show = show
-        self._counted_s: list[float] = []
-        self._logged_s = time.monotonic()
-
-    def __call__(self, done: int, total: int) -> None:
-        from sim.words import duration
-
-        self._counted_s.append(now_s := time.monotonic())
-        stage = f"{done:,} of {total:,} runs"
-        self._show(stage if done < total else "Drawing the figures", done / total)
-        # The later half sets the pace, since the first runs wait for imports and compiling.
-        recent = self._counted_s[len(self._counted_s) // 2 :]
-        if not sys.stderr.isatty() and now_s - self._logged_s >= _LOG_EVERY_S:
-            if len(recent) > _RUNS_TO_JUDGE_BY:
-                stage += f", about {duration((total - done) * (now_s - recent[0]) / (len(recent) - 1))} left"
-            print(stage, file=sys.stderr)
-            self._logged_s = now_s

@@ -18,7 +18,7 @@ from sim.cli.options import (
     JsonFlag,
     with_settings,
 )
-from sim.cli.run import measures_json, print_measures
+from sim.cli.run import print_measures
 from sim.cli.solve import ProblemArgument
 from sim.cli.sources import for_scenario, is_instance, refuse_flags, refuse_stall
 from sim.settings import Settings
@@ -83,7 +83,7 @@ def _count_reshuffles(instance: "Instance", schedule: "Schedule", handover: str)
 
 
 def _play_on_scenario(problem: "Problem", schedule_file: str) -> tuple["Run", dict[str, Any]]:
-    from sim.analysis.measures import measure
+    from sim.analysis.measures import measure, measures_json
     from sim.audit import audit
     from sim.engine.given_schedule import read_schedule_for
 

@@ -25,7 +25,8 @@ _MEASURE_COLUMNS = [one.name for one in fields(Measures) if one.metadata] + ["ev
 COLUMNS = (*_ENTRY_COLUMNS, *_MEASURE_COLUMNS, "audit_passed", "problem", "command")
 _MOST_DIFFERENCES = 5
 # Experiments are compared by their runs. The first release kept its version in the basis; the journal has each run's.
-_NOT_COMPARED = ("--experiment", "the version of quaysim")
+_MAY_GROW = ("--experiment", "--runs")
+_NOT_COMPARED = (*_MAY_GROW, "the version of quaysim")
 
 
 class StudyFolder:
@@ -49,10 +50,11 @@ class StudyFolder:
                 f"{self.path} has a {taken[0]} but no study.json, so it is no study that can be resumed. "
                 "Choose another folder, or move that file."
             )
+        needed = self.path if "--runs" in outline.basis else self.figures
         try:
-            self.figures.mkdir(parents=True, exist_ok=True)
+            needed.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"{self.figures}: the folder cannot be made ({error.strerror}). Choose another.") from None
+            raise InputError(f"{needed}: the folder cannot be made ({error.strerror}). Choose another.") from None
         with written_whole(self.outline_file) as draft:
             draft.write_text(json.dumps({"format": FORMAT} | asdict(outline), indent=1), encoding="utf-8")
 
@@ -98,17 +100,15 @@ class StudyFolder:
     def _refuse_another(self, earlier: Outline, asked: Outline) -> None:
         """A study may grow, as when a version of quaysim brings a solver or an experiment, but it loses no run."""
         was, now = earlier.basis, asked.basis
-        differences = [
-            f"{name} was {_shown(was.get(name))} and is now {_shown(now.get(name))}"
+        changes = {
+            name: f"{name} was {_shown(was.get(name))} and is now {_shown(now.get(name))}"
             for name in now | was
-            if was.get(name) != now.get(name) and name not in _NOT_COMPARED
-        ]
+            if was.get(name) != now.get(name)
+        }
+        differences = [words for name, words in changes.items() if name not in _NOT_COMPARED]
         if not differences and {one.key for one in earlier.entries} - {one.key for one in asked.entries}:
-            differences = ["a swept file or the list of runs has changed"]
-            if was.get("--experiment") != now["--experiment"]:
-                differences = [
-                    f"--experiment was {_shown(was.get('--experiment'))} and is now {_shown(now['--experiment'])}"
-                ]
+            differences = [changes[name] for name in _MAY_GROW if name in changes]
+            differences = differences or ["a swept file or the list of runs has changed"]
         if differences:
             folder = command_line([str(self.path)])
             raise InputError(

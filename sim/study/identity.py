@@ -52,10 +52,10 @@ def scenario_keys(scenario: Scenario, files: Mapping[str, bytes]) -> dict[str, A
     return keys
 
 
-def code_by_content(settings: Settings, code: Mapping[str, bytes]) -> Settings:
-    """The settings as they count: the file of a policy or a routing rule is given by its content, like a cargo file."""
+def files_by_content(settings: Settings, code: Mapping[str, bytes]) -> Settings:
+    """The settings as they count: a policy's, a rule's or a schedule's file is given by its content, as cargo is."""
     named: dict[str, Any] = {
-        flag: f"content {_digest(content)}:{getattr(settings, flag).rpartition(':')[2]}"
+        flag: f"content {_digest(content)}" + f":{getattr(settings, flag).rpartition(':')[2]}" * (flag != "schedule")
         for flag, content in code.items()
     }
     return replace(settings, **{"dispatch": settings.dispatch_name, **named})

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 from agents.dispatch.catalogue import DISPATCHES, PLAN
 from layouts.base.errors import InputError
 from layouts.base.files import read_bytes
+from layouts.cargo.boxes import Cargo
 from layouts.cargo.moves import NO_LIFT, Move
 from layouts.routing.strategies import ROUTINGS, STRATEGIES
 from layouts.scenario.built_in import BUILT_IN
 from layouts.scenario.sections import CARGO_FILES, Scenario
+from optimiser.model.instance import Instance
 from optimiser.solvers.catalogue import SOLVERS, can_plan, comparable_solvers, find_solver
 from sim.engine.policies import policy_of, rule_of
 from sim.engine.problem import prepare
@@ -22,9 +24,9 @@ from sim.file_names import files_named
 from sim.settings import Settings
 from sim.study.breakdowns import VARIABILITY, crane_work_s, drawn_breakdowns, machines_of
 from sim.study.design import NO_RACKS, STRATEGY_SOLVERS, WAYS_OF_WORKING, WITH_RACKS, Design
-from sim.study.identity import code_by_content, run_flags, run_key, scenario_keys
+from sim.study.identity import files_by_content, run_flags, scenario_keys
 from sim.study.outline import Entry, Outline
-from sim.study.run_requests import RunRequest
+from sim.study.run_requests import RunRequest, request_for
 from sim.study.sweeps import Sweep, parse_sweeps
 from sim.words import listed
 
@@ -64,12 +66,12 @@ def plan_study(design: Design) -> tuple[Outline, list[RunRequest]]:
 class _Planner:
     def __init__(self, design: Design) -> None:
         self.design, self.sweeps = design, parse_sweeps(design.sweeps)
-        self.base = replace(_with_full_paths(design.settings), iterations=design.iterations, stall=None)
+        self.base = replace(with_full_paths(design.settings), iterations=design.iterations, stall=None)
         self.read, self.lay_out = cache(read_bytes), cache(_lay_out)
         policy_of(self.base.dispatch)  # One that cannot be used is refused here, and not by each of its runs.
         rule_of(self.base.routing)
         self.own = self.site(self.base)
-        self.generated = not self.files(self.own.scenario)
+        self.generated = self.own.scenario.cargo.is_generated
         self.notices = list(self.own.notices)
         if design.boxes and not self.generated:
             raise InputError("--boxes generates cargo, but a file gives the cargo. Leave one out.")
@@ -86,10 +88,7 @@ class _Planner:
         if not cases:
             raise InputError(f"There is nothing to run. {' '.join(self.notices)} Choose another experiment.")
         for solver, unable in {(case.settings.solver, self.site(case.settings).unable) for case in cases}:
-            find_solver(solver)  # One that cannot be used is refused here, and not by each of its runs.
-            if solver in unable:
-                able = listed(name for name in comparable_solvers() if name not in unable)
-                raise InputError(f"--solver {solver} plans only loads, and this is a whole call. Use {able}.")
+            check_solver(solver, unable)
         runs = [self.run(case, number) for case in cases for number in range(design.seed_count)]
         requests = {request.key: request for _, request in runs}
         files = files_named(design.settings, {}).union(
@@ -229,7 +228,7 @@ class _Planner:
             scenario = scenario.model_copy(update={"cargo": cargo})
         if case.experiment == "dispatch" and not settings.breakdown:
             settings = replace(settings, breakdown=drawn_breakdowns(site.machines, site.crane_work_s, settings.seed))
-        key = run_key(scenario, self.files(scenario), code_by_content(settings, self.code(settings)))
+        request = request_for(settings, scenario, self.read)
         entry = Entry(
             experiment=case.experiment,
             solver=settings.solver,
@@ -241,9 +240,9 @@ class _Planner:
             setting=case.setting,
             value=case.value,
             command=settings.command("watch"),
-            key=key,
+            key=request.key,
         )
-        return entry, RunRequest(key, settings, scenario, self.files(scenario), self.code(settings))
+        return entry, request
 
     def site(self, settings: Settings) -> _Site:
         """Laid out once for all solvers, policies and rules of the user's."""
@@ -265,21 +264,10 @@ class _Planner:
         except InputError as error:
             raise InputError(f"{place}: {str(error).removeprefix('--set: ')}") from None
 
-    def files(self, scenario: Scenario) -> dict[str, bytes]:
-        return {name: self.read(path) for name in CARGO_FILES if (path := getattr(scenario.cargo, name)) is not None}
-
-    def code(self, settings: Settings) -> dict[str, bytes]:
-        return {flag: self.read(path) for flag, path in settings.code_files.items()}
-
     def basis(self) -> dict[str, Any]:
         design = self.design
-        basis: dict[str, Any] = {}
-        for section, value in scenario_keys(self.own.scenario, self.files(self.own.scenario)).items():
-            inner = value.items() if isinstance(value, dict) else [("", value)]
-            basis |= {f"{section}.{key}".rstrip("."): one for key, one in inner}
-        flags = run_flags(code_by_content(self.base, self.code(self.base))) | {"cargo_seed": self.base.cargo_seed}
-        basis |= {"--" + name.replace("_", "-"): value for name, value in flags.items()}
-        basis |= {
+        basis = basis_of(request_for(self.base, self.own.scenario, self.read)) | {
+            "--cargo-seed": self.base.cargo_seed,
             "--quick": design.quick,
             "--experiment": design.chosen,
             "--sweep": [asdict(sweep) for sweep in self.sweeps],
@@ -290,6 +278,34 @@ class _Planner:
             "--stall": design.stall,
         }
         return dict(json.loads(json.dumps(basis)))
+
+
+def basis_of(request: RunRequest) -> dict[str, Any]:
+    """The keys and flags that a run depends on, but for its budget, by the names that the user knows."""
+    basis: dict[str, Any] = {}
+    for section, value in scenario_keys(request.scenario, request.files).items():
+        inner = value.items() if isinstance(value, dict) else [("", value)]
+        basis |= {f"{section}.{key}".rstrip("."): one for key, one in inner}
+    flags = run_flags(files_by_content(request.settings, request.code))
+    basis |= {"--" + name.replace("_", "-"): value for name, value in flags.items()}
+    return dict(json.loads(json.dumps(basis)))
+
+
+def unable_solvers(instance: Instance) -> frozenset[str]:
+    return frozenset(name for name, solver in SOLVERS.items() if not can_plan(solver, instance))
+
+
+def check_solver(solver: str, unable: frozenset[str]) -> None:
+    """One that cannot be used is refused here, and not by each of its runs."""
+    find_solver(solver)
+    if solver in unable:
+        able = listed(name for name in comparable_solvers() if name not in unable)
+        raise InputError(f"--solver {solver} plans only loads, and this is a whole call. Use {able}.")
+
+
+def boxes_of(cargo: Cargo) -> int:
+    """To load or discharge. Restows and hatch covers do not count."""
+    return len(cargo.containers) + sum(map(bool, cargo.twin)) - 2 * int((cargo.follows != NO_LIFT).sum())
 
 
 def _in_order_of_work(requests: dict[str, RunRequest]) -> list[RunRequest]:
@@ -306,23 +322,22 @@ def _in_order_of_work(requests: dict[str, RunRequest]) -> list[RunRequest]:
 def _lay_out(settings: Settings) -> _Site:
     problem = prepare(settings)
     layout, cargo = problem.layout, problem.layout.cargo
-    twins, second_moves = sum(map(bool, cargo.twin)), int((cargo.follows != NO_LIFT).sum())
     return _Site(
         scenario=layout.scenario,
-        containers=len(cargo.containers) + twins - 2 * second_moves,  # Restows and hatch covers do not count.
+        containers=boxes_of(cargo),
         agvs=len(layout.terminal.agvs),
         notices=cargo.notices,
-        unable=frozenset(name for name, solver in SOLVERS.items() if not can_plan(solver, problem.instance)),
+        unable=unable_solvers(problem.instance),
         goes_both_ways=Move.LOAD in cargo.move and Move.DISCHARGE in cargo.move,
-        has_twins=bool(twins),
+        has_twins=any(cargo.twin),
         machines=machines_of(layout),
         crane_work_s=crane_work_s(layout),
     )
 
 
-def _with_full_paths(settings: Settings) -> Settings:
+def with_full_paths(settings: Settings) -> Settings:
     """So that a row's command works from any folder. A name that is no file is left for its reader to refuse."""
-    paths: dict[str, Any] = {name: getattr(settings, name) for name in CARGO_FILES}
+    paths: dict[str, Any] = {name: getattr(settings, name) for name in (*CARGO_FILES, "schedule")}
     if settings.scenario not in BUILT_IN:
         paths["scenario"] = settings.scenario
     code: dict[str, Any] = {

@@ -1,16 +1,18 @@
 """One run of a study: the request that a worker gets, and the outcome that it sends back."""
 
+import sys
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from layouts.base.errors import InputError
-from layouts.scenario.sections import Scenario
+from layouts.scenario.sections import CARGO_FILES, Scenario
 from sim.settings import Settings
+from sim.study.identity import files_by_content, run_key
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,14 +27,14 @@ class RunRequest:
     settings: Settings
     scenario: Scenario
     files: Mapping[str, bytes]  # by their names in `CARGO_FILES`
-    code: Mapping[str, bytes] = field(default_factory=dict)  # by the keys of `Settings.code_files`
+    code: Mapping[str, bytes] = field(default_factory=dict)  # by the keys of `Settings.code_files`, and `schedule`
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """What came of one run.
 
-    If it raised an error, it has a problem and no measures. If it failed its audit, it has both.
+    If it raised an error, it has a problem and no measures. If it stalled or failed its audit, it has both.
     """
 
     key: str
@@ -42,10 +44,18 @@ class Outcome:
     version: str = field(default_factory=lambda: metadata.version("quaysim"))  # empty for the first release
 
 
+def request_for(settings: Settings, scenario: Scenario, read: Callable[[str], bytes]) -> RunRequest:
+    files = {name: read(path) for name in CARGO_FILES if (path := getattr(scenario.cargo, name)) is not None}
+    paths = settings.code_files | ({"schedule": settings.schedule} if settings.schedule else {})
+    code = {flag: read(path) for flag, path in paths.items()}
+    return RunRequest(run_key(scenario, files, files_by_content(settings, code)), settings, scenario, files, code)
+
+
 def perform(request: RunRequest) -> Outcome:
     """Solves on one thread, plays the schedule in traffic and audits the run. An error becomes a `problem`."""
     try:
         with (
+            redirect_stdout(sys.stderr),  # A worker shares the command's output, and a user's policy may print.
             _with_own_files(request) as scenario,
             _with_own_code(request, "dispatch") as dispatch,
             _with_own_code(request, "routing") as routing,
@@ -56,18 +66,27 @@ def perform(request: RunRequest) -> Outcome:
 
 
 def _solve_and_play(request: RunRequest, scenario: Scenario, dispatch: str | None, routing: str | None) -> Outcome:
-    from sim.analysis.measures import measure
+    from sim.analysis.measures import measure, measures_json
     from sim.audit import audit
-    from sim.engine.pipeline import solve_problem, summary_of
+    from sim.engine.pipeline import run_problem, solve_problem, summary_of
     from sim.engine.problem import prepare
 
     problem = prepare(request.settings, scenario, dispatch, routing)
-    result, _ = solve_problem(problem, threads=1)
-    if result.interrupted:  # A search cut short must not be kept as if it had used its budget.
-        raise KeyboardInterrupt
-    run = problem.play(result.schedule, summary_of(result))
-    measures = measure(run).as_json() | {"gap_percent": 100 * float(result.gap)}
-    history = [[int(count), float(makespan_s)] for count, makespan_s in result.history]
+    history, gap = [], {}
+    if request.settings.schedule is None:
+        result, _ = solve_problem(problem, threads=1)
+        if result.interrupted:  # A search cut short must not be kept as if it had used its budget.
+            raise KeyboardInterrupt
+        run = problem.play(result.schedule, summary_of(result))
+        history = [[int(count), float(makespan_s)] for count, makespan_s in result.history]
+        gap = {"gap_percent": 100 * float(result.gap)}
+    elif Path(request.settings.schedule).read_bytes() == request.code["schedule"]:
+        run = run_problem(problem)
+    else:
+        raise InputError(f"{request.settings.schedule} has changed since the runs began.")
+    measures = measures_json(measure(run)) | gap
+    if run.stall is not None:
+        return Outcome(request.key, measures, history, f"The run stopped with work left: {run.stall}.")
     faults = audit(run)
     return Outcome(request.key, measures, history, f"The audit failed: {' '.join(faults)}" if faults else "")
 

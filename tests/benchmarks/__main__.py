@@ -36,6 +36,7 @@ NAMES = (
     "rendering",
     "recording",
     "study",
+    "many_runs",
 )
 
 

@@ -5,7 +5,6 @@ import json
 import os
 import runpy
 import shlex
-import sys
 from contextlib import redirect_stdout
 from io import StringIO
 from statistics import fmean
@@ -14,6 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 from sim.cli import main
+from sim.cli.tally import Tally
 from sim.study.folder import StudyFolder
 from tests.folders import ROOT
 from tests.sim.study.small_studies import own_scenario, read_rows
@@ -109,11 +109,15 @@ def test_findings_page_is_made_from_the_studys_folder(study, tmp_path):
 
 def test_log_gives_the_time_left_at_the_pace_since_compiling(monkeypatch, capsys):
     times_s = iter([0, 0, *range(60, 200, 2)])  # The first run takes a minute, and each other two seconds.
-    monkeypatch.setattr(sys.modules["sim.cli.study"], "time", SimpleNamespace(monotonic=lambda: next(times_s)))
-    tally = sys.modules["sim.cli.study"]._Tally(lambda stage, share: None)
+    monkeypatch.setattr("sim.cli.tally.time", SimpleNamespace(monotonic=lambda: next(times_s)))
+    tally = Tally(lambda stage, share: None)
     for done in range(12):
         tally(done, 50)
-    assert capsys.readouterr().err.splitlines() == ["1 of 50 runs", "6 of 50 runs", "11 of 50 runs, about 78 s left"]
+    assert capsys.readouterr().err.splitlines() == [
+        "1 of 50 runs, up to 49 min 00 s left",
+        "6 of 50 runs, up to 8 min 33 s left",
+        "11 of 50 runs, about 78 s left",
+    ]
 
 
 def test_the_page_warns_of_too_few_seeds(study):
