@@ -83,7 +83,8 @@ def study(
 
             summary = run_study(design, output, workers=workers, scheduler=scheduler, progress=tally, notify=notify)
     except KeyboardInterrupt:
-        notify("The study was interrupted. Finished runs are kept; give the same command to resume.")
+        shown = f", and {page} shows them" if (page := StudyFolder(output).page).is_file() else ""
+        notify(f"The study was interrupted. Finished runs are kept{shown}; give the same command to resume.")
         raise typer.Exit(130) from None
     if as_json:
         print_json(asdict(summary) | cargo_json(cargo))

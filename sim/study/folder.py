@@ -58,6 +58,9 @@ class StudyFolder:
         with written_whole(self.outline_file) as draft:
             draft.write_text(json.dumps({"format": FORMAT} | asdict(outline), indent=1), encoding="utf-8")
 
+    def begun(self) -> list[Entry]:
+        return self.read_outline().entries if os.path.exists(self.outline_file) else []
+
     def read_outline(self) -> Outline:
         try:
             keys = json.loads(self.outline_file.read_bytes())

@@ -14,7 +14,7 @@ _ALL = {*EXPERIMENTS, _SWEEP}
 _BY_SOLVER = {"solvers", "strategies"}
 _BY_CARGO = {*_BY_SOLVER, "fleet"}
 _BY_FLEET = {*_BY_CARGO, "cycling", "racks"}
-_BY_STRATEGY = {"fleet", "speed", "strategies", "routing"}
+_BY_STRATEGY = {"speed", "strategies", "routing"}
 
 
 def idle_flags(design: Design) -> Iterator[tuple[str, str]]:
@@ -47,7 +47,7 @@ def _readers(design: Design) -> dict[str, set[str]]:
         "iterations": _ALL - {"strategies"} if settings.stall else _ALL,
         "solver": _ALL - _BY_SOLVER,
         "strategy": _ALL - _BY_STRATEGY,
-        "groups": _ALL - {"fleet", "speed"} if settings.strategy in (None, "grouped") else {"strategies", "routing"},
+        "groups": _ALL - {"speed"} if settings.strategy in (None, "grouped") else {"strategies", "routing"},
         "routing": _ALL if settings.own_routing else _ALL - {"routing"},
         "dispatch": _ALL if settings.policy_file else _ALL - {"dispatch"},
         "agvs": _ALL - _BY_FLEET if design.fleets else _ALL,

@@ -1,5 +1,7 @@
 """The study's page, and its figures as files."""
 
+from dataclasses import replace
+
 from layouts.base.files import written_whole
 from sim.file_names import FILE_KEYS, without_folders
 from sim.report.page import Chart, Command, PageSection, PageTable, Piece, Text, write_page
@@ -16,7 +18,7 @@ from sim.study.experiments.solvers import answer_solvers
 from sim.study.experiments.strategies import answer_strategies
 from sim.study.folder import Row, StudyFolder
 from sim.study.outline import Outline
-from sim.words import counted, told_apart
+from sim.words import counted, listed, told_apart
 
 _ANSWERS = {
     "solvers": answer_solvers,
@@ -57,18 +59,42 @@ def how_to_read(outline: Outline) -> str:
     )
 
 
-def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row]) -> list[Answer]:
-    answers = answers_of(outline, rows)
+def write_study_page(folder: StudyFolder, outline: Outline, rows: list[Row], draws: bool = True) -> list[Answer]:
+    """`rows` may be those of a study that is not finished."""
+    compared = _on_whole_seeds(outline, rows)
+    answers = answers_of(outline, compared)
     with figure_style():
-        experiments = [section for answer in answers for section in _sections(folder, answer)]
-    sections = [_overview(outline, answers, rows), *experiments, _every_run(outline, rows)]
+        shown = answers if draws else [replace(answer, drawings=[]) for answer in answers]
+        experiments = [section for answer in shown for section in _sections(folder, answer)]
+    overview = _overview(outline, answers, rows, _unfinished(outline, rows, compared, draws))
     subtitle = f"{counted(outline.runs, 'run')} on {counted(outline.seeds, 'seed')}"
+    sections = [overview, *experiments, *([_every_run(outline, rows)] if rows else [])]
     write_page(folder.page, f"Study of {outline.scenario}", subtitle, sections, outline.files)
     return answers
 
 
-def _overview(outline: Outline, answers: list[Answer], rows: list[Row]) -> PageSection:
-    pieces: list[Piece] = []
+def _on_whole_seeds(outline: Outline, rows: list[Row]) -> list[Row]:
+    """Seeds differ by more than cases do, so a seed counts in an experiment only once all cases have run on it."""
+    ended = {row["key"] for row in rows}
+    lacking = {(one.experiment, one.setting, one.seed) for one in outline.entries if one.key not in ended}
+    return [row for row in rows if (row["experiment"], row["setting"], row["seed"]) not in lacking]
+
+
+def _unfinished(outline: Outline, rows: list[Row], compared: list[Row], draws: bool) -> list[Piece]:
+    if (done := len({row["key"] for row in rows})) == outline.runs:
+        return []
+    seeds = [f"{name} {len(own.by('seed'))}" for name, own in Rows(compared).by("experiment").items()]
+    words = f"This study is not finished: {done:,} of its {counted(outline.runs, 'run')} are done. "
+    if seeds:
+        words += f"An experiment counts only the seeds on which all of its cases have run: {listed(seeds)}. "
+    else:
+        words += "No experiment has run all of its cases on one seed, so there are no findings yet. "
+    words += "If it has stopped, give its command again, with this folder, to resume."
+    return [Text(words + " Figures are drawn when it ends, or at Ctrl-C." * (not draws), warning=True)]
+
+
+def _overview(outline: Outline, answers: list[Answer], rows: list[Row], warnings: list[Piece]) -> PageSection:
+    pieces = list(warnings)
     if failed := [[row["experiment"], row["problem"], row["command"]] for row in rows if row["problem"]]:
         pieces.append(Text(f"{len(failed):,} of the runs failed, and are left out of every mean.", warning=True))
         pieces.append(
@@ -101,9 +127,10 @@ def _saved(folder: StudyFolder, drawing: Drawing) -> Chart:
 
 
 def _every_run(outline: Outline, rows: list[Row]) -> PageSection:
-    columns = {"solver": "Solver", "strategy": "Strategy", "containers": "Boxes", "agvs": "AGVs", "seed": "Seed"}
-    columns |= {PLANNED: "Planned (s)", SIMULATED: "In traffic (s)", "blocking_count": LABELS["blocking_count"]}
-    columns |= {"command": "Command"}
+    columns = {"solver": "Solver", "strategy": "Strategy", "containers": "Boxes", "agvs": "AGVs"}
+    columns |= {"value": "Value", "seed": "Seed"}
+    columns |= {PLANNED: "Planned (s)", SIMULATED: "In traffic (s)", "ship_time_s": LABELS["ship_time_s"]}
+    columns |= {"blocking_count": LABELS["blocking_count"], "command": "Command"}
     pieces: list[Piece] = [
         Text("A run's command opens it in the window, with the same cargo, schedule and traffic. For example:"),
         Command(rows[0]["command"]),

@@ -58,14 +58,14 @@ class _Site(NamedTuple):
     crane_work_s: float
 
 
-def plan_study(design: Design) -> tuple[Outline, list[RunRequest]]:
-    """The rows of the study, and the distinct runs behind them."""
-    return _Planner(design).plan()
+def plan_study(design: Design, begun: Sequence[Entry] = ()) -> tuple[Outline, list[RunRequest]]:
+    """The rows of the study, and the distinct runs behind them. `begun` are the rows that its folder has already."""
+    return _Planner(design, begun).plan()
 
 
 class _Planner:
-    def __init__(self, design: Design) -> None:
-        self.design, self.sweeps = design, parse_sweeps(design.sweeps)
+    def __init__(self, design: Design, begun: Sequence[Entry] = ()) -> None:
+        self.design, self.begun, self.sweeps = design, begun, parse_sweeps(design.sweeps)
         self.base = replace(with_full_paths(design.settings), iterations=design.iterations, stall=None)
         self.read, self.lay_out = cache(read_bytes), cache(_lay_out)
         policy_of(self.base.dispatch)  # One that cannot be used is refused here, and not by each of its runs.
@@ -137,7 +137,7 @@ class _Planner:
             base = replace(base, iterations=design.stall_ceiling, stall=design.stall)
         solvers, strategies = {
             "solvers": (comparable_solvers(), (self.own.scenario.routes.strategy,)),
-            "fleet": ((base.solver,), ("random", "fixed")),
+            "fleet": ((base.solver,), self.fleet_strategies()),
             "strategies": (STRATEGY_SOLVERS, tuple(STRATEGIES)),
         }[experiment]
         if experiment != "fleet":
@@ -150,6 +150,12 @@ class _Planner:
         fleets = design.fleet_sizes(self.own.agvs, experiment)
         for sized, fleet, solver, strategy in product(sizes, fleets, solvers, strategies):
             yield _Case(experiment, replace(sized, agvs=fleet, solver=solver, strategy=strategy))
+
+    def fleet_strategies(self) -> tuple[str, ...]:
+        """The scenario's own, and any that a stored study began with, so that it loses no run."""
+        begun = [entry.strategy for entry in self.begun if entry.experiment == "fleet" and entry.strategy in STRATEGIES]
+        is_whole = not self.design.experiments and self.base.strategy is None
+        return tuple(dict.fromkeys([self.own.scenario.routes.strategy, *begun, *["fixed"] * is_whole]))
 
     def able(self, solvers: Sequence[str], experiment: str) -> Sequence[str]:
         """Those that can plan the scenario's cargo. A notice names the others."""
@@ -309,10 +315,11 @@ def boxes_of(cargo: Cargo) -> int:
 
 
 def _in_order_of_work(requests: dict[str, RunRequest]) -> list[RunRequest]:
-    # The keys are hashes, so this shuffles: time left is easy to judge, and a busy spell favours no solver.
-    shuffled = [requests[key] for key in sorted(requests)]
+    # Seed by seed, so that a study that is stopped has whole comparisons. The keys are hashes, so each seed's runs are
+    # shuffled: time left is easy to judge, and a busy spell favours no solver.
+    shuffled = sorted(requests.values(), key=lambda request: (request.settings.seed, request.key))
     # One run of each solver leads, so that on first use the workers compile different ones, the slowest first.
-    leaders = {request.settings.solver: request.key for request in shuffled}
+    leaders = {request.settings.solver: request.key for request in reversed(shuffled)}
     return sorted(
         shuffled,
         key=lambda request: (0 if request.settings.solver == "auto" else 1) if request.key in leaders.values() else 2,

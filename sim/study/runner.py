@@ -30,6 +30,7 @@ class Runner:
     scheduler: str | None = None
     progress: Callable[[int, int], None] = silent
     notify: Callable[[str], None] = silent
+    write_more: Callable[[Outline, list[Row]], object] = silent  # of the results so far, whenever the table is written
     outcomes: dict[str, Outcome] = field(default_factory=dict, init=False)
     outline: Outline = field(init=False)
     _next_write_s: float = field(default=0.0, init=False)
@@ -63,6 +64,8 @@ class Runner:
         left = [request for request in requests if request.key not in self.outcomes]
         if not left:
             return
+        if not self._next_write_s:
+            self.write_more(self.outline, self.rows)
         if self.scheduler is None:
             source = on_cores(perform, left, self.workers)
         else:
@@ -84,5 +87,6 @@ class Runner:
             self.folder.record(outcome)
             if (began_s := time.monotonic()) >= self._next_write_s:
                 with suppress(InputError):  # A spreadsheet may have it open; the journal is what counts.
-                    self.folder.write_table(self.rows)
+                    self.write_more(self.outline, rows := self.rows)
+                    self.folder.write_table(rows)
                 self._next_write_s = began_s + _WAIT_PER_WRITE * (time.monotonic() - began_s)

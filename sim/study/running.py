@@ -1,13 +1,17 @@
 """Runs a study from its design to its page."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
+from layouts.base.errors import InputError
 from layouts.base.files import FilePath
 from sim.study.design import Design
 from sim.study.folder import Row, StudyFolder
 from sim.study.outline import Outline
 from sim.study.planning import plan_study
+from sim.study.run_requests import RunRequest
 from sim.study.runner import Runner, silent
 
 
@@ -31,12 +35,24 @@ def run_study(
 ) -> Summary:
     """Makes the runs that the folder lacks, then writes `runs.csv`, `index.html` and `figures/` there.
 
-    `progress` is told how many runs are done, and of how many, at the start and after each.
+    `progress` is told how many runs are done, and of how many, at the start and after each. A study that is stopped
+    leaves a page of what it has.
     """
-    outline, rows = make_runs(design, StudyFolder(path), workers, scheduler, progress, notify)
     from sim.study.page import write_study_page
 
-    answers = write_study_page(StudyFolder(path), outline, rows)
+    folder = StudyFolder(path)
+    runner = Runner(folder, workers, scheduler, progress, notify, partial(write_study_page, folder, draws=False))
+    requests = _begin(design, folder, runner)
+    try:
+        runner.make(requests)
+    except (KeyboardInterrupt, InputError):
+        with suppress(InputError):  # The reason for the stop is what the user must hear.
+            for draws in (False, True):  # Drawing takes seconds, for which the user may not wait.
+                write_study_page(folder, runner.outline, runner.rows, draws)
+            runner.finish()
+        raise
+    outline, rows = runner.outline, runner.finish()
+    answers = write_study_page(folder, outline, rows)
     if outline.caution:
         notify(outline.caution)
     failures = {row["command"]: row["problem"] for row in rows if row["problem"]}
@@ -53,7 +69,11 @@ def make_runs(
 ) -> tuple[Outline, list[Row]]:
     """All of a study but its page."""
     runner = Runner(folder, workers, scheduler, progress, notify)
-    outline, requests = plan_study(design)
-    runner.begin(outline)
-    runner.make(requests)
+    runner.make(_begin(design, folder, runner))
     return runner.outline, runner.finish()
+
+
+def _begin(design: Design, folder: StudyFolder, runner: Runner) -> list[RunRequest]:
+    outline, requests = plan_study(design, folder.begun())
+    runner.begin(outline)
+    return requests

@@ -14,6 +14,7 @@ LABELS = {
     SIMULATED: "Makespan in traffic (s)",
     PLANNED: "Planned makespan (s)",
     "ship_time_s": "Ship's time (s)",
+    "time_in_port_s": "Time in port, all ships (s)",
     "dual_cycles": "Dual cycles",
     "twin_lifts": "Twin lifts",
     "agv_empty_km": "Driven empty (km)",
@@ -27,6 +28,23 @@ LABELS = {
     "blocking_count": "Blockings",
     "solve_time_ms": "Solver time (ms)",
 }
+NAMES = {SIMULATED: "makespan", "ship_time_s": "ship's time", "time_in_port_s": "time in port"}
+
+
+def ships_measure(rows: Rows) -> str:
+    """What the ships are kept for. The makespan also counts the yard's work after the last ship could have sailed.
+
+    Stored runs may lack the measure, and are then compared by the one that they have.
+    """
+    has_several = any(len(row.get("calls", ())) > 1 for row in rows)
+    wanted = ["time_in_port_s"] * has_several + ["ship_time_s"]
+    return next((column for column in wanted if len(rows.having(column)) == len(rows)), SIMULATED)
+
+
+def telling_measure(rows: Rows) -> str:
+    """The ships' measure, or the makespan where the two are the same, as they are when one ship only loads."""
+    column = ships_measure(rows)
+    return SIMULATED if all(abs(row[column] - row[SIMULATED]) < 1e-3 for row in rows) else column
 
 
 @dataclass(frozen=True, slots=True)

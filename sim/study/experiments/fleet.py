@@ -6,7 +6,16 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from sim.report.page import PageTable
-from sim.study.experiments.answer import LABELS, SIMULATED, Answer, Drawing, mean_cells, mean_headers
+from sim.study.experiments.answer import (
+    LABELS,
+    NAMES,
+    SIMULATED,
+    Answer,
+    Drawing,
+    mean_cells,
+    mean_headers,
+    telling_measure,
+)
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import draw_series, panels, strategy_order, with_legend
 from sim.study.experiments.wording import boxes, compared
@@ -19,14 +28,17 @@ _WAITS = ("armg_wait_s", "portal_wait_s", "main_wait_s", "agv_dwell_s")
 
 
 def answer_fleet(outline: Outline, rows: Rows) -> Answer:
+    column = telling_measure(rows)
     method = (
         f"Fleets of {listed(rows.by('agvs'))} AGVs move {listed(rows.by('containers'))} boxes under "
         f"{listed(rows.by('strategy'))}. The schedules come from {rows.rows[0]['solver']}, with a budget of "
-        f"{outline.iterations:,} evaluations. The makespan is said to stop improving at the smallest fleet that no "
-        f"larger one beats by {WORTHWHILE_PERCENT}% or more."
+        f"{outline.iterations:,} evaluations. The {NAMES[column]} is said to stop improving at the smallest fleet "
+        f"that no larger one beats by {WORTHWHILE_PERCENT}% or more."
     )
     drawings = [
-        Drawing("fleet-size", "Makespan against fleet size", "", partial(_figure, rows, [SIMULATED], 2.5)),
+        Drawing(
+            "fleet-size", f"{NAMES[column].capitalize()} against fleet size", "", partial(_figure, rows, [column], 2.5)
+        ),
         Drawing(
             "fleet-waits",
             "Waits and dwell against fleet size",
@@ -35,26 +47,26 @@ def answer_fleet(outline: Outline, rows: Rows) -> Answer:
         ),
     ]
     findings = [
-        f"With {boxes(count)} under {strategy}, {fleet_finding(own)}"
+        f"With {boxes(count)} under {strategy}, {fleet_finding(own, column)}"
         for count, of_count in reversed(rows.by("containers").items())
         for strategy, own in of_count.by("strategy").items()
     ]
-    return Answer("Fleet size", method, drawings, [_table(rows)], findings)
+    return Answer("Fleet size", method, drawings, [_table(rows, column)], findings)
 
 
-def fleet_finding(rows: Rows) -> str:
+def fleet_finding(rows: Rows, column: str = SIMULATED) -> str:
     """`rows` differ only in fleet size and seed."""
     fleets = rows.by("agvs")
     sizes = list(fleets)
 
     def change(size: int, to: int) -> Estimate | None:
-        return change_percent(fleets[size], fleets[to], SIMULATED, ["seed"])
+        return change_percent(fleets[size], fleets[to], column, ["seed"])
 
     def larger(size: int) -> dict[int, Estimate]:
         return {to: found for to in sizes if to > size and (found := change(size, to))}
 
     enough = next(size for size in sizes if all(one.mean > -WORTHWHILE_PERCENT for one in larger(size).values()))
-    reached = f"{counted(enough, 'AGV')} ({fleets[enough].mean(SIMULATED):,.0f} s)"
+    reached = f"{counted(enough, 'AGV')} ({fleets[enough].mean(column):,.0f} s)"
     if enough == sizes[0] and not larger(enough):
         return f"there is no other fleet to compare with {reached}."
     remarks = []
@@ -63,15 +75,15 @@ def fleet_finding(rows: Rows) -> str:
     if not (beyond := larger(enough)):
         step = change(enough, smaller[-1])
         verb = "is still" if step and step.beyond_noise else "may still be"
-        return f"the makespan {verb} falling at the largest fleet tried, {reached}. {remarks[0]}"
+        return f"the {NAMES[column]} {verb} falling at the largest fleet tried, {reached}. {remarks[0]}"
     best = min(beyond, key=lambda size: beyond[size].mean)
     remarks.append(f"With {best} AGVs, the best of the larger fleets, it is {compared(beyond[best])}.")
     verdict = "stops improving at" if smaller else "does not improve past the smallest fleet tried,"
-    return f"the makespan {verdict} {reached}. {' '.join(remarks)}"
+    return f"the {NAMES[column]} {verdict} {reached}. {' '.join(remarks)}"
 
 
-def _table(rows: Rows) -> PageTable:
-    columns = (SIMULATED, "gap_percent", *_WAITS)
+def _table(rows: Rows, column: str) -> PageTable:
+    columns = (*dict.fromkeys([column, SIMULATED]), "gap_percent", *_WAITS)
     body = [
         [count, strategy, fleet, *mean_cells(case, columns)]
         for count, of_count in rows.by("containers").items()
@@ -93,6 +105,6 @@ def _figure(rows: Rows, columns: Sequence[str], row_in: float) -> Figure:
                 for strategy, own in of_count.by("strategy").items()
             }
             draw_series(axes, series, strategy_order())
-            if column != SIMULATED:
+            if column in _WAITS:
                 axes.set_ylim(bottom=0)
     return with_legend(figure)

@@ -1,4 +1,4 @@
-"""What does one setting do to the makespan? The speed experiment and the user's sweeps both ask that."""
+"""What does one setting do to the ship's time? The speed experiment and the user's sweeps both ask that."""
 
 import math
 import re
@@ -8,7 +8,19 @@ from matplotlib.figure import Figure
 
 from sim.report.page import PageTable
 from sim.report.style import FAINT, short
-from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing, cells, mean_cells, mean_headers
+from sim.study.experiments.answer import (
+    LABELS,
+    NAMES,
+    PLANNED,
+    SIMULATED,
+    Answer,
+    Drawing,
+    cells,
+    mean_cells,
+    mean_headers,
+    ships_measure,
+    telling_measure,
+)
 from sim.study.experiments.estimates import Estimate, Rows, change_percent
 from sim.study.experiments.figures import BOUND, Points, draw_series, name_places, panels, with_legend
 from sim.study.experiments.wording import boxes, compared
@@ -22,7 +34,7 @@ _CAPTION = (
 
 
 def answer_speed(outline: Outline, rows: Rows) -> Answer:
-    factors, first = rows.by("value"), rows.rows[0]
+    factors, first, column = rows.by("value"), rows.rows[0], telling_measure(rows)
     method = (
         f"{counted(first['agvs'], 'AGV')} move {boxes(first['containers'])} under {first['strategy']}, at "
         f"{listed(factors)} times the scenario's speeds. The empty, loaded and curve speeds all change, and "
@@ -31,16 +43,19 @@ def answer_speed(outline: Outline, rows: Rows) -> Answer:
     )
     own = _OWN_SPEED if _OWN_SPEED in factors else next(iter(factors))
     changes = [
-        f"{compared(_change(factors[own], other))} at {factor} times the speed"
+        f"{compared(_change(factors[own], other, column))} at {factor} times the speed"
         for factor, other in factors.items()
         if factor != own
     ]
     speed = "the scenario's speed" if own == _OWN_SPEED else f"{own} times the scenario's speed"
-    finding = f"At {speed} the makespan is {factors[own].mean(SIMULATED):,.0f} s.{_it_is(changes)}"
+    finding = f"At {speed} the {NAMES[column]} is {factors[own].mean(column):,.0f} s.{_it_is(changes)}"
     drawing = Drawing(
-        "agv-speed", "Makespan against AGV speed", _CAPTION.format(speed), partial(_figure, rows, "Speed factor", own)
+        "agv-speed",
+        f"{NAMES[column].capitalize()} against AGV speed",
+        _CAPTION.format(speed),
+        partial(_figure, rows, "Speed factor", own, column),
     )
-    return Answer("AGV speed", method, [drawing], [_table(rows, "agv-speed", "Speed factor", own)], [finding])
+    return Answer("AGV speed", method, [drawing], [_table(rows, "agv-speed", "Speed factor", own, column)], [finding])
 
 
 def answer_sweep(outline: Outline, rows: Rows) -> Answer:
@@ -49,61 +64,66 @@ def answer_sweep(outline: Outline, rows: Rows) -> Answer:
         f"{key} takes the values {listed(values)}, and all else is as in the scenario. Each value has its own "
         f"schedule, which {rows.rows[0]['solver']} finds with a budget of {outline.iterations:,} evaluations."
     )
-    first = next(iter(values))
+    first, column = next(iter(values)), ships_measure(rows)
     name = "sweep-" + re.sub(r"\W+", "-", key)[:80]
-    drawing = Drawing(name, f"Makespan against {key}", _CAPTION.format(first), partial(_figure, rows, key, first))
-    table = _table(rows, name, key, first)
+    title = f"{NAMES[column].capitalize()} against {key}"
+    drawing = Drawing(name, title, _CAPTION.format(first), partial(_figure, rows, key, first, column))
+    table = _table(rows, name, key, first, column)
     return Answer(f"Sweep of {key}", method, [drawing], [table], [sweep_finding(rows, key)])
 
 
 def sweep_finding(rows: Rows, key: str) -> str:
-    values = rows.by("value")
-    best = min(values, key=lambda value: values[value].mean(SIMULATED))
-    changes = {value: _change(values[best], other) for value, other in values.items() if value != best}
+    values, column = rows.by("value"), ships_measure(rows)
+    best = min(values, key=lambda value: values[value].mean(column))
+    changes = {value: _change(values[best], other, column) for value, other in values.items() if value != best}
     clear = any(change and change.beyond_noise for change in changes.values())
     lead = (
-        "The makespan is shortest" if clear else "No value is clearly better than another. The mean makespan is least"
+        f"The {NAMES[column]} is shortest"
+        if clear
+        else f"No value is clearly better than another. The mean {NAMES[column]} is least"
     )
     rest = [f"{compared(change)} at {value}" for value, change in changes.items()]
-    return f"{lead} at {key} = {best} ({values[best].mean(SIMULATED):,.0f} s).{_it_is(rest)}"
+    return f"{lead} at {key} = {best} ({values[best].mean(column):,.0f} s).{_it_is(rest)}"
 
 
 def _it_is(changes: list[str]) -> str:
     return f" It is {listed(changes)}." if changes else ""
 
 
-def _change(reference: Rows, other: Rows) -> Estimate | None:
-    return change_percent(reference, other, SIMULATED, ["seed"])
+def _change(reference: Rows, other: Rows, column: str) -> Estimate | None:
+    return change_percent(reference, other, column, ["seed"])
 
 
-def _table(rows: Rows, name: str, heading: str, reference: str) -> PageTable:
-    values, columns = rows.by("value"), (PLANNED, "gap_percent", "blocking_count")
+def _table(rows: Rows, name: str, heading: str, reference: str, column: str) -> PageTable:
+    values, columns = rows.by("value"), (*[SIMULATED] * (column != SIMULATED), PLANNED, "gap_percent", "blocking_count")
     body = [
-        [value, *mean_cells(own, [SIMULATED]), *cells(_change(values[reference], own)), *mean_cells(own, columns)]
+        [value, *mean_cells(own, [column]), *cells(_change(values[reference], own, column)), *mean_cells(own, columns)]
         for value, own in values.items()
     ]
-    header = [heading, LABELS[SIMULATED], "±", f"Change from {reference} (%)", "±", *mean_headers(columns)]
+    header = [heading, LABELS[column], "±", f"Change from {reference} (%)", "±", *mean_headers(columns)]
     return PageTable(name, "Value by value", header, body)
 
 
-def _figure(rows: Rows, x_label: str, reference: str) -> Figure:
+def _figure(rows: Rows, x_label: str, reference: str, column: str) -> Figure:
     values = rows.by("value")
     numbers = [_number(value) for value in values]
     numeric = all(map(math.isfinite, numbers)) and len(set(numbers)) == len(numbers)
     places = dict(zip(numbers if numeric else range(len(values)), values.values(), strict=True))
-    figure, ((makespan, change, blockings),) = panels(
-        ["Makespan (s)"], [""] * 3, short(x_label), 2.2 if numeric else 2.8
+    figure, ((time, change, blockings),) = panels(
+        [f"{NAMES[column].capitalize()} (s)"], [""] * 3, short(x_label), 2.2 if numeric else 2.8
     )
-    change.set_ylabel("Change in makespan (%)")
+    change.set_ylabel(f"Change in {NAMES[column]} (%)")
     change.axhline(0, color=FAINT, linewidth=0.8)
     blockings.set_ylabel(LABELS["blocking_count"])
 
-    def means(column: str) -> Points:
-        return {x: own.estimate(column) for x, own in places.items()}
+    def means(measure: str) -> Points:
+        return {x: own.estimate(measure) for x, own in places.items()}
 
+    # The plan and its bound are of the makespan.
+    of_plan = {"planned": means(PLANNED), BOUND: means("lower_bound_s")} if telling_measure(rows) == SIMULATED else {}
     for axes, series in (
-        (makespan, {"in traffic": means(SIMULATED), "planned": means(PLANNED), BOUND: means("lower_bound_s")}),
-        (change, {"in traffic": {x: _change(values[reference], own) for x, own in places.items()}}),
+        (time, {"in traffic": means(column)} | of_plan),
+        (change, {"in traffic": {x: _change(values[reference], own, column) for x, own in places.items()}}),
         (blockings, {"in traffic": means("blocking_count")}),
     ):
         draw_series(axes, series, ("in traffic", "planned"), joined=numeric)

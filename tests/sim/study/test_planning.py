@@ -79,12 +79,15 @@ def test_cases_follow_a_larger_scenario():
 
 
 def test_load_list_fixes_the_boxes_and_small_fleets_are_left_out_of_fixed(tmp_path):
-    outline, _ = plan_study(Design(Settings(own_scenario(tmp_path)), experiments=("fleet",), seeds=1))
-    assert cases(outline, "fleet", "containers", "strategy", "agvs") == {
-        *product([11], ["random"], range(1, 7)),
-        *product([11], ["fixed"], range(3, 7)),
-    }
+    outline, _ = plan_study(Design(Settings(own_scenario(tmp_path), strategy="fixed"), experiments=("fleet",), seeds=1))
+    assert cases(outline, "fleet", "containers", "strategy", "agvs") == set(product([11], ["fixed"], range(3, 7)))
     assert "leaves out fleet size 1 and 2 under fixed" in outline.notices[0]
+
+
+@pytest.mark.parametrize("strategy", [None, "grouped"])
+def test_the_fleet_experiment_runs_only_the_strategy_that_was_asked_for(strategy):
+    design = Design(Settings(containers=4, strategy=strategy), experiments=("fleet",), fleets=(4,), seeds=1)
+    assert cases(plan_study(design)[0], "fleet", "strategy") == {(strategy or "random",)}
 
 
 def test_speed_runs_under_random_if_the_fleet_is_too_small_for_fixed():

@@ -110,3 +110,14 @@ def test_the_genetic_algorithms_settings_stand_only_in_its_own_commands():
     settings = replace(RELEASED.settings, population=30)
     outline, _ = plan_study(replace(RELEASED, settings=settings, experiments=("solvers",), fleets=(4,)))
     assert {one.solver for one in outline.entries if "--population 30" in one.command} == {"aga"}
+
+
+def test_a_stored_fleet_experiment_keeps_the_strategy_that_it_would_not_get_now(half_done):
+    stored, before = half_done.read_outline(), half_done.read_outcomes()
+    design = replace(RELEASED, experiments=tuple(stored.basis["--experiment"]))
+    assert {one.key for one in plan_study(design)[0].entries if one.experiment == "fleet"} < {
+        one.key for one in stored.entries if one.experiment == "fleet"
+    }
+    outline, _ = plan_study(design, half_done.begun())
+    half_done.begin(outline)
+    assert {one.key for one in outline.entries} == {one.key for one in stored.entries} > set(before)

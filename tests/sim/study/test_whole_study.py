@@ -45,7 +45,7 @@ def test_table_has_the_promised_columns_and_sound_rows(study):
     rows = read_rows(study[0])
     promised = "experiment,solver,strategy,containers,agvs,seed,planned_makespan_s,makespan_s,lower_bound_s"
     assert {*promised.split(","), "solve_time_s", "blocking_count"} <= rows[0].keys()
-    assert len(rows) == study[1]["rows"] == 2 * (8 + 3 + 3 + 10 + 2)
+    assert len(rows) == study[1]["rows"] == 2 * (8 + 2 + 3 + 10 + 2)
     for row in rows:
         planned_s, bound_s = float(row["planned_makespan_s"]), float(row["lower_bound_s"])
         assert (row["containers_loaded"], row["audit_passed"]) == ("11", "True")

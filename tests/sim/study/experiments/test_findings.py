@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sim.study.experiments.answer import telling_measure
 from sim.study.experiments.estimates import Rows, change_percent, difference
 from sim.study.experiments.fleet import fleet_finding
 from sim.study.experiments.one_setting import sweep_finding
@@ -103,6 +104,16 @@ def test_sweep_says_when_no_value_is_better():
     level = made_up(CARGO_S, value="2") + made_up(CARGO_S + NOISE_S, value="3")
     assert sweep_finding(Rows(level), "k").startswith("No value is clearly better")
     assert "shortest at k = 4 (900 s)" in sweep_finding(Rows(level + made_up(CARGO_S * 0.9, value="4")), "k")
+
+
+def test_sweeps_and_fleets_go_by_the_ship_and_not_by_the_yards_last_move():
+    def rows(**more):
+        slow = made_up(CARGO_S, value="2", agvs=2, ship_time_s=800.0, time_in_port_s=1000.0, **more)
+        return Rows(slow + made_up(CARGO_S * 1.1, value="3", agvs=3, ship_time_s=700.0, time_in_port_s=1200.0, **more))
+
+    assert sweep_finding(rows(), "k").startswith("The ship's time is shortest at k = 3 (700 s). It is 14.3% longer")
+    assert sweep_finding(rows(calls=[{}, {}]), "k").startswith("The time in port is shortest at k = 2 (1,000 s).")
+    assert fleet_finding(rows(), telling_measure(rows())).startswith("the ship's time is still falling")
 
 
 def test_one_seed_claims_nothing():
