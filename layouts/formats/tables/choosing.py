@@ -8,7 +8,7 @@ from random import Random
 
 from layouts.formats.tables.cells import cell_text
 from layouts.formats.tables.columns import HeaderRow, chosen_columns, column_flag, quoted
-from layouts.formats.tables.headers import Claim, field_of, header_claim
+from layouts.formats.tables.headers import Claim, TableKind, field_of, header_claim
 
 # A column with more different values than this, unlike one of cranes, moves or ships, is scored by as many rows.
 _VALUES_KEPT = 300
@@ -80,16 +80,16 @@ def choose_columns(
 ) -> ColumnChoice:
     """Gives each field, in the order of `scorers`, the column with the best claim that no other field has."""
     chosen = {field: found for field in scorers if (found := chosen_columns(header.headers, choices.get(field, "")))}
-    guessed, notices, doubts = [], [], {}
+    kind, guessed, notices, doubts = header.kind, [], [], {}
     for field, scorer in scorers.items():
         if field in chosen or choices.get(field) == "":
             continue
         taken = {index for indices in chosen.values() for index in indices}
-        free = [column for column in columns if column.index not in taken and _may_hold(column, field, scorers)]
-        claim, best = _best_claim(free, field, scorer)
+        free = [column for column in columns if column.index not in taken and _may_hold(column, field, scorers, kind)]
+        claim, best = _best_claim(free, field, scorer, kind)
         if claim >= Claim.LAST_RESORT:
             chosen[field] = [column.index for column in best]
-            if header_claim(best[0].header, field) == Claim.NONE and field != "size":
+            if header_claim(best[0].header, field, kind) == Claim.NONE and field != "size":
                 guessed.append(field)
         elif claim == Claim.DOUBTFUL:
             doubts[field] = best
@@ -99,16 +99,18 @@ def choose_columns(
     return ColumnChoice(chosen, guessed, notices)
 
 
-def _may_hold(column: SurveyedColumn, field: str, fields: Mapping[str, Scorer]) -> bool:
-    named = field_of(column.header)
+def _may_hold(column: SurveyedColumn, field: str, fields: Mapping[str, Scorer], kind: TableKind) -> bool:
+    named = field_of(column.header, kind)
     return not (named and named[0] != field and named[0] in fields and named[1] == Claim.SURE)
 
 
-def _best_claim(columns: Sequence[SurveyedColumn], field: str, scorer: Scorer) -> tuple[Claim, list[SurveyedColumn]]:
+def _best_claim(
+    columns: Sequence[SurveyedColumn], field: str, scorer: Scorer, kind: TableKind
+) -> tuple[Claim, list[SurveyedColumn]]:
     """Where the values leave two columns level, the headers decide."""
     ranks = []
     for column in columns:
-        of_header = header_claim(column.header, field)
+        of_header = header_claim(column.header, field, kind)
         claim = scorer(column, of_header) if column.values or of_header >= Claim.LIKELY else Claim.NONE
         ranks.append((claim if column.header else min(claim, Claim.DOUBTFUL), of_header))
     claim, of_header = max(ranks, default=(Claim.NONE, Claim.NONE))

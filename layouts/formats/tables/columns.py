@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise, zip_longest
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.names import folded
 from layouts.formats.tables.cells import cell_text
-from layouts.formats.tables.headers import FIELDS, SHIP_WORD, field_of, header_key
+from layouts.formats.tables.headers import BOX_LIST, SHIP_WORD, TableKind, field_of, header_key
 from layouts.formats.tables.sheets import NumberedRow
 
 SHEET = "sheet"
@@ -25,6 +25,7 @@ class HeaderRow:
     number: int
     headers: tuple[str, ...]
     fields: frozenset[str]
+    kind: TableKind
 
     def lacks(self, fields: Sequence[str]) -> list[str]:
         return [field for field in fields if field not in self.fields]
@@ -40,15 +41,15 @@ def quoted(text: str) -> str:
     return f'"{shown}..."' if len(text) > 60 else f'"{shown}"'
 
 
-def checked_choices(columns: Mapping[str, str] | None) -> dict[str, str]:
+def checked_choices(columns: Mapping[str, str] | None, kind: TableKind = BOX_LIST) -> dict[str, str]:
     """The user's --column choices, keyed by the proper name of each field."""
-    choices = {}
+    choices, known = {}, {header_key(field): field for field in (SHEET, *kind.fields)}
     for name, header in (columns or {}).items():
-        field = header_key(name) if header_key(name) in (SHEET, *FIELDS) else (field_of(name) or ("",))[0]
+        field = known.get(header_key(name)) or (field_of(name, kind) or ("",))[0]
         if not field:
             raise InputError(
-                f'--column {name}={header}: there is no field "{name}".{did_you_mean(name, FIELDS)} '
-                f"Give FIELD=HEADER, where FIELD is one of {', '.join(FIELDS)} or {SHEET}."
+                f'--column {name}={header}: there is no field "{name}".{did_you_mean(name, kind.fields)} '
+                f"Give FIELD=HEADER, where FIELD is one of {', '.join(kind.fields)} or {SHEET}."
             )
         choices[field] = header.strip()
     return choices
@@ -61,16 +62,20 @@ def column_flag(field: str, header: str = "") -> str:
 
 
 def find_headers(
-    rows: Iterator[NumberedRow], fields: Sequence[str], required: Sequence[str], choices: Mapping[str, str]
+    rows: Iterator[NumberedRow],
+    fields: Sequence[str],
+    required: Sequence[str],
+    choices: Mapping[str, str],
+    kind: TableKind,
 ) -> list[HeaderRow]:
     """The first row that names every required field; failing that, the likeliest row and the first of the widest."""
     tried = []
     texts = ((number, tuple(map(cell_text, cells[:_COLUMNS_SEARCHED]))) for number, cells in rows)
     for (number, upper), (lower_number, lower) in pairwise(chain(islice(texts, _ROWS_SEARCHED + 1), [(0, ())])):
-        header = _as_header(number, upper, fields, choices)
+        header = _as_header(number, upper, fields, choices, kind)
         if _is_lower_header(lower, header):
-            is_title = header.lacks(required) and not _as_header(0, lower, fields, choices).lacks(required)
-            header = header if is_title else _as_header(lower_number, _joined(upper, lower), fields, choices)
+            is_title = header.lacks(required) and not _as_header(0, lower, fields, choices, kind).lacks(required)
+            header = header if is_title else _as_header(lower_number, _joined(upper, lower), fields, choices, kind)
         if not header.lacks(required):
             return [header]
         tried.append(header)
@@ -86,7 +91,7 @@ def find_headers(
 
 def _is_lower_header(cells: Sequence[str], upper: HeaderRow) -> bool:
     """Whether a row gives the parts of a position, beneath a header such as "Yard" that spans them."""
-    named = {claim[0] for claim in map(field_of, cells) if claim} - upper.fields
+    named = {claim[0] for cell in cells if (claim := field_of(cell, upper.kind))} - upper.fields
     return len(named & {"bay", "row", "tier"}) > 1
 
 
@@ -116,10 +121,13 @@ def chosen_columns(headers: Sequence[str], choice: str) -> list[int]:
     return []
 
 
-def _as_header(number: int, headers: tuple[str, ...], fields: Sequence[str], choices: Mapping[str, str]) -> HeaderRow:
+def _as_header(
+    number: int, headers: tuple[str, ...], fields: Sequence[str], choices: Mapping[str, str], kind: TableKind
+) -> HeaderRow:
     chosen = {field: chosen_columns(headers, choices[field]) for field in fields if field in choices}
     taken = {column for columns in chosen.values() for column in columns}
-    named = {claim[0] for column, header in enumerate(headers) if column not in taken and (claim := field_of(header))}
+    claims = (field_of(header, kind) for column, header in enumerate(headers) if column not in taken)
+    named = {claim[0] for claim in claims if claim}
     # The same choices serve a load list and a schedule, so a header that is not here gives way to the usual one.
     found = (field for field in fields if chosen.get(field) or (field in named and choices.get(field) != ""))
-    return HeaderRow(number, headers, frozenset(found))
+    return HeaderRow(number, headers, frozenset(found), kind)

@@ -1,17 +1,18 @@
 """The headers under which terminals and their systems export each field."""
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
+from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded
 
 _LONGEST_HEADER = 80
 _ENDINGS = "no nr nbr num number id name code cd 号 號 编号 編號 代码 번호 코드 番号 コード".split()  # noqa: SIM905
 # "Ship Bay" is no yard bay.
 SHIP_WORD = re.compile("ship|vessel|vsl|stow|船|본선")
-_OF_THE_SHIP = ("ship", "voyage")
 
 
 class Claim(IntEnum):
@@ -33,6 +34,18 @@ class Headers:
     sure: frozenset[str]
     likely: frozenset[str]
     loose: frozenset[str]
+
+
+@dataclass(frozen=True, eq=False)
+class TableKind:
+    """A header means what the kind of table makes of it: "Length" is a box's in a list, and a ship's in a timetable."""
+
+    item: str  # what a row stands for
+    fields: Mapping[str, Headers]
+    of_the_ship: Collection[str]  # the fields whose header may speak of a ship
+    most_rows: int
+    limit: str  # as the refusal of more rows words it
+    ignores_extra_cells: bool = False  # past the last header, where every column before them is read
 
 
 def header_key(header: str) -> str:
@@ -133,34 +146,38 @@ FIELDS = {
         "voyage voy 航次 항차 航海 рейс reise viaje viagem",
     ),
 }
+# A job list holds other moves beside its loads.
+BOX_LIST = TableKind(
+    "box", FIELDS, ("ship", "voyage"), 3 * MAX_CONTAINERS, f"{MAX_CONTAINERS:,} boxes", ignores_extra_cells=True
+)
 
 
 @lru_cache(maxsize=4096)
-def field_of(header: str) -> tuple[str, Claim] | None:
+def field_of(header: str, kind: TableKind = BOX_LIST) -> tuple[str, Claim] | None:
     """The field that a header names, and whether that is sure or likely."""
     if len(header) > _LONGEST_HEADER:
         return None
     key = header_key(header)
-    if found := _look_up(key):
+    if found := _look_up(key, kind):
         return found
     # A header may be in two languages, as "箱号 Container No.", or have a remark in brackets.
-    found = _look_up(re.sub(r"[\x00-\x7f]", "", key)) or _look_up(re.sub(r"[^\x00-\x7f]", "", key))
-    if not found and (found := _look_up(header_key(re.split(r"[(\[]", folded(header))[0]))):
+    found = _look_up(re.sub(r"[\x00-\x7f]", "", key), kind) or _look_up(re.sub(r"[^\x00-\x7f]", "", key), kind)
+    if not found and (found := _look_up(header_key(re.split(r"[(\[]", folded(header))[0]), kind)):
         found = found[0], Claim.LIKELY
-    return None if found and found[0] not in _OF_THE_SHIP and SHIP_WORD.search(key) else found
+    return None if found and found[0] not in kind.of_the_ship and SHIP_WORD.search(key) else found
 
 
-def header_claim(header: str, field: str) -> Claim:
+def header_claim(header: str, field: str, kind: TableKind = BOX_LIST) -> Claim:
     """What the header alone says of the column's claim to a field."""
-    if (named := field_of(header)) and named[0] == field:
+    if (named := field_of(header, kind)) and named[0] == field:
         return named[1]
-    if field not in _OF_THE_SHIP and SHIP_WORD.search(header_key(header)):
+    if field not in kind.of_the_ship and SHIP_WORD.search(header_key(header)):
         return Claim.NONE
-    return Claim.LOOSE if {header_key(header), *header_words(header)} & FIELDS[field].loose else Claim.NONE
+    return Claim.LOOSE if {header_key(header), *header_words(header)} & kind.fields[field].loose else Claim.NONE
 
 
-def _look_up(key: str) -> tuple[str, Claim] | None:
-    for field, headers in FIELDS.items():
+def _look_up(key: str, kind: TableKind) -> tuple[str, Claim] | None:
+    for field, headers in kind.fields.items():
         if key in headers.sure or key in headers.likely:
             return field, Claim.SURE if key in headers.sure else Claim.LIKELY
     return None

@@ -8,7 +8,6 @@ from itertools import compress, dropwhile
 from layouts.base.decoding import Decoded, WordTest, decode
 from layouts.base.errors import InputError, did_you_mean
 from layouts.base.files import FilePath, read_bytes
-from layouts.base.limits import MAX_CONTAINERS
 from layouts.base.names import folded, is_box_number
 from layouts.formats.tables.cells import cell_text
 from layouts.formats.tables.choosing import ColumnChoice, Scorer, by_header, choose_columns, survey
@@ -22,22 +21,25 @@ from layouts.formats.tables.columns import (
     likeness,
     quoted,
 )
-from layouts.formats.tables.headers import Claim, field_of
+from layouts.formats.tables.headers import BOX_LIST, Claim, TableKind, field_of
 from layouts.formats.tables.sheets import NumberedRow, Sheet, text_sheets, too_many_rows
 from layouts.formats.tables.workbooks import is_workbook, workbook_sheets
 
-# A job list holds other moves beside its loads.
-_MAX_ROWS = 3 * MAX_CONTAINERS
+_MAX_CELLS = 20 * BOX_LIST.most_rows
 _HEADERS_SCORED = 6
 # Several columns may tell these, each in its own words, as a ship's name and its code do.
 _ANY_ONE_SERVES = ("size", "ship", "voyage")
-_REMARK = re.compile(
+REMARK = re.compile(
     r"#|//|[-=_*`]{3,}"
     r"|(?:(?:grand |sub-?)?totals?|sum|count|notes?|remarks?|page|printed|generated|exported|source|end)\b"
     r"|\(?[0-9]+ (?:rows?|records?|boxes|containers)\b|合计|合計|总计|總計|小计|小計|共|备注|備註|制表|打印"
     r"|합계|총계|비고|備考|итого|всего|(?:summe|gesamt|totale?s?)\b",
     re.IGNORECASE,
 )
+
+
+class EmptyTable(InputError):
+    """The file has not even a header."""
 
 
 class MissingColumn(InputError):
@@ -70,8 +72,8 @@ class _Found:
 
     def body(self) -> Iterator[NumberedRow]:
         for count, row in enumerate(dropwhile(lambda row: row[0] <= self.header.number, self.sheet.rows())):
-            if count >= _MAX_ROWS:
-                raise too_many_rows(self.sheet.place, f"over {count:,} rows")
+            if count >= self.header.kind.most_rows:
+                raise too_many_rows(self.sheet.place, f"over {count:,} rows", self.header.kind.limit)
             yield row
 
 
@@ -84,6 +86,7 @@ def read_table(
     *,
     encoding: str | None = None,
     is_known: WordTest = lambda word: False,
+    kind: TableKind = BOX_LIST,
 ) -> Table:
     """Reads the given fields. `columns` holds the user's --column choices.
 
@@ -91,11 +94,14 @@ def read_table(
     the encoding.
     """
     # One set of choices serves a load list and its schedule, and only the list can do without its cranes.
-    choices = {field: header for field, header in checked_choices(columns).items() if header or field not in required}
+    choices = checked_choices(columns, kind)
+    choices = {field: header for field, header in choices.items() if header or field not in required}
     scorers = {field: (scorers or {}).get(field, by_header) for field in (*required, *optional)}
-    sheets, decoded = _sheets(path, choices.get(SHEET), encoding, is_known)
+    sheets, decoded = _sheets(
+        path, choices.get(SHEET), encoding, lambda word: _is_foreign_header(word, kind) or is_known(word.strip())
+    )
     try:
-        found, choice = _find_table(str(path), sheets, scorers, required, choices)
+        found, choice = _find_table(str(path), sheets, scorers, required, choices, kind)
     except InputError as fault:
         raise type(fault)(f"{fault} {decoded.doubt}") if decoded.doubt else fault from None
     place, header = found.sheet.place, found.header
@@ -105,7 +111,9 @@ def read_table(
     notices += [f"{place}: {notice}" for notice in (*_guesses(header, choice, required), *choice.notices)]
     numbers, by_column, left_out = _read_body(found, choice.columns, required)
     if left_out:
-        notices.append(f"{place}: left out {_row_list(left_out)}, with a total, a remark or a header but no box.")
+        notices.append(
+            f"{place}: left out {_row_list(left_out)}, with a total, a remark or a header but no {kind.item}."
+        )
     cells, headers = {}, {}
     for field in filter(choice.columns.__contains__, scorers):
         column = _only_column(found, field, choice.columns[field], by_column)
@@ -118,7 +126,7 @@ def _sheets(
 ) -> tuple[list[Sheet], Decoded]:
     content = read_bytes(path)
     if not is_workbook(content):
-        decoded = decode(content, str(path), encoding, lambda word: _is_foreign_header(word) or is_known(word.strip()))
+        decoded = decode(content, str(path), encoding, is_known)
         return text_sheets(decoded.text, str(path)), decoded
     sheets = workbook_sheets(content, str(path))
     if choice is None or len(sheets) == 1:
@@ -128,20 +136,27 @@ def _sheets(
     raise InputError(f"{path} has no sheet {quoted(choice)}. Choose one of {_sheet_list(sheets)}.")
 
 
-def _is_foreign_header(word: str) -> bool:
+def _is_foreign_header(word: str, kind: TableKind) -> bool:
     """Whether a header is known for more than its ASCII, which every code page reads alike."""
     foreign = re.sub(r"[\x00-\x7f]", "", word)
-    return bool(field_of(foreign) or (field_of(word) and not field_of(word.encode("ascii", "ignore").decode())))
+    plain = word.encode("ascii", "ignore").decode()
+    return bool(field_of(foreign, kind) or (field_of(word, kind) and not field_of(plain, kind)))
 
 
 def _find_table(
-    path: str, sheets: list[Sheet], scorers: Mapping[str, Scorer], required: Sequence[str], choices: Mapping[str, str]
+    path: str,
+    sheets: list[Sheet],
+    scorers: Mapping[str, Scorer],
+    required: Sequence[str],
+    choices: Mapping[str, str],
+    kind: TableKind,
 ) -> tuple[_Found, ColumnChoice]:
     tried: list[_Found] = []
     faults: list[InputError] = []
     for sheet in sheets:
         try:
-            tried += [_Found(sheet, header) for header in find_headers(sheet.rows(), [*scorers], required, choices)]
+            headers = find_headers(sheet.rows(), [*scorers], required, choices, kind)
+            tried += [_Found(sheet, header) for header in headers]
         except InputError as fault:  # With the wrong separator, sound quotation marks can look broken.
             if sheet.name:
                 raise
@@ -152,7 +167,9 @@ def _find_table(
     elif faults:
         raise faults[0]
     if not tried:
-        raise InputError(f"{path} is empty. It needs the headers {', '.join(required)}, then a row for each box.")
+        raise EmptyTable(
+            f"{path} is empty. It needs the headers {', '.join(required)}, then a row for each {kind.item}."
+        )
     # Where no row names every required field, the values may still show the rest.
     scored = [(found, _choose(found, scorers, choices)) for found in sorted(tried, key=_rank)[:_HEADERS_SCORED]]
     usable = {
@@ -170,7 +187,7 @@ def _choose(found: _Found, scorers: Mapping[str, Scorer], choices: Mapping[str, 
 
     def is_listed(cells: Sequence[object]) -> bool:
         first = next(filter(None, map(cell_text, cells)), "")
-        return first not in headers and not _REMARK.match(first)
+        return first not in headers and not REMARK.match(first)
 
     columns = survey(headers, (cells for _, cells in found.body() if is_listed(cells)))
     return choose_columns(found.header, columns, scorers, choices)
@@ -179,7 +196,8 @@ def _choose(found: _Found, scorers: Mapping[str, Scorer], choices: Mapping[str, 
 def _is_a_box(header: HeaderRow, scorers: Mapping[str, Scorer]) -> bool:
     """Whether the row that was taken for the header is the first box of a list that has none."""
     cells = survey(header.headers, iter([header.headers]))
-    return any(scorers["container"](cell, Claim.NONE) > Claim.DOUBTFUL for cell in cells if cell.values)
+    scorer = scorers.get("container", by_header)
+    return any(scorer(cell, Claim.NONE) > Claim.DOUBTFUL for cell in cells if cell.values)
 
 
 def _rank(found: _Found) -> tuple[int, ...]:
@@ -257,9 +275,9 @@ def _read_body(
     rows: list[list[str]] = []
     numbers, left_out = [], []
     for number, cells in found.body():
-        if len(rows) * len(wanted) > 20 * _MAX_ROWS:
+        if len(rows) * len(wanted) > _MAX_CELLS:
             raise too_many_rows(found.sheet.place, f"over {len(rows):,} rows")
-        if len(cells) > len(header.headers) and wanted[-1] >= len(wanted):
+        if len(cells) > len(header.headers) and (wanted[-1] >= len(wanted) or not header.kind.ignores_extra_cells):
             _check_width(found, number, cells)
         row = [cell_text(cells[column]) if column < len(cells) else "" for column in wanted]
         filled = [next(filter(None, (row[index] for index in indices)), "") for indices in needed]
@@ -274,7 +292,7 @@ def _read_body(
 def _is_remark(cells: Sequence[object], required_cells: Sequence[str]) -> bool:
     """Whether a row is a total or a comment. One that could be a box, however it is named, is not."""
     first = next(filter(None, map(cell_text, cells)), "")
-    if not _REMARK.match(first):
+    if not REMARK.match(first):
         return False
     if len(required_cells) == 1:  # No second cell then tells a box from a remark.
         return not is_box_number(required_cells[0]) and (first == required_cells[0] or not first.startswith("#"))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from layouts.base.errors import InputError
-from layouts.base.limits import MAX_CONTAINERS
+from layouts.formats.tables.headers import BOX_LIST
 
 NumberedRow = tuple[int, Sequence[object]]
 
@@ -31,8 +31,8 @@ class Sheet:
     notices: tuple[str, ...] = ()
 
 
-def too_many_rows(place: str, rows: str) -> InputError:
-    return InputError(f"{place} has {rows}; the limit is {MAX_CONTAINERS:,} boxes. Split the list.")
+def too_many_rows(place: str, rows: str, limit: str = BOX_LIST.limit) -> InputError:
+    return InputError(f"{place} has {rows}; the limit is {limit}. Split the list.")
 
 
 def text_sheets(text: str, place: str) -> list[Sheet]:
