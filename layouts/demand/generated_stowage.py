@@ -116,7 +116,7 @@ def _worked_part(
     width = math.ceil(max(cells / (depth + height), min(math.sqrt(_ROWS_PER_TIER * cells), len(across))))
     tiers = math.ceil(cells / width) if cells else 1
     depth = math.ceil(tiers * depth / (depth + height))
-    first = rng.integers(len(across) - width + 1)
+    first = int(rng.integers(len(across) - width + 1))
     return across[first : first + width], hold[len(hold) - depth :], deck[: tiers - depth]
 
 
