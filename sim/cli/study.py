@@ -47,6 +47,20 @@ def study(
             "--sweep", "KEY=V1,V2", "Try these values of a scenario key, in place of the experiments. May be repeated."
         ),
     ] = None,
+    size: Annotated[
+        str | None,
+        _option(
+            "--size",
+            "KEY[=LOW..HIGH]",
+            "Find the smallest value that keeps --goal: of fleet, cranes or any scenario key with a number.",
+        ),
+    ] = None,
+    goal: Annotated[
+        str | None,
+        _option(
+            "--goal", "TEXT", 'By default "p90 time_in_port_s within 2%". Or as in "mean ship_time_s at most 5400".'
+        ),
+    ] = None,
     seeds: Annotated[int | None, _option("--seeds", "N", "Seeds for each case: 10, or 2 with --quick.")] = None,
     fleets: Annotated[
         str | None, _option("--fleets", "N,N", "Fleet sizes, if not those around the scenario's.")
@@ -60,7 +74,7 @@ def study(
     *,
     settings: Settings,
 ) -> None:
-    """Compare solvers, fleet sizes, AGV speeds and routes over many seeds, in tables and figures."""
+    """Compare solvers, fleet sizes, AGV speeds and routes over many seeds, or size the fleet to a goal."""
     from sim.study import Design
     from sim.study.folder import StudyFolder
     from sim.study.idle_flags import idle_flags
@@ -74,6 +88,8 @@ def study(
         fleets=_counts("--fleets", fleets),
         boxes=_counts("--boxes", boxes),
         quick=quick,
+        size=size,
+        goal=goal,
     )
     cargo = introduce_ahead(design.settings, list(STRATEGIES))
     notify_idle(idle_flags(design))

@@ -43,12 +43,14 @@ class Design:
     """One field for each flag of `quaysim study`. `settings` holds the scenario, and the flags of a single run."""
 
     settings: Settings = field(default_factory=Settings)
-    experiments: tuple[str, ...] = ()  # all of them if empty, unless there is a sweep
+    experiments: tuple[str, ...] = ()  # all of them if empty, unless there is a sweep or a size
     sweeps: tuple[str, ...] = ()  # "agvs.loaded_m_s=3,4,5"
     seeds: int | None = None
     fleets: tuple[int, ...] = ()
     boxes: tuple[int, ...] = ()
     quick: bool = False
+    size: str | None = None  # "agvs.count=4..20"
+    goal: str | None = None  # "p90 time_in_port_s within 2%"
 
     def __post_init__(self) -> None:
         for name in self.experiments:
@@ -59,6 +61,8 @@ class Design:
                 )
         if self.seeds is not None and not 1 <= self.seeds <= MOST_SEEDS:
             raise InputError(f"--seeds is {self.seeds}. Give how many seeds each case runs on, from 1 to {MOST_SEEDS}.")
+        if self.goal is not None and self.size is None:
+            raise InputError("--goal needs a key to size. Add one, as in --size fleet.")
         for name in ("schedule", "time_limit"):
             if getattr(self.settings, name) is not None:
                 raise InputError(f"A study searches for a count of evaluations in every run. Leave out {name}.")
@@ -66,7 +70,7 @@ class Design:
 
     @property
     def chosen(self) -> tuple[str, ...]:
-        if not (self.experiments or self.sweeps):
+        if not (self.experiments or self.sweeps or self.size is not None):
             return EXPERIMENTS
         return tuple(name for name in EXPERIMENTS if name in self.experiments)
 
@@ -106,6 +110,8 @@ class Design:
         """The command line that repeats the study, without its folder."""
         words = ["--quick"] * self.quick
         words += [word for sweep in self.sweeps for word in ("--sweep", sweep)]
+        for flag, text in (("--size", self.size), ("--goal", self.goal)):
+            words += [flag, text] if text else []
         lists = {"--experiment": self.experiments, "--fleets": self.fleets, "--boxes": self.boxes}
         for flag, values in (lists | {"--seeds": (self.seeds,) if self.seeds else ()}).items():
             words += [flag, ",".join(map(str, values))] if values else []

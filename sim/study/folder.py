@@ -13,7 +13,7 @@ from layouts.base.files import FilePath, written_whole
 from layouts.formats.tables.writing import write_table
 from sim.analysis.measures import Measures
 from sim.shell import command_line
-from sim.study.outline import Entry, Outline
+from sim.study.outline import Entry, Outline, Sizing
 from sim.study.run_requests import Outcome
 from sim.words import counted, listed
 
@@ -55,11 +55,14 @@ class StudyFolder:
             needed.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{needed}: the folder cannot be made ({error.strerror}). Choose another.") from None
+        self.write_outline(outline)
+
+    def write_outline(self, outline: Outline) -> None:
         with written_whole(self.outline_file) as draft:
             draft.write_text(json.dumps({"format": FORMAT} | asdict(outline), indent=1), encoding="utf-8")
 
-    def begun(self) -> list[Entry]:
-        return self.read_outline().entries if os.path.exists(self.outline_file) else []
+    def begun(self) -> Outline | None:
+        return self.read_outline() if os.path.exists(self.outline_file) else None
 
     def read_outline(self) -> Outline:
         try:
@@ -68,6 +71,7 @@ class StudyFolder:
                 keys |= {
                     "entries": [Entry(**_known(one, Entry)) for one in keys["entries"]],
                     "basis": dict(keys["basis"]),
+                    "sizing": Sizing(**_known(keys["sizing"], Sizing)) if keys.get("sizing") else None,
                 }
                 return Outline(**_known(keys, Outline))
         except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):

@@ -7,6 +7,7 @@ from layouts.scenario.reading import KEY_OF_FLAG, parse_assignment
 from optimiser.solvers.baselines.aga_settings import AgaSettings
 from sim.settings import Settings
 from sim.study.design import EXPERIMENTS, Design
+from sim.study.sizing.candidates import key_of
 from sim.study.sweeps import parse_sweeps
 
 _SWEEP = "--sweep"
@@ -20,19 +21,22 @@ _BY_STRATEGY = {"speed", "strategies", "routing"}
 def idle_flags(design: Design) -> Iterator[tuple[str, str]]:
     """Each such flag, with the reason."""
     settings, swept = design.settings, {sweep.key for sweep in parse_sweeps(design.sweeps)}
-    readers, chosen = _readers(design), {*design.chosen, *[_SWEEP] * bool(swept)}
+    readers, chosen = _readers(design), {*design.chosen, *[_SWEEP] * bool(swept or design.size)}
+    taken = "--sweep takes its place"
+    if design.size:  # Without a range, the key's own value sets one.
+        swept, taken = swept | {key_of(design.size) if "=" in design.size else ""}, "--size takes its place"
     for name in (*(one.name for one in fields(Settings)[1:]), "fleets", "boxes", "quick"):
         given, plain = (settings, Settings()) if hasattr(settings, name) else (design, Design())
         if getattr(given, name) == getattr(plain, name):
             continue
         flag, own = "--" + name.replace("_", "-"), readers.get(name, _ALL)
         if chosen == {_SWEEP} and swept == {KEY_OF_FLAG.get(name)}:
-            yield flag, "--sweep takes its place"
+            yield flag, taken
         elif not own & chosen:
             yield flag, f"in this study it would count only for --experiment {','.join(sorted(own - {_SWEEP}))}"
     for text in settings.set:
         if chosen == {_SWEEP} and swept == {parse_assignment(text)[0]}:
-            yield f"--set {text}", "--sweep takes its place"
+            yield f"--set {text}", taken
 
 
 def _readers(design: Design) -> dict[str, set[str]]:

@@ -8,6 +8,9 @@ from typing import Any
 
 from sim.words import counted
 
+SIZING = "sizing"
+"""The `experiment` of the rows that `--size` adds."""
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -27,6 +30,17 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
+class Sizing:
+    """What `--size` and `--goal` ask. Its rows join the outline round by round."""
+
+    key: str
+    values: list[str]  # in the order in which they are preferred
+    goal: str | None
+    refused: dict[str, str]  # why the scenario cannot take a value, for those that the search has met
+    is_over: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Outline:
     scenario: str
     command: str
@@ -40,10 +54,19 @@ class Outline:
     """Everything that the results depend on, by a name that the user knows. A study resumes only on the same."""
     entries: list[Entry]
     files: list[str] = field(default_factory=list)  # as its commands and notices spell them
+    sizing: Sizing | None = None
 
     @property
     def runs(self) -> int:
         return len({entry.key for entry in self.entries})
+
+    @property
+    def expected_runs(self) -> int:
+        """A sizing tends to make a third of the runs that it could, and has some to go until it is over."""
+        if self.sizing is None or self.sizing.is_over:
+            return self.runs
+        others = len({entry.key for entry in self.entries if entry.experiment != SIZING})
+        return max(self.runs + self.seeds, others + len(self.sizing.values) * self.seeds // 3)
 
     @property
     def caution(self) -> str | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from layouts.base.files import written_whole
 from sim.file_names import FILE_KEYS, without_folders
-from sim.report.page import Chart, Command, PageSection, PageTable, Piece, Text, write_page
+from sim.report.page import Chart, Command, Lead, PageSection, PageTable, Piece, Text, write_page
 from sim.report.style import figure_style
 from sim.study.experiments.answer import LABELS, PLANNED, SIMULATED, Answer, Drawing
 from sim.study.experiments.cycling import answer_cycling
@@ -17,7 +17,8 @@ from sim.study.experiments.routing import answer_routing
 from sim.study.experiments.solvers import answer_solvers
 from sim.study.experiments.strategies import answer_strategies
 from sim.study.folder import Row, StudyFolder
-from sim.study.outline import Outline
+from sim.study.outline import SIZING, Outline
+from sim.study.sizing.answer import answer_sizing
 from sim.words import counted, listed, told_apart
 
 _ANSWERS = {
@@ -36,12 +37,14 @@ _MOST_ROWS_SHOWN = 5000
 
 
 def answers_of(outline: Outline, rows: list[Row]) -> list[Answer]:
-    """An answer for each experiment and sweep, from its sound runs."""
+    """An answer for the sizing, and for each experiment and sweep, from its sound runs."""
+    sized = [answer_sizing(outline, rows)] if any(row["experiment"] == SIZING for row in rows) else []
+    rows = [row for row in rows if row["experiment"] != SIZING]
     swept = list(dict.fromkeys(row["value"] for row in rows if row["setting"] in FILE_KEYS))
     names = dict(zip(swept, told_apart(map(without_folders(outline.files), swept)), strict=True))
     rows = [row | {"value": names[row["value"]]} if row["setting"] in FILE_KEYS else row for row in rows]
     sound = Rows([row | {"solve_time_ms": 1000 * row["solve_time_s"]} for row in rows if not row["problem"]])
-    return [
+    return sized + [
         _ANSWERS[experiment](outline, of_setting)
         for experiment, own in sound.by("experiment").items()
         for of_setting in own.by("setting").values()
@@ -77,17 +80,19 @@ def _on_whole_seeds(outline: Outline, rows: list[Row]) -> list[Row]:
     """Seeds differ by more than cases do, so a seed counts in an experiment only once all cases have run on it."""
     ended = {row["key"] for row in rows}
     lacking = {(one.experiment, one.setting, one.seed) for one in outline.entries if one.key not in ended}
+    lacking = {one for one in lacking if one[0] != SIZING}  # It allows for the runs that it lacks.
     return [row for row in rows if (row["experiment"], row["setting"], row["seed"]) not in lacking]
 
 
 def _unfinished(outline: Outline, rows: list[Row], compared: list[Row], draws: bool) -> list[Piece]:
-    if (done := len({row["key"] for row in rows})) == outline.runs:
+    if (done := len({row["key"] for row in rows})) == outline.expected_runs:
         return []
-    seeds = [f"{name} {len(own.by('seed'))}" for name, own in Rows(compared).by("experiment").items()]
-    words = f"This study is not finished: {done:,} of its {counted(outline.runs, 'run')} are done. "
+    seeds = [f"{name} {len(own.by('seed'))}" for name, own in Rows(compared).by("experiment").items() if name != SIZING]
+    total = "about " * (outline.expected_runs > outline.runs) + counted(outline.expected_runs, "run")
+    words = f"This study is not finished: {done:,} of its {total} are done. "
     if seeds:
         words += f"An experiment counts only the seeds on which all of its cases have run: {listed(seeds)}. "
-    else:
+    elif not compared:
         words += "No experiment has run all of its cases on one seed, so there are no findings yet. "
     words += "If it has stopped, give its command again, with this folder, to resume."
     return [Text(words + " Figures are drawn when it ends, or at Ctrl-C." * (not draws), warning=True)]
@@ -102,7 +107,10 @@ def _overview(outline: Outline, answers: list[Answer], rows: list[Row], warnings
         )
     if outline.caution:
         pieces.append(Text(outline.caution, warning=True))
-    pieces += [Text(f"{answer.title}: {answer.findings[0]}") for answer in answers]
+    for answer in answers:
+        pieces.append(
+            Lead(answer.findings[: answer.lead]) if answer.lead else Text(f"{answer.title}: {answer.findings[0]}")
+        )
     pieces += [Command(f"{outline.command} -o study"), Text(how_to_read(outline)), *map(Text, outline.notices)]
     return PageSection("In short", pieces)
 

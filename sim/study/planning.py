@@ -25,8 +25,10 @@ from sim.settings import Settings
 from sim.study.breakdowns import VARIABILITY, crane_work_s, drawn_breakdowns, machines_of
 from sim.study.design import NO_RACKS, STRATEGY_SOLVERS, WAYS_OF_WORKING, WITH_RACKS, Design
 from sim.study.identity import files_by_content, run_flags, scenario_keys
-from sim.study.outline import Entry, Outline
+from sim.study.outline import SIZING, Entry, Outline, Sizing
 from sim.study.run_requests import RunRequest, request_for
+from sim.study.sizing.candidates import key_of, parse_candidates, value_in
+from sim.study.sizing.goal import parse_goal
 from sim.study.sweeps import Sweep, parse_sweeps
 from sim.words import listed
 
@@ -58,14 +60,17 @@ class _Site(NamedTuple):
     crane_work_s: float
 
 
-def plan_study(design: Design, begun: Sequence[Entry] = ()) -> tuple[Outline, list[RunRequest]]:
-    """The rows of the study, and the distinct runs behind them. `begun` are the rows that its folder has already."""
-    return _Planner(design, begun).plan()
+def plan_study(design: Design, begun: Outline | None = None) -> tuple[Outline, list[RunRequest]]:
+    """The rows of the study, and the distinct runs behind them. `begun` is what its folder holds already."""
+    return Planner(design, begun).plan()
 
 
-class _Planner:
-    def __init__(self, design: Design, begun: Sequence[Entry] = ()) -> None:
-        self.design, self.begun, self.sweeps = design, begun, parse_sweeps(design.sweeps)
+class Planner:
+    """Lays each case out once, however often it is asked."""
+
+    def __init__(self, design: Design, begun: Outline | None = None) -> None:
+        self.design, self.sweeps = design, parse_sweeps(design.sweeps)
+        self.begun = begun.entries if begun else []
         self.base = replace(with_full_paths(design.settings), iterations=design.iterations, stall=None)
         self.read, self.lay_out = cache(read_bytes), cache(_lay_out)
         policy_of(self.base.dispatch)  # One that cannot be used is refused here, and not by each of its runs.
@@ -80,19 +85,22 @@ class _Planner:
             self.require(replace(self.base, agvs=fleet, strategy="random"), f"--fleets {fleet}")
         for count in design.boxes:
             self.require(replace(self.base, containers=count), f"--boxes {count}")
+        self.sizing = None if design.size is None else self.sizing_of(design.size, begun and begun.sizing)
 
     def plan(self) -> tuple[Outline, list[RunRequest]]:
         design = self.design
         cases = [case for name in design.chosen for case in self.possible(name, list(self.cases(name)))]
         cases += [case for sweep in self.sweeps for case in self.sweep_cases(sweep)]
-        if not cases:
+        if not cases and not self.sizing:
             raise InputError(f"There is nothing to run. {' '.join(self.notices)} Choose another experiment.")
         for solver, unable in {(case.settings.solver, self.site(case.settings).unable) for case in cases}:
             check_solver(solver, unable)
         runs = [self.run(case, number) for case in cases for number in range(design.seed_count)]
+        runs += self.begun_sizing_runs()
         requests = {request.key: request for _, request in runs}
         files = files_named(design.settings, {}).union(
-            *(files_named(case.settings, dict(self.site(case.settings).scenario.cargo)) for case in cases)
+            files_named(self.base, dict(self.own.scenario.cargo)) if self.sizing else (),
+            *(files_named(case.settings, dict(self.site(case.settings).scenario.cargo)) for case in cases),
         )
         outline = Outline(
             scenario=self.own.scenario.name,
@@ -106,6 +114,7 @@ class _Planner:
             basis=self.basis(),
             entries=[entry for entry, _ in runs],
             files=sorted(files),
+            sizing=self.sizing,
         )
         return outline, _in_order_of_work(requests)
 
@@ -202,12 +211,56 @@ class _Planner:
                     yield _Case("cycling", replace(working(dual_cycle, twin_lift), agvs=fleet), WAY_OF_WORKING, way)
 
     def sweep_cases(self, sweep: Sweep) -> Iterator[_Case]:
-        if sweep.key in ("cargo.containers", "cargo.discharges") and not self.generated:
-            raise InputError(f"--sweep {sweep.key} generates cargo, but a file gives the cargo. Leave one out.")
+        self.check_generates("--sweep", sweep.key)
         for value in sweep.values:
             settings = sweep.applied(self.base, value)
             self.require(settings, f"--sweep {sweep.key}={value}")
             yield _Case("sweep", settings, sweep.key, value)
+
+    def check_generates(self, flag: str, key: str) -> None:
+        if key in ("cargo.containers", "cargo.discharges") and not self.generated:
+            raise InputError(f"{flag} {key} generates cargo, but a file gives the cargo. Leave one out.")
+
+    def sizing_of(self, text: str, begun: Sizing | None) -> Sizing:
+        """Only one value is laid out here, since a large terminal takes seconds and the search meets few."""
+        key = key_of(text)
+        parse_goal(self.design.goal)
+        self.check_generates("--size", key)
+        check_solver(self.base.solver, self.own.unable)
+        # A scenario may give its machines by their names or places, and not by a count.
+        counts = dict(
+            zip(("agvs.count", "blocks.count", "quay_cranes.count"), map(len, self.own.machines), strict=True)
+        )
+        if (own := counts.get(key, value_in(self.own.scenario.model_dump(), key))) is None and "=" not in text:
+            try:
+                self.site(_sizing_case(self.base, key, "1").settings)
+            except InputError as error:
+                if "no key" in str(error):
+                    raise InputError(f"--size: {str(error).removeprefix('--set: ')}") from None
+        values = parse_candidates(text, own, self.design.seed_count).values
+        nearest_first = sorted(
+            values, key=lambda value: abs(float(value) - (own if isinstance(own, int | float) else 0))
+        )
+        if all(self.refusal(_sizing_case(self.base, key, value).settings) for value in nearest_first):
+            place = f"--size {text}: the scenario takes none of these values. At {nearest_first[0]}"
+            self.require(_sizing_case(self.base, key, nearest_first[0]).settings, place)
+        return Sizing(key, list(values), self.design.goal, begun.refused if begun else {})
+
+    def sizing_refusal(self, value: str) -> str:
+        assert self.sizing
+        return self.refusal(_sizing_case(self.base, self.sizing.key, value).settings)
+
+    def sizing_run(self, value: str, number: int) -> tuple[Entry, RunRequest]:
+        assert self.sizing
+        return self.run(_sizing_case(self.base, self.sizing.key, value), number)
+
+    def begun_sizing_runs(self) -> Iterator[tuple[Entry, RunRequest]]:
+        """Those that do not fit are another study's, which its folder will say."""
+        values = self.sizing.values if self.sizing else ()
+        for entry in self.begun:
+            fits = entry.experiment == SIZING and entry.value in values and entry.seed >= self.base.seed
+            if fits and not self.sizing_refusal(entry.value):
+                yield self.sizing_run(entry.value, entry.seed - self.base.seed)
 
     def possible(self, experiment: str, cases: list[_Case]) -> list[_Case]:
         """The cases that the terminal can take. A notice names the others."""
@@ -283,7 +336,14 @@ class _Planner:
             "--iterations": design.iterations,
             "--stall": design.stall,
         }
+        if self.sizing:  # The goal is left out: the same runs serve any.
+            key, values = self.sizing.key, self.sizing.values
+            basis["--size"] = f"{len(values)} values of {key} from {values[0]} to {values[-1]}"
         return dict(json.loads(json.dumps(basis)))
+
+
+def _sizing_case(base: Settings, key: str, value: str) -> _Case:
+    return _Case(SIZING, Sweep(key, ()).applied(base, value), key, value)
 
 
 def basis_of(request: RunRequest) -> dict[str, Any]:

@@ -57,23 +57,30 @@ class Runner:
         for notice in self.outline.notices:
             self.notify(notice)
         if self.outcomes:
-            self.notify(f"Resuming, with {len(self.outcomes):,} of {counted(outline.runs, 'run')} done.")
-        self.progress(len(self.outcomes), outline.runs)
+            self.notify(f"Resuming, with {len(self.outcomes):,} of {counted(outline.expected_runs, 'run')} done.")
+        self.progress(len(self.outcomes), outline.expected_runs)
 
-    def make(self, requests: Sequence[RunRequest]) -> None:
+    def grow(self, outline: Outline) -> None:
+        """Takes an outline that has all the rows of the last."""
+        self.outline = outline
+        if self.folder:
+            self.folder.write_outline(outline)
+
+    def make(self, requests: Sequence[RunRequest], batch: int = 2) -> None:
+        """`batch` is as in `on_cores`."""
         left = [request for request in requests if request.key not in self.outcomes]
         if not left:
             return
         if not self._next_write_s:
             self.write_more(self.outline, self.rows)
         if self.scheduler is None:
-            source = on_cores(perform, left, self.workers)
+            source = on_cores(perform, left, self.workers, batch)
         else:
             source = on_cluster(perform, left, self.scheduler, self.notify)
         with closing(source):
             for outcome in source:
                 self._keep(outcome)
-                self.progress(len(self.outcomes), self.outline.runs)
+                self.progress(len(self.outcomes), self.outline.expected_runs)
 
     def finish(self) -> list[Row]:
         rows = self.rows

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from layouts.base.errors import InputError
@@ -10,18 +10,22 @@ from layouts.base.files import FilePath
 from sim.study.design import Design
 from sim.study.folder import Row, StudyFolder
 from sim.study.outline import Outline
-from sim.study.planning import plan_study
-from sim.study.run_requests import RunRequest
+from sim.study.planning import Planner
 from sim.study.runner import Runner, silent
+from sim.study.sizing.search import next_runs
+from sim.study.sizing.verdict import Verdict, tried_of, verdict_of
+
+_WORKERS_KEPT = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """What `run_study` returns: how many rows `runs.csv` has, the findings, and the runs that failed."""
+    """What `run_study` returns: how many rows `runs.csv` has, the findings, the failed runs and any sizing."""
 
     rows: int
     findings: dict[str, list[str]]  # by the title of the experiment
     failures: dict[str, str]  # what went wrong, by the command of the run
+    sizing: Verdict | None = None
 
 
 def run_study(
@@ -42,9 +46,9 @@ def run_study(
 
     folder = StudyFolder(path)
     runner = Runner(folder, workers, scheduler, progress, notify, partial(write_study_page, folder, draws=False))
-    requests = _begin(design, folder, runner)
+    work = _begin(design, folder, runner)
     try:
-        runner.make(requests)
+        work()
     except (KeyboardInterrupt, InputError):
         with suppress(InputError):  # The reason for the stop is what the user must hear.
             for draws in (False, True):  # Drawing takes seconds, for which the user may not wait.
@@ -56,7 +60,8 @@ def run_study(
     if outline.caution:
         notify(outline.caution)
     failures = {row["command"]: row["problem"] for row in rows if row["problem"]}
-    return Summary(len(rows), {answer.title: answer.findings for answer in answers}, failures)
+    sizing = verdict_of(outline, rows) if outline.sizing else None
+    return Summary(len(rows), {answer.title: answer.findings for answer in answers}, failures, sizing)
 
 
 def make_runs(
@@ -69,11 +74,32 @@ def make_runs(
 ) -> tuple[Outline, list[Row]]:
     """All of a study but its page."""
     runner = Runner(folder, workers, scheduler, progress, notify)
-    runner.make(_begin(design, folder, runner))
+    _begin(design, folder, runner)()
     return runner.outline, runner.finish()
 
 
-def _begin(design: Design, folder: StudyFolder, runner: Runner) -> list[RunRequest]:
-    outline, requests = plan_study(design, folder.begun())
+def _begin(design: Design, folder: StudyFolder, runner: Runner) -> Callable[[], None]:
+    """Finds the input's faults and takes the folder. What it returns makes the runs."""
+    planner = Planner(design, folder.begun())
+    outline, requests = planner.plan()
     runner.begin(outline)
-    return requests
+
+    def work() -> None:
+        runner.make(requests)
+        if outline.sizing:
+            _size(planner, runner)
+
+    return work
+
+
+def _size(planner: Planner, runner: Runner) -> None:
+    """Each round's rows are stored before they are run, so a study that resumes first finishes its round."""
+    while (sizing := (outline := runner.outline).sizing) and not sizing.is_over:
+        tried = tried_of(outline, runner.rows)
+        asked = [(tried.names[place], seed) for place, seed in next_runs(tried.table, tried.values, tried.goal)]
+        refused = {value: reason for value, _ in asked if (reason := planner.sizing_refusal(value))}
+        runs = [] if refused else [planner.sizing_run(value, seed) for value, seed in asked]
+        sizing = replace(sizing, refused=sizing.refused | refused, is_over=not asked)
+        runner.grow(replace(outline, sizing=sizing, entries=[*outline.entries, *(entry for entry, _ in runs)]))
+        runner.make([request for _, request in runs], _WORKERS_KEPT)
+    runner.progress(outline.runs, outline.runs)

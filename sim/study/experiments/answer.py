@@ -66,6 +66,7 @@ class Answer:
     drawings: list[Drawing]
     tables: list[PageTable]
     findings: list[str]  # the first is the headline
+    lead: int = 0  # If so many of them answer the user's own question, the page opens with these.
 
 
 def mean_headers(columns: Sequence[str]) -> list[str]:

@@ -10,7 +10,7 @@ from sim.settings import Settings
 from sim.study.design import EXPERIMENTS, Design
 from sim.study.identity import run_key
 from sim.study.idle_flags import idle_flags
-from sim.study.planning import _Planner, plan_study
+from sim.study.planning import Planner, plan_study
 from sim.viewer.recording.checks import check_recording
 from sim.viewer.recording.record import make_film
 from sim.viewer.recording.shots import RecordOptions
@@ -91,7 +91,7 @@ def test_a_study_names_just_the_flags_that_change_none_of_its_runs(experiment, m
     sweeps = ("agvs.count=4,5",) * (experiment == "sweep")
     plain = Design(Settings(containers=4, iterations=99), (experiment,) * (not sweeps), sweeps, seeds=1, quick=True)
     # A terminal is slow to lay out, and only its scenario counts here.
-    site = _Planner(plain).own
+    site = Planner(plain).own
 
     def lay_out(settings):
         scenario = settings.load_scenario()
