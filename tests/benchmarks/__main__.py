@@ -37,6 +37,7 @@ NAMES = (
     "recording",
     "study",
     "many_runs",
+    "sizing",
 )
 
 

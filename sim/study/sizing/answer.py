@@ -86,7 +86,7 @@ def _sureness(verdict: Verdict, seeds: int, goal: Goal) -> Iterator[str]:
     if verdict.runs < verdict.runs_of_every_value:
         yield (
             f"That took {verdict.runs:,} of the {verdict.runs_of_every_value:,} runs that trying every value would. "
-            f"The chance that those would give the same answer is {_chance(verdict.chance_same or 0)}."
+            f"The search puts the chance that those would give the same answer at {_chance(verdict.chance_same or 0)}."
         )
     else:
         yield f"That took all {verdict.runs:,} runs, of every value on every seed."
@@ -107,7 +107,8 @@ def _sureness(verdict: Verdict, seeds: int, goal: Goal) -> Iterator[str]:
 
 
 def _chance(share: float) -> str:
-    return "over 99%" if share > 0.99 else f"about {share:.0%}"
+    """The guesses rest on a model, which is not to be trusted in its tails."""
+    return "over 95%" if share > 0.95 else f"about {share:.0%}"
 
 
 def _cautions(verdict: Verdict, sizing: Sizing, goal: Goal) -> Iterator[str]:

@@ -12,8 +12,8 @@ from sim.trace.replay import Floats
 
 DRAWS = 2000
 
-# What is expected of the arguments of `_covariances`, give or take a factor of e. It counts while runs are few.
-_EXPECTED = np.log([0.5, 1.0, 0.005, 0.03, 0.02, 0.3, 0.01])
+# What is expected of the `traits` of `_covariances`, give or take a factor of e. It counts while runs are few.
+_EXPECTED = np.log([0.5, 1.0, 0.005, 0.03, 0.02, 0.3, 0.01, 1.0])
 _FARTHEST = 5
 _MOST_RUNS_FITTED = 200
 
@@ -26,9 +26,9 @@ def guess_tables(table: Floats, values: Floats) -> Floats:
     (of_value, of_seed), least = np.nonzero(known), table[known].min()
     shift = 0 if least > 0 else 1 - least
     logs = np.log(table[known] + shift)
-    middle, gaps = logs.mean(), _gaps(values)
+    middle, places = logs.mean(), _places(values)
     fitted = random.permutation(len(logs))[:_MOST_RUNS_FITTED]
-    shared, own = _fit(gaps, of_value[fitted], of_seed[fitted], logs[fitted] - middle)
+    shared, own = _fit(places, of_value[fitted], of_seed[fitted], logs[fitted] - middle)
 
     # Matheron's rule: a draw that knows no run is corrected by what it got wrong at those that were made.
     draws = np.linalg.cholesky(own) @ random.standard_normal((DRAWS, *table.shape))
@@ -43,35 +43,35 @@ def guess_tables(table: Floats, values: Floats) -> Floats:
     return np.where(known, table, guesses.clip(min=0) if least >= 0 else guesses)
 
 
-def _gaps(values: Floats) -> Floats:
+def _places(values: Floats) -> Floats:
     """From 0 to 1, and by ratio, since a second AGV does more than a twentieth."""
     places = np.log(values if values.min() > 0 else values - values.min() + np.ptp(values) / len(values))
-    return np.asarray(np.abs(places[:, None] - places) / (np.ptp(places) or 1))
+    return np.asarray((places - places.min()) / (np.ptp(places) or 1))
 
 
-def _covariances(
-    gaps: Floats, curve: float, reach: float, bump: float, luck: float, drift: float, drift_reach: float, noise: float
-) -> tuple[Floats, Floats]:
+def _covariances(places: Floats, traits: Floats) -> tuple[Floats, Floats]:
     """Between values: what runs on any seeds share, and what those on one seed share besides.
 
     The `curve` is Matérn's of order 3/2, with a `bump` at each value. A seed has its `luck` at every value, a `drift`
-    that near values share, and `noise` in each run.
+    that near values share, and `noise` in each run. These may grow over the range, as they do in a crowd of AGVs.
     """
-    far, same = 3**0.5 * gaps / reach, np.eye(len(gaps))
+    curve, reach, bump, luck, drift, drift_reach, noise, growth = traits
+    gaps, same, scale = np.abs(places[:, None] - places), np.eye(len(places)), growth ** (2 * places - 1.5)
+    far = 3**0.5 * gaps / reach
     shared = curve**2 * (1 + far) * np.exp(-far) + bump**2 * same
-    return shared, luck**2 + drift**2 * np.exp(-gaps / drift_reach) + noise**2 * same
+    return shared, np.outer(scale, scale) * (luck**2 + drift**2 * np.exp(-gaps / drift_reach) + noise**2 * same)
 
 
-def _fit(gaps: Floats, of_value: Floats, of_seed: Floats, logs: Floats) -> tuple[Floats, Floats]:
+def _fit(places: Floats, of_value: Floats, of_seed: Floats, logs: Floats) -> tuple[Floats, Floats]:
     """The covariances that are likeliest, given the runs and what was expected."""
     pairs, is_same_seed = np.ix_(of_value, of_value), of_seed[:, None] == of_seed
 
     def surprise(offsets: Floats) -> float:
-        shared, own = _covariances(gaps, *np.exp(_EXPECTED + offsets))
+        shared, own = _covariances(places, np.exp(_EXPECTED + offsets))
         factor = cho_factor(shared[pairs] + own[pairs] * is_same_seed, check_finite=False)
         misfit = logs @ cho_solve(factor, logs, check_finite=False) + offsets @ offsets
         return float(misfit / 2 + np.log(factor[0].diagonal()).sum())
 
     bounds = [(-_FARTHEST, _FARTHEST)] * len(_EXPECTED)
     best = minimize(surprise, np.zeros_like(_EXPECTED), bounds=bounds, tol=1e-3, options={"eps": 1e-4})
-    return _covariances(gaps, *np.exp(_EXPECTED + best.x))
+    return _covariances(places, np.exp(_EXPECTED + best.x))

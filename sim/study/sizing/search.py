@@ -12,7 +12,7 @@ from sim.study.sizing.goal import Goal
 from sim.study.sizing.guesses import guess_tables
 from sim.trace.replay import Floats
 
-SURE_ENOUGH = 0.95
+SURE_ENOUGH = 0.98
 _FIRST_VALUES, _FIRST_SEEDS = 5, 2
 _LEAST_IN_A_ROUND, _ROUNDS_IN_A_TABLE = 4, 80
 _OUTCOMES = (-np.inf, -1.2, -0.4, 0.4, 1.2, np.inf)  # of a run, in standard deviations from what is expected of it
