@@ -57,7 +57,7 @@ class Runner:
         for notice in self.outline.notices:
             self.notify(notice)
         if self.outcomes:
-            self.notify(f"Resuming, with {len(self.outcomes):,} of {counted(outline.expected_runs, 'run')} done.")
+            self.notify(f"Resuming, with {len(self.outcomes):,} of {counted(outline.runs, 'run')} done.")
         self.progress(len(self.outcomes), outline.expected_runs)
 
     def grow(self, outline: Outline) -> None:

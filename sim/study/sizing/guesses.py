@@ -45,7 +45,7 @@ def guess_tables(table: Floats, values: Floats) -> Floats:
 
 def _places(values: Floats) -> Floats:
     """From 0 to 1, and by ratio, since a second AGV does more than a twentieth."""
-    places = np.log(values if values.min() > 0 else values - values.min() + np.ptp(values) / len(values))
+    places = np.log(values if values.min() > 0 else values - values.min() + (np.ptp(values) or 1) / len(values))
     return np.asarray((places - places.min()) / (np.ptp(places) or 1))
 
 
