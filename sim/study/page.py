@@ -87,11 +87,15 @@ def _on_whole_seeds(outline: Outline, rows: list[Row]) -> list[Row]:
 def _unfinished(outline: Outline, rows: list[Row], compared: list[Row], draws: bool) -> list[Piece]:
     if (done := len({row["key"] for row in rows})) == outline.expected_runs:
         return []
-    seeds = [f"{name} {len(own.by('seed'))}" for name, own in Rows(compared).by("experiment").items() if name != SIZING]
+    seeds = [
+        f"{len(own.by('seed'))} in the {name} experiment"
+        for name, own in Rows(compared).by("experiment").items()
+        if name != SIZING
+    ]
     total = "about " * (outline.expected_runs > outline.runs) + counted(outline.expected_runs, "run")
     words = f"This study is not finished: {done:,} of its {total} are done. "
     if seeds:
-        words += f"An experiment counts only the seeds on which all of its cases have run: {listed(seeds)}. "
+        words += f"Findings count only the seeds on which every case has run: {listed(seeds)}. "
     elif not compared:
         words += "No experiment has run all of its cases on one seed, so there are no findings yet. "
     words += "If it has stopped, give its command again, with this folder, to resume."
