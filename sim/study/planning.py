@@ -85,7 +85,7 @@ class Planner:
             self.require(replace(self.base, agvs=fleet, strategy="random"), f"--fleets {fleet}")
         for count in design.boxes:
             self.require(replace(self.base, containers=count), f"--boxes {count}")
-        self.sizing = None if design.size is None else self.sizing_of(design.size, begun and begun.sizing)
+        self.sizing = None if design.size is None else self.sizing_of(design.size, begun.sizing if begun else None)
 
     def plan(self) -> tuple[Outline, list[RunRequest]]:
         design = self.design

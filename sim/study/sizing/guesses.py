@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from sim.trace.replay import Floats
+from sim.trace.replay import Floats, Indices
 
 DRAWS = 2000
 
@@ -62,7 +62,7 @@ def _covariances(places: Floats, traits: Floats) -> tuple[Floats, Floats]:
     return shared, np.outer(scale, scale) * (luck**2 + drift**2 * np.exp(-gaps / drift_reach) + noise**2 * same)
 
 
-def _fit(places: Floats, of_value: Floats, of_seed: Floats, logs: Floats) -> tuple[Floats, Floats]:
+def _fit(places: Floats, of_value: Indices, of_seed: Indices, logs: Floats) -> tuple[Floats, Floats]:
     """The covariances that are likeliest, given the runs and what was expected."""
     pairs, is_same_seed = np.ix_(of_value, of_value), of_seed[:, None] == of_seed
 

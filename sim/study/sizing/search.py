@@ -7,6 +7,7 @@ NaN for a run that was not made. The choice depends on the table alone, so a stu
 from itertools import pairwise, product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.study.sizing.goal import Goal
 from sim.study.sizing.guesses import guess_tables
@@ -38,7 +39,7 @@ def next_runs(table: Floats, values: Floats, goal: Goal) -> list[Place]:
     return _proof(table, answer, np.median(figures, axis=0), goal)
 
 
-def _first_runs(unmade: np.ndarray) -> list[Place]:
+def _first_runs(unmade: NDArray[np.bool_]) -> list[Place]:
     """A few values from all over the range. Some may prove to be refused, and others then take their place."""
     count = len(unmade)
     if (~unmade).any(axis=1).sum() >= min(count, _FIRST_VALUES):
@@ -50,7 +51,7 @@ def _first_runs(unmade: np.ndarray) -> list[Place]:
     return [place for place in places if unmade[place]]
 
 
-def _worth(guesses: Floats, answers: np.ndarray) -> Floats:
+def _worth(guesses: Floats, answers: NDArray[np.intp]) -> Floats:
     """For each run of `guesses[draw, run]`, how alike the draws' answers are once its outcome is known (Gini)."""
     scores = (guesses - guesses.mean(axis=0)) / (guesses.std(axis=0) + 1e-12)
     gives = (answers[:, None] == np.unique(answers)).astype(np.float32)
