@@ -60,7 +60,7 @@ def traffic_aware_row():
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["plain", "traffic-aware"])
+    parser.add_argument("parts", nargs="*", default=["plain"], help="plain, traffic-aware or both")
     parts, rows = parser.parse_args(arguments).parts, []
     if "plain" in parts:
         rows += [row for name, settings in CASES.items() for row in plain_rows(name, settings)]

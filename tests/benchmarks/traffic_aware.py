@@ -9,6 +9,8 @@ from sim.engine.pipeline import make_run
 from sim.settings import Settings
 from tests.benchmarks.markdown import print_table
 
+FRESH_SEEDS = range(21, 29)
+
 
 def pair(settings, time_limit_s=None):
     return make_run(settings), make_run(replace(settings, traffic_aware=True, time_limit=time_limit_s))
@@ -32,7 +34,7 @@ def main(arguments=None):
     if rows:
         print_table(("above the lower bound", "plain", "traffic-aware", "its worst", "search, s"), rows)
     if "rush" in scenarios:
-        pairs = [pair(Settings("rush", cargo_seed=seed)) for seed in range(21, 29)]
+        pairs = [pair(Settings("rush", cargo_seed=seed)) for seed in FRESH_SEEDS]
         times_s = np.array([(plain.plan.makespan_s, plain.makespan_s, aware.makespan_s) for plain, aware in pairs])
         rows = [
             (
@@ -43,7 +45,10 @@ def main(arguments=None):
                 f"{aware:,.0f}",
                 f"{(plain - aware) / (plain - planned):.0%}",
             )
-            for seed, (planned, plain, aware) in [*enumerate(times_s, 1), ("mean", times_s.mean(axis=0))]
+            for seed, (planned, plain, aware) in [
+                *zip(FRESH_SEEDS, times_s, strict=True),
+                ("mean", times_s.mean(axis=0)),
+            ]
         ]
         print_table(
             ("`rush`, cargo seed", "planned, s", "simulated, s", "traffic cost", "traffic-aware, s", "won back"), rows
