@@ -164,3 +164,31 @@ DECISION = columns(
     ("arrival_in_s", "f4"),
     ("due_in_s", "f4"),
 )
+
+
+class PlanCause(IntEnum):
+    BREAKDOWN = 0
+    REPAIR = 1
+    CLEARING = 2
+    LONG_WAIT = 3  # A machine has been broken for so long that the cranes no longer keep their bays and turns for it.
+    HOLD_UP = 4  # Other machines or lifts are held up by a breakdown than before.
+    DRIFT = 5
+    NEXT_HOURS = 6  # The plan in hand is running out.
+    NEW_WORK = 7
+
+
+# A plan that was made in mid-run. `unit` is the machine that broke down, was cleared or repaired, or is furthest from
+# its planned times, which it is `late_s` behind.
+PLAN = columns(
+    ("time_s", "f8"),
+    ("cause", "i1"),
+    ("unit", "i4"),
+    ("late_s", "f4"),
+    ("lifts", "i4"),  # that it has
+    ("withheld", "i4"),  # that it passes over, since a breakdown holds them up
+    ("agvs_out", "i4"),
+    ("other_agv", "i4"),  # This and the next two: how many lifts have another than in the plan before.
+    ("other_crane", "i4"),
+    ("other_block", "i4"),
+    ("end_s", "f8"),  # when it has its last lift done
+)

@@ -1,5 +1,8 @@
 """A terminal with its cargo, split by a route strategy: all that the optimiser and the agents start from."""
 
+import copy
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,6 +52,13 @@ class Layout:
         self.group_of_crane = [index for index, group in enumerate(groups) for _ in group.quay_cranes]
         self.group_of_agv = [index for index, group in enumerate(groups) for _ in group.agvs]
         self.start_slots = [slot for group in range(len(groups)) for slot in self._start_slots(group)]
+
+    def with_own_cargo(self) -> "Layout":
+        """A copy for one run, in which discharges may be given other blocks, places and handling times."""
+        twin, cargo = copy.copy(self), self.cargo
+        tables = {name: getattr(cargo, name).copy() for name in ("block", "handling", "twin_fetch_s")}
+        twin.cargo = replace(cargo, stock=replace(cargo.stock, boxes=cargo.stock.boxes.copy()), **tables)
+        return twin
 
     @property
     def strategy(self) -> Strategy:

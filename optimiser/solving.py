@@ -6,7 +6,7 @@ from collections.abc import Callable
 from layouts.base.errors import InputError
 from optimiser.model.instance import Instance, is_buffered
 from optimiser.model.schedule import InvalidSchedule, Schedule
-from optimiser.model.validation import find_problems
+from optimiser.model.validation import find_problems, suited_to
 from optimiser.result import Result
 from optimiser.solvers.baselines.aga_settings import AgaSettings
 from optimiser.solvers.catalogue import (
@@ -58,6 +58,7 @@ def solve(
             f'the solver "{name}" plans loads alone, and this call has discharges or hatch covers. '
             f'Use the solver "{DEFAULT_SOLVER}".'
         )
+    instance = instance if initial is None else suited_to(instance, initial)
     if initial is not None and (problems := find_problems(instance, initial)):
         raise InvalidSchedule(problems)
     if not isinstance(entry, SearchSolver):

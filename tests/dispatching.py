@@ -1,11 +1,14 @@
 """Policies and seeded cases for live dispatch."""
 
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from agents.records import NOT_CLEARED
 from layouts import InputError
+from optimiser.model.validation import find_problems
 from sim.engine.pipeline import run_problem
 from sim.engine.problem import prepare
 from sim.settings import Settings
@@ -95,3 +98,11 @@ def drawn_run(seed, folder, policy, is_rough=False, kinds=CARGO):
         else problem.play(poor_schedule(problem.instance, kind, seed))
     )
     return problem, run
+
+
+def problems_of_schedule(problem, run):
+    """What was carried out is a valid schedule, but for the machines of the lifts that left a cleared crane."""
+    units = [number for number, unit in enumerate(run.units) if unit.kind == "main"]
+    was_cleared = (run.states["clearing"][np.isin(run.states["unit"], units)] != NOT_CLEARED).any()
+    found = find_problems(problem.instance, run.schedule)
+    return [text for text in found if not (was_cleared and re.search("may not (go to|go on|serve)", text))]

@@ -1,14 +1,15 @@
-"""Runs that are planned again at drawn moments, and that get part of their work only as they go."""
+"""Live runs that are planned again at drawn moments, and that get part of their work only as they go."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from agents.dispatch.live import LiveDispatcher
 from agents.mesa_import import let_go_of, mesa
 from layouts import InputError
-from optimiser import Stop
+from optimiser import Stop, solve
+from optimiser.model.from_layout import instance_of
 from optimiser.model.snapshot import Snapshot
-from optimiser.planning import plan_from
 from sim.engine.playing import trace_of
 from sim.engine.problem import prepare
 from sim.engine.simulation import Simulation
@@ -16,15 +17,13 @@ from tests.buried_yards import buried_settings
 from tests.dispatching import CARGO, draw_settings
 from tests.schedules import random_breakdowns, with_drawn_clearing
 
-BRIEFLY = Stop(iterations=100)
-
 
 def begun(problem, later=(), schedule=None):
     """A simulation whose first plan lacks the `later` lifts."""
     lifts = np.setdiff1d(range(len(problem.instance.containers)), later)
-    snapshot, model = Snapshot.at_start(problem.layout, lifts), mesa.Model(rng=0)
-    schedule = schedule or plan_from(problem.layout, snapshot, BRIEFLY, problem.settings.seed).schedule
-    simulation = Simulation(model, problem, schedule, None, dispatches=False, replans=True)
+    instance, model = instance_of(problem.layout, Snapshot.at_start(problem.layout, lifts)), mesa.Model(rng=0)
+    schedule = schedule or solve(instance, stop=Stop(100), seed=problem.settings.seed, threads=1).schedule
+    simulation = Simulation(model, problem, schedule, None, LiveDispatcher)
     let_go_of(model)
     return simulation
 
@@ -42,7 +41,7 @@ def lifts_that_can_wait(cargo, rng):
 
 
 def replanned_run(seed, folder):
-    """Of any cargo, and with any disturbance. It also gives the problem, and how many plans were made in mid-run."""
+    """Of any cargo, and with any disturbance. It also gives the problem."""
     rng = np.random.default_rng([seed, 2])
     while True:
         try:
@@ -61,14 +60,15 @@ def replanned_run(seed, folder):
         routing=str(rng.choice(["nearest", "lookahead"])),
         no_traffic=bool(rng.random() < 0.15),
         seed=seed,
+        dispatch="live",
     )
     problem = prepare(with_drawn_clearing(settings, seed))
     later = lifts_that_can_wait(problem.layout.cargo, rng) if rng.random() < 0.5 else []
-    simulation, plans, added_at = begun(problem, later), 0, rng.integers(3)
+    simulation, added_at = begun(problem, later), rng.integers(3)
     for turn, time_s in enumerate(np.cumsum(rng.exponential(rng.choice([40, 300]), 8)).tolist()):
         simulation.run_until(time_s)
         if not simulation.is_over:
             added = {lift: time_s + 200 * (rng.random() < 0.5) for lift in later} if turn == added_at else {}
-            plans += bool(simulation.plan_again(Stop(iterations=int(rng.choice([1, 100]))), added))
+            simulation.add_lifts(added)
     simulation.run_until(np.inf)
-    return problem, trace_of(simulation), plans
+    return problem, trace_of(simulation)

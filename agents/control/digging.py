@@ -10,7 +10,6 @@ from agents.state.tasks import Task, YardTask
 from agents.state.yard import BlockYard
 from layouts.cargo.moves import Move
 from layouts.yard.stacking import STAYS, Turns, choose_place, move_ahead, place_near
-from layouts.yard.stacks import Stacks
 from layouts.yard.stock import YardPlace
 
 _GIVEN_OUT = -1e9
@@ -28,48 +27,27 @@ class Digging:
 
     def follow(self, planned: Iterable[tuple[Task, int, YardPlace]]) -> None:
         """Takes a plan's reshuffles: each with the lift that it comes just before, its box and its goal."""
-        self._note_loads()
+        self._load_of = _loads_by_box(self.queue.pending)
         for task, box, goal in planned:
             self._planned.setdefault(task, deque()).append((box, goal))
             task.reshuffles += 1
 
-    def decide_alone(self) -> None:
-        """It expects the loads in the order that the ARMG's queue has now, which a dispatcher may change."""
-        self._note_loads()
-        for task in self._planned:
+    def expect(self, tasks: Iterable[Task]) -> None:
+        """From now on it decides alone. These lifts are expected in this order, and before any others that it knows."""
+        stacks, self._planned = self.yard.stacks, {}
+        first = _loads_by_box([*self.queue.pending, *tasks])
+        self._load_of = first | {box: task for box, task in self._load_of.items() if not task.done.fired}
+        if not self._may_be_buried:
+            return
+        for task in self._load_of.values():
             task.reshuffles = 0
-        stacks, turns, self._planned = self.yard.stacks, self._turns(), {}
-        self._buried = [box for box in self._load_of if self._may_be_buried and stacks.lying_on(box)]
+        turns, self._buried = self._turns(), [box for box in self._load_of if stacks.lying_on(box)]
         for cover in {cover for box in self._buried for cover in stacks.above(box)}:
-            first = min((box for box in stacks.beneath(cover) if box in self._load_of), key=turns.item)
-            self._load_of[first].reshuffles += bool(turns[first] < turns[cover])
-
-    def plan_for_queue(self) -> Stacks:
-        """Drops the reshuffles that were planned, plans those that the queue needs, and gives the stacks after it."""
-        stacks, turns, self._planned = self.yard.at_rest(), self._turns(), {}
-        for task in filter(None, (self.queue.begun, *self.queue.pending)):
-            boxes, moves = [box.stock for box in task.boxes], deque[tuple[int, YardPlace]]()
-            if task.move is Move.LOAD:
-                while (cover := stacks.next_to_move(boxes)) is not None and (
-                    goal := choose_place(stacks, self.yard.times, turns, cover, boxes)
-                ):
-                    stacks.take(cover)
-                    stacks.put(cover, goal)
-                    moves.append((cover, goal))
-            for box in boxes:
-                if task.move is Move.LOAD:
-                    stacks.take(box)
-                elif stacks.is_awaited(box):
-                    stacks.put(box, stacks.stock.place(box))
-            self._planned[task], task.reshuffles = moves, len(moves)
-        return stacks
+            soonest = min((box for box in stacks.beneath(cover) if box in self._load_of), key=turns.item)
+            self._load_of[soonest].reshuffles += bool(turns[soonest] < turns[cover])
 
     def has_planned(self, task: Task) -> bool:
         return bool(self._planned.get(task))
-
-    def _note_loads(self) -> None:
-        tasks = self.queue.pending
-        self._load_of = {box.stock: task for task in tasks if task.move is Move.LOAD for box in task.boxes}
 
     def next_before(self, task: Task | None) -> YardTask | None:
         """None if the ARMG is to go on with this lift or, without one, to stay idle."""
@@ -115,3 +93,7 @@ class Digging:
     def _first_load_under(self, box: int) -> Task | None:
         loads = [one for one in self.yard.stacks.beneath(box) if one in self._load_of]
         return self._load_of[min(loads, key=self._turns().item)] if loads else None
+
+
+def _loads_by_box(tasks: Iterable[Task]) -> dict[int, Task]:
+    return {box.stock: task for task in tasks if task.move is Move.LOAD for box in task.boxes}

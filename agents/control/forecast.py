@@ -35,7 +35,7 @@ class Readiness(NamedTuple):
     portals: list[Free]
     mains: list[Free]
     platform_slots: list[list[Free]]  # for each crane
-    racks: list[Free]  # block by block
+    racks: list[Free]  # block by block, in the order of their last use
 
 
 class Forecast:
@@ -113,7 +113,8 @@ class Forecast:
         """Once all that is queued is done. `agv_places` has where each AGV stands now, or is driving to."""
         queues = self._queues
         for task in queues.at_quay:  # From the front, so that a long queue needs no deep recursion.
-            self.time_s(task, "done_s")
+            if not task.done.fired:
+                self.time_s(task, "done_s")
 
         def free(last: Task | None, step: str, place: Place | int) -> Free:
             return Free(self.after_s([(last, step, 0.0)], self.now_s), place, last)
@@ -124,10 +125,8 @@ class Forecast:
             ready.agvs.append(free(last, rid_step(last), rid_place(last)) if last else Free(self.now_s, place, None))
         for block, queue in enumerate(queues.of_armg):
             ready.armgs.append(free(queue.last, self.waits.armg_step(queue.last), Handover(block)))
-            on_rack = {task.at_rack.rack: task for task in (*queue.history, *queue.pending)} if queues.racks else {}
-            ready.racks.extend(
-                free(last, rack_step(last), Handover(block)) for last in map(on_rack.get, range(queues.racks))
-            )
+            on_racks = [*[None] * queues.racks, *queue.history[-queues.racks :], *queue.pending][-queues.racks :]
+            ready.racks.extend(free(last, rack_step(last), Handover(block)) for last in on_racks if queues.racks)
         for crane, x_m in enumerate(queues.rails.x_m):
             stop, portal, main = CraneStop(crane, x_m), queues.of_portal[crane].last, queues.of_main[crane].last
             ready.portals.append(free(portal, portal_step(portal), stop))

@@ -29,15 +29,17 @@ class Rails:
         """The moves that a further row calls for, each with its crane. The task is told its own crane's last."""
         own, added = task.stop.crane, []
         if goals_m := self.goals_m(task.stop):
-            needs, leader = self._needs(task.stop, goals_m), self._cranes[own].gantry
+            (needs, earlier), leader = self._needs(task.stop, goals_m), self._cranes[own].gantry
+            last_rows = [one for crane in goals_m for one in self._last_rows(crane)]
             for crane, goal_m in goals_m.items():
                 together = [self._cranes[one].gantry for one in goals_m if one != crane]
-                added.append((crane, GantryMove(task.box, self.x_m[crane], goal_m, needs, together, leader)))
-                self._moves[crane].append(added[-1][1])
+                move = GantryMove(task.box, self.x_m[crane], goal_m, needs, together, leader, last_rows, earlier)
+                added.append((crane, move))
+                self._moves[crane].append(move)
                 self._rows[crane].append([])
                 self.x_m[crane] = goal_m
         self._rows[own][-1].append(task)
-        task.gantry_move = self._moves[own][-1] if self._moves[own] else None
+        task.gantry_move = self.last_move(own)
         return added
 
     def take_back(self, rows: Container[Task]) -> None:
@@ -50,8 +52,17 @@ class Rails:
             while since_move and since_move[-1] not in rows:
                 since_move.pop()
 
-    def _needs(self, stop: CraneStop, goals_m: dict[int, float]) -> list[tuple[Signal, Actor]]:
+    def last_move(self, crane: int) -> GantryMove | None:
+        return self._moves[crane][-1] if self._moves[crane] else None
+
+    def _last_rows(self, crane: int) -> list[Task]:
+        """Rows further back have given their platform slots to these. Two may be for hatch covers."""
+        return self._rows[crane][-1][-len(self._cranes[crane].crane.platform_y_m) - 2 :]
+
+    def _needs(self, stop: CraneStop, goals_m: dict[int, float]) -> tuple[list[tuple[Signal, Actor]], list[GantryMove]]:
+        """With those of the moves among them that no row of a moving crane waits for anyway."""
         needs: list[tuple[Signal, Actor]] = []
+        earlier = [one for crane in goals_m if not self._rows[crane][-1] for one in self._moves[crane][-1:]]
         for crane in goals_m:
             parts = self._cranes[crane]
             for task in self._rows[crane][-1]:
@@ -64,4 +75,5 @@ class Rails:
             leaving = (one for one in moves if is_in_way(self.width_m, *stop, moving.step, beyond, one.from_x_m))
             if vacating := next(leaving, None):
                 needs.append((vacating.ended, self._cranes[beyond].gantry))
-        return needs
+                earlier.append(vacating)
+        return needs, earlier

@@ -6,7 +6,7 @@ This is a precedence graph. Its nodes are the times that the machines write into
 from collections.abc import Callable
 
 from agents.control.work_queues import WorkQueues
-from agents.state.tasks import Task
+from agents.state.tasks import GantryMove, Task
 from layouts.cargo.moves import Move
 from layouts.layout import Layout
 from layouts.routing.routes import Handover, Place
@@ -52,6 +52,11 @@ def main_step(task: Task | None) -> str:
     return "on_platform_s" if task and task.move is DISCHARGE else "done_s"
 
 
+def crane_step(task: Task) -> str:
+    """The step after which its crane may travel."""
+    return "quay_end_s" if task.move is DISCHARGE else "done_s"
+
+
 def slot_step(task: Task | None) -> str:
     """A discharge keeps its platform slot until it is on its AGV."""
     return "off_platform_s" if task and task.move is LOAD else "quay_end_s"
@@ -60,7 +65,7 @@ def slot_step(task: Task | None) -> str:
 class Waits:
     """`of[task.move][step](task)` gives all that a step waits for.
 
-    It leaves out the waits of one crane for another, and an AGV's wait for a handover lane.
+    It leaves out an AGV's wait for a handover lane.
     """
 
     def __init__(self, queues: WorkQueues, layout: Layout, in_traffic: bool) -> None:
@@ -180,20 +185,23 @@ class Waits:
         return waits + self._gantry(task, lift_s)
 
     def _gantry(self, task: Task, then_s: float) -> list[Wait]:
-        """Each trolley's first lift after a move waits for it, and the move for the rows before."""
+        """Each trolley's first lift after a move waits for it."""
         move, before = task.gantry_move, task.before_at_portal if task.move is LOAD else task.before_at_main
-        if move is None or (before and before.gantry_move is move):
-            return []
-        before = task.before_at_main
-        while before and before.gantry_move is move:
-            before = before.before_at_main
-        travel_s = abs(move.to_x_m - move.from_x_m) / self.layout.terminal.quay_cranes[task.stop.crane].gantry_m_s
-        waits: list[Wait] = [(None, "", travel_s + then_s)]
-        slots = self.queues.platform_slots
-        while before and slots:  # Rows further back have given their platform slots to these.
-            slots -= before.move is not HATCH
-            waits.append((before, "quay_end_s" if before.move is DISCHARGE else "done_s", travel_s + then_s))
-            before = before.before_at_main
+        return [] if move is None or (before and before.gantry_move is move) else self.move_ended(move, then_s)
+
+    def move_ended(self, move: GantryMove, then_s: float) -> list[Wait]:
+        """It waits for the rows before it of every crane that moves, and for one that has yet to make way."""
+        waits: list[Wait] = []
+        to_look_at, longest_s = [(move, then_s)], dict[GantryMove, float]()
+        while to_look_at:
+            move, then_s = to_look_at.pop()
+            then_s += abs(move.to_x_m - move.from_x_m) / self.layout.terminal.quay_cranes[0].gantry_m_s
+            if longest_s.get(move, -1.0) < then_s:
+                longest_s[move] = then_s
+                waits.append((None, "", move.started_s + then_s))
+                if not move.started.fired:
+                    waits += [(row, crane_step(row), then_s) for row in move.after_rows]
+                    to_look_at += [(earlier, then_s) for earlier in move.after_moves]
         return waits
 
     def _empty_trip(self, task: Task) -> list[Wait]:

@@ -1,7 +1,7 @@
 """Each machine's lifts, in its own order of work."""
 
 from collections import deque
-from collections.abc import Callable, Container, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Generic, TypeVar
 
@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 
 class WorkQueue(Generic[Item]):
-    """What a machine has yet to begin, in order. A new plan or a dispatcher changes it while the machine waits."""
+    """What a machine has yet to begin, in order. A dispatcher changes it while the machine waits."""
 
     def __init__(self) -> None:
         self.pending = deque[Item]()
@@ -34,10 +34,6 @@ class WorkQueue(Generic[Item]):
     @property
     def last(self) -> Item | None:
         return self.pending[-1] if self.pending else self.begun
-
-    @property
-    def may_change(self) -> bool:
-        return self._changed is not None
 
     def begin(self) -> Item:
         self.begun = self.pending.popleft()
@@ -151,29 +147,9 @@ class WorkQueues:
             _replace(self.of_gantry[crane], [])
         self.rails.take_back(self.rows)
 
-    def take_back(self, tasks: Container[Task]) -> None:
-        """Takes these out of every order. They must be the last rows of their cranes, and none may have begun."""
-        self.rows, self.at_quay = (
-            {task: None for task in order if task not in tasks} for order in (self.rows, self.at_quay)
-        )
-        for queues in (self.of_main, self.of_portal, self.of_stop, self.of_armg, self.of_lanes, self.of_agv):
-            for queue in queues:
-                _replace(queue, [task for task in queue.pending if task not in tasks])
-        for block, queue in enumerate(self.of_armg):
-            self.reorder_yard(block, list(queue.pending))
-        for portal, over_platform, gantry in zip(self.of_portal, self.over_platform, self.of_gantry, strict=True):
-            for before, task in zip((portal.begun, *portal.pending), portal.pending, strict=False):
-                task.before_at_portal = before
-            over_platform[:] = [task for task in over_platform if task not in tasks]
-            _replace(gantry, [])
-        to_reach = [task for task in self.rows if task.gantry_move and not task.gantry_move.started.fired]
-        self.rails.take_back(self.rows.keys() - to_reach)
-        for task in to_reach:
-            self._add_gantry_moves(task)
-
-    def open_to_change(self, is_dispatched: bool = False) -> None:
+    def open_to_change(self) -> None:
         for queue in self._all():
-            queue.is_dispatched = is_dispatched
+            queue.is_dispatched = True
             queue.announce_change()
 
     def _all(self) -> Iterator[WorkQueue[Task] | WorkQueue[GantryMove]]:
@@ -186,7 +162,7 @@ def _append(queue: WorkQueue[Item], item: Item) -> Item | None:
     """Returns the one before."""
     before = queue.last
     queue.pending.append(item)
-    if queue.may_change and len(queue.pending) == 1:
+    if queue.is_dispatched and len(queue.pending) == 1:
         queue.announce_change()
     return before
 

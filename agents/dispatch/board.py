@@ -6,84 +6,120 @@ argument that a valid fixed schedule cannot deadlock holds unchanged.
 """
 
 from bisect import bisect_left, insort
-from collections.abc import Iterator, Sequence
-from operator import attrgetter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
+from typing import NamedTuple
 
 import numpy as np
 
 from agents.control.work_queues import WorkQueues
+from agents.dispatch.destinations import Destinations
+from agents.machines.agv import Surroundings
+from agents.records import NOBODY
 from agents.state.actor import Actor
 from agents.state.tasks import Meeting, RackUse, Task
-from agents.traffic.stations import Station
 from layouts.cargo.moves import Move
-from layouts.layout import Layout
 from layouts.routing.routes import CraneStop
-from optimiser.model.instance import Instance
+from layouts.terminal.rails import SAME_PLACE_M
 
 HATCH_REACH_M = 7.0
 """Lifts whose positions lie within this of each other are taken to be at one hatch."""
-
-_PLAN_ORDER = attrgetter("box")
 
 QuayStep = tuple[Task, bool]
 """A lift, and whether this is its place in the quay order. If not, it is the row of a discharge or a hatch cover."""
 
 
-class Board:
-    """Keeps each crane's backlog, which is its part of the solver's plan, and writes lifts into the work queues."""
+class Planned(NamedTuple):
+    """A lift's part in the last plan that had it. The turns of a later plan are higher than those of an earlier."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        instance: Instance,
-        queues: WorkQueues,
-        blocks: Sequence[Station],
-        cranes: Sequence[Station],
-    ) -> None:
-        """The work queues hold the whole plan, and are emptied."""
-        self.layout, self.instance, self.queues, self.blocks, self.cranes = layout, instance, queues, blocks, cranes
-        self.tasks = list(queues.rows)
-        self.has_discharges = any(task.move is Move.DISCHARGE for task in self.tasks)
-        self.planned_turn = {task: turn for turn, task in enumerate(queues.at_quay)}
-        self.planned_in_yard = {task: turn for queue in queues.of_armg for turn, task in enumerate(queue.pending)}
-        self.planned_agv = {task: task.agv.unit for task in self.tasks}
-        self.planned_crane = {task: task.stop.crane for task in self.tasks}
-        of_lift = {task.lift: task for task in self.tasks}
-        self.after = {
-            task: [of_lift[one] for one in instance.after[task.lift]] if instance.after else [] for task in self.tasks
-        }
-        follows = layout.cargo.follows.tolist()
-        self.restow_of = {
-            task: of_lift[follows[task.lift]]
-            for task in self.tasks
-            if task.move is Move.LOAD and follows[task.lift] >= 0
-        }
-        same_way = [task.before_at_main is None or task.before_at_main.move is task.move for task in self.tasks]
+    quay_turn: int
+    yard_turn: int
+    agv: int
+    quay_s: float  # on the clock: when its handover under the crane begins
+    yard_s: float  # and when its ARMG's does
+
+
+class Board:
+    """Keeps each crane's backlog, which is its part of the plan, and writes lifts into the work queues."""
+
+    def __init__(self, around: Surroundings, queues: WorkQueues, destinations: Destinations) -> None:
+        """The work queues hold a whole plan, and are emptied."""
+        self.layout, self.blocks, self.cranes = around.layout, around.blocks, around.cranes
+        self.queues, self.destinations, cargo = queues, destinations, around.layout.cargo
+        self.travels, self.has_discharges = cargo.cells is not None, bool((cargo.move == Move.DISCHARGE).any())
+        self.may_take = self.layout.may_take()
+        """[lifts, cranes], while no crane is cleared."""
+        self.fleets = np.equal.outer(self.layout.group_of_crane, self.layout.group_of_agv)
+        """[cranes, agvs]: those that serve it."""
+        tasks = list(queues.rows)
+        same_way = [task.before_at_main is None or task.before_at_main.move is task.move for task in tasks]
         self._return_share = sum(same_way) / len(same_way)
-        self.backlogs: list[list[Task]] = [list(queue.pending) for queue in queues.of_main]
+        self.tasks: dict[int, Task] = {}  # by their lifts
+        self.planned: dict[Task, Planned] = {}
+        self.first_crane: dict[Task, int] = {}
+        self.row_of: dict[Task, int] = {}
+        """Each lift's place in the order of rows. One that is in the work queues comes before all in the backlogs."""
+        self._row_numbers = count()
+        self.after: dict[Task, list[Task]] = {}
+        self.restow_of: dict[Task, Task] = {}
+        self.backlogs: list[list[Task]] = [[] for _ in self.cranes]
         """For each crane, the lifts that have no row and no AGV, in the plan's order."""
-        self.backlog_s = np.array([sum(map(self.work_s, backlog)) for backlog in self.backlogs], dtype=float)
-        self.unserved: list[dict[Task, int]] = [{} for _ in cranes]
+        self.backlog_s = np.zeros(len(self.cranes))
+        self.unserved: list[dict[Task, int]] = [{} for _ in self.cranes]
         """For each crane, the discharges that have a row and no AGV, with their places among its platform's lifts."""
         self.in_yard: set[Task] = set()
         self.steps: list[QuayStep] = []
         """Those at the quay that were added since the last were taken back, in that sequence."""
         self._platform_place: dict[Task, int] = {}
         self._empty_the_queues()
+        self.add(tasks)
 
     def _empty_the_queues(self) -> None:
         queues = self.queues
-        queues.open_to_change(is_dispatched=True)
+        queues.open_to_change()
         queues.take_back_at_quay()
-        for task in self.tasks:
-            task.at_rack = RackUse()
         for block in range(len(self.blocks)):
             queues.reorder_yard(block, [])
         for queue in queues.of_agv:
             queue.pending.clear()
-        if self.instance.gantry is None:
-            for task in self.tasks:
-                task.granted_after = self.after[task]
+
+    def add(self, tasks: Sequence[Task]) -> None:
+        """New work, which joins the ends of the backlogs until a plan has it."""
+        cargo = self.layout.cargo
+        self.tasks |= {task.lift: task for task in tasks}
+        for task in tasks:
+            self.after[task] = [self.tasks[one] for one in cargo.after[task.lift]] if cargo.after else []
+            if task.move is Move.LOAD and (discharge := cargo.follows.item(task.lift)) >= 0:
+                self.restow_of[task] = self.tasks[discharge]
+            task.at_rack, task.granted_after = RackUse(), () if self.travels else self.after[task]
+            self.planned[task], self.row_of[task] = (
+                Planned(0, 0, NOBODY if task.move is Move.HATCH else task.agv.unit, 0.0, 0.0),
+                next(self._row_numbers),
+            )
+            self.first_crane[task] = task.stop.crane
+            self.add_to_backlog(task)
+
+    def backlog(self) -> list[Task]:
+        """That of all cranes, in the order of rows."""
+        return sorted(chain(*self.backlogs), key=self.row_of.__getitem__)
+
+    def take_plan(self, rows: Sequence[Task], planned: Mapping[Task, Planned], cranes: Mapping[Task, int]) -> None:
+        """`rows` is the whole backlog in its new order. Those that were `planned` again may have other `cranes`."""
+        self.planned |= planned
+        self.row_of.update(zip(rows, self._row_numbers, strict=False))
+        for task, crane in cranes.items():
+            self.backlog_s[task.stop.crane] -= self.work_s(task)
+            self.backlog_s[crane] += self.work_s(task)
+            task.stop = self.stop_at(task, crane)
+        self.backlogs = [[] for _ in self.cranes]
+        for task in rows:
+            self.backlogs[task.stop.crane].append(task)
+
+    def haul_s(self, task: Task, crane: int) -> float:
+        stop, layout = self.stop_at(task, crane), self.layout
+        return (
+            layout.haul(task.block, stop) if task.move is Move.LOAD else layout.haul_inland(stop, task.block)
+        ).time_s
 
     def work_s(self, task: Task) -> float:
         """About how much of its main trolley's time a lift takes."""
@@ -97,7 +133,7 @@ class Board:
         if task in self.restow_of and self.restow_of[task] not in self.in_yard:
             return False
         # Cranes that stand still do not wait for each other, so a lift's stop is granted only after those of these.
-        written = self.queues.rows if self.instance.gantry else self.queues.at_quay
+        written = self.queues.rows if self.travels else self.queues.at_quay
         return all(earlier in written for earlier in self.after[task])
 
     def is_settled(self, task: Task) -> bool:
@@ -107,8 +143,7 @@ class Board:
     def may_add_row(self, task: Task, crane: int) -> bool:
         if task.move is not Move.HATCH and not self._has_slot(crane, len(self.queues.over_platform[crane])):
             return False
-        call = self.instance.call
-        discharges_first = call is not None and not call.dual_cycle and task.move is Move.LOAD
+        discharges_first = task.move is Move.LOAD and not (self.travels or self.layout.scenario.quay_cranes.dual_cycle)
         if discharges_first and any(one.move is Move.DISCHARGE for one in self.backlogs[crane]):
             return False
         # A crane sets off once its portal trolley has finished, which it cannot while a discharge has no AGV.
@@ -127,7 +162,23 @@ class Board:
 
     def moving(self, task: Task, crane: int) -> Iterator[int]:
         """The cranes that would have to move for this row."""
-        return iter(self.queues.rails.goals_m(self.stop_at(task, crane)) if self.instance.gantry else ())
+        return iter(self.queues.rails.goals_m(self.stop_at(task, crane)) if self.travels else ())
+
+    def jumps_the_queue(self, task: Task, crane: int, rows: Iterable[Iterable[Task]]) -> bool:
+        """Whether this row would be in the way of an earlier one among each crane's `rows`.
+
+        Where two cranes need the same stretch of rail, they take it in the plan's order, or each would push the other
+        to and fro. The first row that is left is never held back by this.
+        """
+        width_m, row = self.queues.rails.width_m, self.row_of[task]
+        for other, own in enumerate(rows):
+            way, clear_m = 1 if other > crane else -1, task.stop.x_m + (other - crane) * width_m
+            for one in own if other != crane else ():
+                if self.row_of[one] >= row:
+                    break
+                if way * (clear_m - one.stop.x_m) > SAME_PLACE_M:
+                    return True
+        return False
 
     def add_row(self, task: Task) -> None:
         """That of a discharge or a hatch cover, which the main trolley can begin with no AGV in sight."""
@@ -137,6 +188,7 @@ class Board:
 
     def _write_row(self, task: Task) -> None:
         if task.move is Move.DISCHARGE:
+            self.destinations.reserve(task)
             crane = task.stop.crane
             self.unserved[crane][task] = self._platform_place[task] = len(self.queues.over_platform[crane])
         self.queues.add_row(task)
@@ -144,7 +196,7 @@ class Board:
     def give(self, task: Task, agv: Actor, crane: int) -> None:
         """Gives a lift from a backlog, or a discharge that has its row, to an AGV."""
         if task not in self.queues.rows:
-            if self.instance.gantry and crane != task.stop.crane:
+            if self.travels and crane != task.stop.crane:
                 self._hand_over_hatch(task, crane)
             self._take_from_backlog(task)
         task.agv, task.stop = agv, self.stop_at(task, crane)
@@ -220,12 +272,12 @@ class Board:
         return taken
 
     def add_to_backlog(self, task: Task) -> None:
-        insort(self.backlogs[task.stop.crane], task, key=_PLAN_ORDER)
+        insort(self.backlogs[task.stop.crane], task, key=self.row_of.__getitem__)
         self.backlog_s[task.stop.crane] += self.work_s(task)
 
     def is_in_backlog(self, task: Task) -> bool:
         backlog = self.backlogs[task.stop.crane]
-        place = bisect_left(backlog, task.box, key=_PLAN_ORDER)
+        place = bisect_left(backlog, self.row_of[task], key=self.row_of.__getitem__)
         return place < len(backlog) and backlog[place] is task
 
     def _take_from_backlog(self, task: Task) -> None:
@@ -238,7 +290,7 @@ class Board:
         return [
             one
             for one in self.backlogs[task.stop.crane]
-            if abs(one.stop.x_m - task.stop.x_m) < HATCH_REACH_M and np.isfinite(self.instance.haul_s[one.lift, crane])
+            if abs(one.stop.x_m - task.stop.x_m) < HATCH_REACH_M and self.may_take[one.lift, crane]
         ]
 
     def _hand_over_hatch(self, task: Task, crane: int) -> None:

@@ -9,17 +9,12 @@ if TYPE_CHECKING:
 PLAN = "plan"
 """Keeps to the schedule, with no dispatcher."""
 
-_POLICIES = {
-    "live": ("live", "live"),
-    "nearest": ("baselines", "nearest"),
-    "longest-idle": ("baselines", "longest_idle"),
-    "inventory": ("baselines", "inventory"),
-}
+LIVE = "live"
+"""Follows a plan and makes new ones, with no policy to ask."""
 
-DISPATCHES = (PLAN, *_POLICIES)
+DISPATCHES = (PLAN, LIVE, "nearest", "longest-idle", "inventory")
 
 
 def built_in_policy(name: str) -> "Policy":
-    module, function = _POLICIES[name]
-    policy: Policy = getattr(import_module(f"agents.dispatch.{module}"), function)
+    policy: Policy = getattr(import_module("agents.dispatch.baselines"), name.replace("-", "_"))
     return policy

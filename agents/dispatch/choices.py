@@ -17,7 +17,6 @@ from agents.dispatch.view import FIGURES
 from layouts.cargo.moves import Move
 from layouts.routing.paths import Floats
 from layouts.routing.routes import Handover
-from optimiser.model.instance import agvs_for
 
 MOST_AGVS = 24
 """Of a larger fleet, a lift is paired only with so many: those that could be there first."""
@@ -26,12 +25,8 @@ _NAMES = FIGURES.names or ()
 
 
 class ChoiceTable:
-    def __init__(
-        self, board: Board, trouble: Trouble, forecast: Forecast, fleet: FleetOutlook, planned_s: Sequence[float]
-    ) -> None:
+    def __init__(self, board: Board, trouble: Trouble, forecast: Forecast, fleet: FleetOutlook) -> None:
         self._board, self._trouble, self._forecast, self._fleet = board, trouble, forecast, fleet
-        self._planned_s = planned_s
-        self._is_limited = board.instance.allowed_agvs is not None or board.instance.crane_agvs is not None
         self._main_free_s = np.zeros(len(board.cranes))  # as of when each crane was last looked at
 
     def look_at(self, crane: int) -> None:
@@ -56,7 +51,7 @@ class ChoiceTable:
             np.concatenate(trips_of),
             self._of_offers(offers, now_s)[numbers],
         )
-        of_offers = [(self._board.planned_agv[task], self._forecast.waits.handover_s(task)) for task, _, _ in offers]
+        of_offers = [(self._board.planned[task].agv, self._forecast.waits.handover_s(task)) for task, _, _ in offers]
         planned_agv, handover_s = np.array(of_offers)[numbers].T
         to_fetch = ~table["is_on_agv"]
         table["agv"], table["is_planned_agv"], table["empty_s"] = agvs, agvs == planned_agv, empty_s
@@ -74,8 +69,7 @@ class ChoiceTable:
             agvs = np.array(
                 [task.agv.unit] * self._trouble.can_reach(task.agv.unit, board.stop_at(task, crane)), np.intp
             )
-        if self._is_limited:
-            agvs = agvs[agvs_for(board.instance, task.lift, crane)[agvs]]
+        agvs = agvs[board.fleets[crane, agvs]]
         if task.is_picked_up:
             return agvs, np.zeros(len(agvs))
         goal = Handover(task.block) if task.move is Move.LOAD else board.stop_at(task, crane)
@@ -90,11 +84,11 @@ class ChoiceTable:
     def _of_offers(self, offers: Sequence[Offer], now_s: float) -> NDArray[Any]:
         board, forecast, rows = self._board, self._forecast, []
         left_s = (np.maximum(self._main_free_s - now_s, 0) + board.backlog_s).tolist()
-        place, last_crane, hauls_s = 0, -1, board.instance.haul_s
+        place, last_crane = 0, -1
         armg_free_s = cache(forecast.armg_free_s)
         for task, crane, work_s in offers:
             place, last_crane, owner = place + 1 if crane == last_crane else 0, crane, task.stop.crane
-            is_discharge, haul_s = task.move is Move.DISCHARGE, hauls_s.item(task.lift, crane)
+            is_discharge, haul_s = task.move is Move.DISCHARGE, board.haul_s(task, crane)
             due_in_s = ready_in_s = forecast.due_s(task, crane, self._main_free_s.item(crane)) - now_s
             if task.is_picked_up or task.at_rack.is_begun:
                 ready_in_s = 0.0
@@ -108,10 +102,10 @@ class ChoiceTable:
                 "is_on_agv": task.is_picked_up,
                 "place_in_queue": place,
                 "is_cranes_own": crane == owner,
-                "planned_s": self._planned_s[task.box],
+                "planned_s": board.planned[task].quay_s,
                 "ready_in_s": ready_in_s,
                 "haul_s": haul_s,
-                "extra_haul_s": haul_s - hauls_s.item(task.lift, owner),
+                "extra_haul_s": 0.0 if crane == owner else haul_s - board.haul_s(task, owner),
                 "due_in_s": due_in_s,
                 "agvs_on_way": len(board.queues.of_portal[crane].pending),
                 "work_s": work_s,

@@ -33,9 +33,8 @@ class FleetOutlook:
         self._places: list[Place] = [Handover(block) for block in range(len(terminal.blocks))]
         self._number_of_stop: dict[CraneStop, int] = {}
         self._most_origins = self._first_block + len(self._places)
-        self._most_origins += len(terminal.quay_cranes) * len(
-            {task.stop.x_m for task in board.tasks} | {*board.queues.rails.x_m}
-        )
+        cells = board.layout.cargo.cells
+        self._most_origins += len(terminal.quay_cranes) * (1 if cells is None else len(np.unique(cells["x_m"])))
         self._trips_s: dict[tuple[bool, Place], Floats] = {}
         self._is_stale = True
 
@@ -45,19 +44,19 @@ class FleetOutlook:
     def update(self, changed: int | None = None) -> None:
         """Looks at every AGV if all was forgotten, and otherwise at one that has been given a lift."""
         agvs = range(len(self._agvs)) if self._is_stale else () if changed is None else (changed,)
-        self._is_stale, out, at_quay = False, self._trouble.agvs, self._board.queues.at_quay
+        self._is_stale, takes_lifts, at_quay = False, self._trouble.takes_lifts, self._board.queues.at_quay
         for agv in agvs:
             queue = self._agvs[agv].queue
             lifts = queue.pending
             if not lifts:
-                self.is_on_offer[agv], self._origins[agv] = agv not in out, self._agvs[agv].way.slot
+                self.is_on_offer[agv], self._origins[agv] = takes_lifts(agv), self._agvs[agv].way.slot
                 if self.is_busy[agv]:
                     self.is_busy[agv], self.rid_s[agv] = False, self._forecast.rid_s(queue.begun) if queue.begun else 0
                 continue
             task, self.is_busy[agv] = lifts[-1], True
             carries_its_only = len(lifts) == 1 and task.at_block.done.fired
             has_room = len(lifts) < MOST_LIFTS if self._board.has_discharges else carries_its_only
-            self.is_on_offer[agv] = is_on_offer = has_room and agv not in out and task in at_quay
+            self.is_on_offer[agv] = is_on_offer = has_room and takes_lifts(agv) and task in at_quay
             if is_on_offer:
                 self.rid_s[agv] = self._forecast.rid_s(task)
                 self._origins[agv] = self._first_block + (

@@ -28,7 +28,7 @@ class Intake:
             return []
         lasts = (queue.pending[-1] for agv, queue in enumerate(board.queues.of_agv) if queue.pending and agv not in out)
         due = (task for task in lasts if task.move is Move.DISCHARGE and task not in board.in_yard)
-        return sorted(due, key=board.planned_in_yard.__getitem__)
+        return sorted(due, key=lambda task: board.planned[task].yard_turn)
 
     def fill_idle_time(self, now_s: float) -> None:
         """Gives an ARMG a discharge that is on its way, if it would otherwise have nothing to do when that arrives."""
@@ -60,7 +60,7 @@ class Intake:
         board = self._board
         for other in self._due():
             goes_first = task.move is Move.LOAD and other.block == task.block
-            goes_first = goes_first and board.planned_in_yard[other] < board.planned_in_yard[task]
+            goes_first = goes_first and board.planned[other].yard_turn < board.planned[task].yard_turn
             if other.agv.unit == agv or goes_first or other is board.restow_of.get(task):
                 board.place_in_yard(other, None)
                 self._forecast.reconsider(other)

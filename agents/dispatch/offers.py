@@ -4,14 +4,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from agents.dispatch.board import Board
 from agents.dispatch.recovery import Recovery
 from agents.dispatch.trouble import Trouble
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
-from layouts.terminal.rails import SAME_PLACE_M
 
 OWN_LIFTS = 3
 """A crane is offered so many lifts from the front of its backlog, besides its discharges that lack an AGV."""
@@ -33,11 +30,9 @@ class Offers:
 
     def __init__(self, board: Board, trouble: Trouble, recovery: Recovery) -> None:
         self._board, self._trouble, self._recovery = board, trouble, recovery
-        self._travels = board.instance.gantry is not None
-        self._may_take = np.isfinite(board.instance.haul_s)
-        self._is_shared = self._may_take.sum(axis=1) > 1
+        self._is_shared = board.may_take.sum(axis=1) > 1
         self._has_shared = bool(self._is_shared.any())
-        self.are_apart = not (self._travels or self._has_shared or board.instance.after)
+        self.are_apart = not (board.travels or self._has_shared or board.layout.cargo.after)
         """Whether nothing that one crane is given changes what is on offer to another."""
 
     def most_for_a_crane(self) -> int:
@@ -63,11 +58,12 @@ class Offers:
             _one_of_each_block(task for task in self._workable(crane) if task.move is not Move.HATCH), OWN_LIFTS
         )
         tasks += [task for task in ahead if self._may_come_now(task, crane)]
-        return [Offer(task, crane, board.work_s(task)) for task in sorted(tasks, key=board.planned_turn.__getitem__)]
+        tasks.sort(key=lambda task: board.planned[task].quay_turn)
+        return [Offer(task, crane, board.work_s(task)) for task in tasks]
 
     def from_others(self, crane: int) -> list[Offer]:
         board = self._board
-        if not self._travels:
+        if not board.travels:
             tasks = [
                 task for task in self._oldest_loads() if task.stop.crane != crane and self._may_move_to(task, crane)
             ]
@@ -103,18 +99,9 @@ class Offers:
         )
 
     def _jumps_the_queue(self, task: Task, crane: int) -> bool:
-        """Where two cranes need the same stretch of rail, they take it in the plan's order, or each would push the
-        other to and fro. The first lift of the whole plan that is left is never held back by this."""
-        width_m = self._board.queues.rails.width_m
-        for other, backlog in enumerate(self._board.backlogs):
-            if other != crane and other not in self._trouble.cranes:
-                way, clear_m = 1 if other > crane else -1, task.stop.x_m + (other - crane) * width_m
-                for one in backlog:
-                    if one.box >= task.box:
-                        break
-                    if way * (clear_m - one.stop.x_m) > SAME_PLACE_M:
-                        return True
-        return False
+        out = self._trouble.cranes
+        rows = (() if other in out else backlog for other, backlog in enumerate(self._board.backlogs))
+        return self._board.jumps_the_queue(task, crane, rows)
 
     def _oldest_loads(self) -> list[Task]:
         """Stranded loads whose crane is out of action, and then the first free load of each backlog, oldest first."""
@@ -132,10 +119,10 @@ class Offers:
                 task for task in islice(backlog, LOOKED_AT) if task.move is Move.LOAD and self._is_shared[task.lift]
             )
             firsts += islice(_one_of_each_block(task for task in free if task.block not in trouble.blocks), 2)
-        return stranded + sorted(firsts, key=lambda task: task.box)
+        return stranded + sorted(firsts, key=board.row_of.__getitem__)
 
     def _may_move_to(self, task: Task, crane: int) -> bool:
-        return bool(self._may_take[task.lift, crane]) and self._may_come_now(task, crane)
+        return bool(self._board.may_take[task.lift, crane]) and self._may_come_now(task, crane)
 
     def _hatches_to_take(self, owner: int, crane: int) -> Iterator[Task]:
         """The first lift at each of a neighbour's hatches that the crane could work beside it, the nearest first."""

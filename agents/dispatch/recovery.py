@@ -22,6 +22,19 @@ class Recovery:
     def stranded(self) -> list[Task]:
         return [task for task, at_quay in self._waiting if at_quay and task not in self._board.queues.at_quay]
 
+    def send_discharges_elsewhere(self, now_s: float) -> bool:
+        """Those whose blocks are shut, and back home those that have not set out. Whether any was given another."""
+        board, queues = self._board, self._board.queues
+        begun = [task for queue in queues.of_agv for task in queue.pending if task.agv.unit not in self._trouble.broken]
+        begun += [task for unserved in board.unserved for task in unserved]
+        backlog = [(task, board.planned[task].quay_s) for task in board.backlog()]
+        return board.destinations.review(self._trouble.shut_blocks(), now_s, begun, backlog, self._call_off_at_block)
+
+    def _call_off_at_block(self, task: Task) -> None:
+        """Its AGV may have asked for a lane before it has its turn."""
+        if task in self._board.queues.at_quay:
+            self._board.remove_from_yard(task)
+
     def rewrite(self) -> None:
         board = self._board
         steps, self._waiting = self._waiting + board.take_back_at_quay(), []
@@ -78,6 +91,8 @@ class Recovery:
             return None
         if agv in trouble.agvs:
             return trouble.agvs[agv]
+        if agv in trouble.cleared and "yard_start_s" not in task.times:
+            return agv
         has_row = task in board.queues.rows
         if (cause := trouble.hindrance(task, crane, () if has_row else board.moving(task, crane))) is not None:
             return cause

@@ -17,11 +17,14 @@ class Statuses:
         self.agvs_in_traffic, self.lane_loads = sights.agvs, sights.lanes
 
     def names(self, kind: str) -> tuple[str, ...]:
-        return tuple(getattr(self._board.instance, f"{kind}s"))
+        layout = self._board.layout
+        if kind in ("block", "quay_crane"):
+            return tuple(one.name for one in getattr(layout.terminal, f"{kind}s"))
+        return layout.terminal.agvs if kind == "agv" else layout.cargo.containers
 
     def agv_statuses(self) -> tuple[AgvStatus, ...]:
         lifts, position = (
-            self._board.instance.containers,
+            self.names("container"),
             partial(self._agvs[0].traffic.position, now_s=self._agvs[0].clock.now_s),
         )
         return tuple(
@@ -29,7 +32,7 @@ class Statuses:
                 name,
                 *position(agv.index),
                 tuple(lifts[task.lift] for task in agv.queue.pending),
-                agv.index in self._trouble.agvs,
+                not self._trouble.takes_lifts(agv.index),
             )
             for name, agv in zip(self.names("agv"), self._agvs, strict=True)
         )

@@ -20,16 +20,32 @@ class Trouble:
     def __init__(self, around: Surroundings, agvs: Sequence[Agv], queues: WorkQueues) -> None:
         self._around, self._agvs, self._queues, self._detours = around, agvs, queues, around.router.detours
         self.broken: set[int] = set()  # units
+        self.cleared: set[int] = set()  # those of them that are getting out of the way
         # Each that is out of action, with the unit that is to blame.
         self.agvs: dict[int, int] = {}
         self.cranes: dict[int, int] = {}
         self.blocks: dict[int, int] = {}
+        self._last_seen = self._seen()
+
+    def takes_lifts(self, agv: int) -> bool:
+        """One that is cleared is not out of action, since it still hands over its box."""
+        return agv not in self.agvs and agv not in self.broken
+
+    def is_cleared(self, crane: int) -> bool:
+        """Whether a quay crane works off what it has begun, and can then be pushed."""
+        station = self._around.cranes[crane]
+        return station.machine.unit in self.cleared and not any(
+            self.agvs.get(turn.agv.unit) == turn.agv.unit for turn in station.held
+        )
+
+    def _seen(self) -> tuple[object, ...]:
+        return self.agvs, self.cranes, self.blocks, set(self.broken), set(self.cleared)
 
     def look(self) -> bool:
         """Whether anything has changed since the last look."""
-        if not (self.broken or self.agvs or self.cranes or self.blocks):
+        if not (self.broken or any(self._last_seen)):
             return False
-        before, halted = (self.agvs, self.cranes, self.blocks), {unit for unit in self.broken if unit < len(self._agvs)}
+        halted = {unit for unit in self.broken - self.cleared if unit < len(self._agvs)}
         caught, ground = self._around.traffic.caught_behind(halted)
         if [agv for agv in sorted(caught) if self._agvs[agv].go_round()]:
             caught, ground = self._around.traffic.caught_behind(halted)
@@ -39,7 +55,8 @@ class Trouble:
         for agv in self._agvs:
             if (cause := self._waits_at_machine_out(agv)) != NOBODY:
                 self.agvs.setdefault(agv.index, cause)
-        return ways_changed or before != (self.agvs, self.cranes, self.blocks)
+        before, self._last_seen = self._last_seen, self._seen()
+        return ways_changed or before != self._last_seen
 
     def _cranes_out(self) -> dict[int, int]:
         out = {}
@@ -70,7 +87,8 @@ class Trouble:
         if (task := agv.queue.next) is None:
             return NOBODY
         if task.at_crane.granted.fired and not task.at_crane.done.fired:
-            return self.cranes.get(task.stop.crane, NOBODY)
+            is_worked_off = self._around.cranes[task.stop.crane].machine.unit in self.cleared
+            return NOBODY if is_worked_off else self.cranes.get(task.stop.crane, NOBODY)
         if task.move is Move.DISCHARGE and task.is_picked_up:
             return self.blocks.get(task.block, NOBODY if self.can_reach(agv.index, Handover(task.block)) else agv.index)
         return self.blocks.get(task.block, NOBODY) if "yard_start_s" in task.times and not task.is_picked_up else NOBODY
@@ -84,6 +102,11 @@ class Trouble:
             own = self._around.layout.slots[self._around.layout.group_of_crane[place.crane]]
             slots = slice(own.start, own.stop)
         return all(legs(place).best_s[slots].min() < SHUT_S for legs in (self._detours.reaching, self._detours.leaving))
+
+    def shut_blocks(self) -> set[int]:
+        """Those that can take no discharge in."""
+        blocks = range(len(self._around.blocks))
+        return {block for block in blocks if block in self.blocks or not self.is_open(Handover(block))}
 
     def can_reach(self, agv: int, place: Place) -> bool:
         """From the slot that the AGV stands in or is driving to, or else from the place that it has."""
@@ -101,8 +124,8 @@ class Trouble:
         """The unit that keeps a lift from being worked by this crane now, if any. NOBODY stands for a shut lane."""
         if not self.broken:
             return None
-        for one in (crane, *moving):  # A broken crane is not pushed.
-            if one in self.cranes:
+        for one in (crane, *moving):
+            if one in self.cranes and not (self.is_cleared(one) and (one != crane or task in self._queues.rows)):
                 return self.cranes[one]
         if task.move is Move.HATCH:
             return None

@@ -95,7 +95,6 @@ class Agv(mesa.Agent):
 
     def visit(self, task: Task) -> Process:
         """Drives to the lift's next place, and is served there."""
-        task.is_sent_for = True
         station, turn = self.request = self.next_turn(task)
         handover = Activity.PUT if turn.loaded else Activity.PICK
         yield from self.drive_to(station, turn)

@@ -160,7 +160,7 @@ class Armg(mesa.Agent):
         for box in reversed(task.boxes):
             while (place := self.digging.place_again(box.stock, self._taken_from[box.stock])) is None:
                 yield self.queue.idle(self.actor)
-            self._taken_from[box.stock] = place
+            self._taken_from[box.stock] = self.yard.bound_for[box.stock] = place
             yield from self.spreader.come_back(task.box)
             yield from self.pick(task, use, box)
             if box is task.boxes[0]:

@@ -1,7 +1,5 @@
 """The trolley of a quay crane that works between the platform and the ship."""
 
-from collections.abc import Callable
-
 from agents.clock import Process
 from agents.control.work_queues import WorkQueue
 from agents.machines.trolley import Trolley
@@ -11,7 +9,8 @@ from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
-from layouts.terminal.parts import PLATFORM_HEIGHT_M
+from layouts.cargo.ship_cells import BayUnderCrane
+from layouts.terminal.parts import BOX_HEIGHT_M, PLATFORM_HEIGHT_M
 
 
 class MainTrolley(Trolley):
@@ -27,7 +26,7 @@ class MainTrolley(Trolley):
     ) -> None:
         super().__init__(parts.main, parts, queue, book)
         self.high_m, self.covers_y_m = high_m, covers_y_m
-        self.choose_cell: Callable[[Task], Position] | None = None
+        self.bay: BayUnderCrane | None = None
         """For cargo with no stowage plan, whose cells follow from an order that is not known at the start."""
         first = queue.next
         self.actor.stand_at(
@@ -40,8 +39,9 @@ class MainTrolley(Trolley):
         return self.parts.gantry_need(task)
 
     def take_up(self, task: Task) -> None:
-        if self.choose_cell:
-            task.cell = self.choose_cell(task)
+        if self.bay:
+            _, x_m, y_m, tier, _ = self.bay.next_cell(task.move is Move.DISCHARGE)
+            task.cell = x_m, y_m, (tier - self.bay.ship.hold_tiers) * BOX_HEIGHT_M
 
     def lift(self, task: Task) -> Process:
         if task.move is Move.LOAD:
@@ -140,6 +140,8 @@ class MainTrolley(Trolley):
             timed, hoisting, back_y_m = task, 0.4, self.parts.slot_y_m(task, ahead=1)
         else:
             timed, hoisting, back_y_m = following, 0.3, following.cell[1]
+            if self.bay and following is not self.queue.begun:
+                back_y_m = self.bay.next_discharge()[2]
         return_s, up = timed.handling.main_return_s, self._above(self.actor.where()[1])
         steps = [
             (Activity.RECOVER, hoisting * return_s, up),

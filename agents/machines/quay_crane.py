@@ -40,6 +40,7 @@ class QuayCraneAgent(mesa.Agent):
             if (move := self.moves.next) is None:
                 yield self.moves.idle(self.gantry)
             elif (yield from self.moves.begin_when(self.gantry, self._needs)):
+                move.started_s = self.gantry.clock.now_s
                 move.started.fire()
                 self.on_setting_off()
                 travel_s = abs(move.to_x_m - self.gantry.position[0]) / self.crane.gantry_m_s

@@ -22,34 +22,25 @@ class Trolley:
         self.actor, self.parts, self.queue, self.book = actor, parts, queue, book
 
     def work(self) -> Process:
-        just_lifted: Task | None = None  # until the trolley has gone back
+        last: Task | None = None
+        back_for: Task | None = None  # since the last lift
         while True:
             task = self.queue.next
-            if just_lifted and self._goes_back_at_once(just_lifted, task):
-                if task and task.move is Move.DISCHARGE:
-                    task.is_under_way = True
-                yield from self.go_back(just_lifted, task or just_lifted)
-                just_lifted = None
+            if last and not back_for and _goes_back(last, task):
+                yield from self.go_back(last, back_for := task or last)
             elif task is None:
                 yield self.queue.idle(self.actor)
             elif task.release_s > self.actor.clock.now_s:
                 yield self.queue.idle_until(self.actor, task.release_s)
             elif (yield from self.queue.begin_when(self.actor, self._all_needs)):
                 self.take_up(task)
-                if just_lifted and just_lifted.move is task.move is Move.DISCHARGE:
-                    yield from self.go_back(just_lifted, task)
-                yield from self.lift(just_lifted := task)
-                if not self._goes_back_at_once(task, self.queue.next):
+                # The way out for a discharge is that lift's own, and a dispatcher has put this one in another's place.
+                if last and last.move is task.move is Move.DISCHARGE and back_for is not task:
+                    yield from self.go_back(last, task)
+                last, back_for = task, None
+                yield from self.lift(task)
+                if not _goes_back(task, self.queue.next):
                     self.withdraw(task, self.queue.next)
-
-    def _goes_back_at_once(self, task: Task, following: Task | None) -> bool:
-        """After a load, another is expected unless the queue says otherwise.
-
-        The way out for a discharge is that lift's own, so it waits until a dispatcher can no longer take the lift back.
-        """
-        if task.move is Move.LOAD:
-            return following is None or following.move is Move.LOAD
-        return following is not None and following.move is task.move is Move.DISCHARGE and not self.queue.is_dispatched
 
     def _all_needs(self, task: Task) -> Iterator[Need]:
         yield from self.needs(task)
@@ -72,3 +63,8 @@ class Trolley:
     def withdraw(self, task: Task, following: Task | None) -> None:
         """Gets the empty spreader out of the way, at no cost in time."""
         raise NotImplementedError
+
+
+def _goes_back(task: Task, following: Task | None) -> bool:
+    """After a load, another is expected unless the queue says otherwise."""
+    return task.move is (following.move if following else Move.LOAD) is not Move.HATCH

@@ -1,1 +1,1 @@
-"""Planning in mid-run: which tasks are frozen, the snapshot that they leave, and following a plan."""
+"""Between a planner and the work queues: the snapshot that a plan starts from, and writing a plan into them."""

@@ -1,4 +1,4 @@
-"""Writes a plan into the work queues, after all that they hold."""
+"""Writes a whole plan into the work queues."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from optimiser.model.instance import Instance
 from optimiser.model.schedule import Schedule
 
 
-def write_orders(queues: WorkQueues, tasks: Sequence[Task], schedule: Schedule, racks: Sequence[Sequence[int]]) -> None:
-    """`tasks` has one for each row, with its machines. Each block's `racks` are used in turn, in the order given."""
+def write_orders(queues: WorkQueues, tasks: Sequence[Task], schedule: Schedule) -> None:
+    """`tasks` has one for each row, with its machines. Each block's racks are used in turn."""
 
     def carried_by(numbers: Sequence[float] | None) -> list[Task]:
         rows = sorted(range(len(tasks)), key=numbers.__getitem__) if numbers else range(len(tasks))
@@ -24,12 +24,10 @@ def write_orders(queues: WorkQueues, tasks: Sequence[Task], schedule: Schedule, 
     for task in carried_by(schedule.quay_order):
         queues.add_at_quay(task)
         queues.add_to_agv(task)
-    turns = [0] * len(racks)
     for task in carried_by(schedule.yard_order):
+        if queues.racks:
+            task.at_rack.rack = len(queues.of_armg[task.block].pending) % queues.racks
         queues.add_in_yard(task)
-        if own := racks[task.block]:
-            task.at_rack.rack = own[turns[task.block] % len(own)]
-            turns[task.block] += 1
 
 
 def write_reshuffles(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agents.control.digging import Digging
 from agents.control.forecast import Forecast, Free
@@ -10,9 +11,8 @@ from agents.control.waits import main_step, portal_step
 from agents.machines.agv import Agv
 from agents.state.tasks import Task
 from layouts.cargo.moves import Move
-from layouts.cargo.work import ANY_CRANE
+from layouts.cargo.work import Order
 from layouts.layout import Layout
-from layouts.yard.stock import Stock
 from optimiser.model.ready import Ready
 from optimiser.model.snapshot import Snapshot
 
@@ -21,44 +21,48 @@ def take_snapshot(
     forecast: Forecast,
     agvs: Sequence[Agv],
     diggings: Sequence[Digging],
-    tasks: Sequence[Task],
-    added: Mapping[int, float],
-) -> tuple[Snapshot, list[list[int]]]:
-    """For the open `tasks`, and the lifts that are `added` with their release times.
+    takers: Mapping[Task, NDArray[np.bool_]],
+    working_agvs: NDArray[np.bool_],
+    inbound: Sequence[Task],
+) -> Snapshot:
+    """For the open lifts in the order of their rows, each with the cranes that are its `takers`.
 
-    It also gives each block's racks in the order in which they will be free, which is how a plan is to use them.
+    Some may be `inbound`: discharges that have an AGV, and lack only their turn at their block.
     """
     layout, queues, now_s = forecast.waits.layout, forecast.waits.queues, forecast.now_s
     free = forecast.readiness([agv.place[1].place if agv.place else agv.way.slot for agv in agvs])
-    racks_s = _times_s(free.racks, now_s).reshape(len(diggings), queues.racks)
     slots = [
         np.roll(_times_s(own, now_s), -len(rows))
         for own, rows in zip(free.platform_slots, queues.over_platform, strict=True)
     ]
-    release_s = {task.lift: task.release_s for task in tasks} | dict(added)
-    # With no stowage plan, a discharge has lain in the ship under its crane from the start.
-    pinned = {
-        task.lift: task.stop.crane for task in tasks if task.move is Move.DISCHARGE and layout.cargo.cells is None
-    }
-    lifts = sorted(release_s)
-    snapshot = Snapshot(
+    tasks = sorted(takers, key=lambda task: task.lift)
+    agvs_s, number = _times_s(free.agvs, now_s), {task: place for place, task in enumerate(tasks)}
+    for task in inbound:
+        agvs_s[task.agv.unit] = max(0.0, forecast.at_block_s(task) - now_s)
+    moves = map(queues.rails.last_move, range(len(free.mains)))
+    moved_s = np.array([forecast.after_s(forecast.waits.move_ended(one, 0.0) if one else [], now_s) for one in moves])
+    reshuffle_s = diggings[0].yard.times.usual_reshuffle_s
+    release_s = np.maximum(0, [task.release_s - now_s for task in tasks])
+    return Snapshot(
         time_s=now_s,
-        lifts=np.array(lifts),
-        pinned_to=np.array([pinned.get(lift, ANY_CRANE) for lift in lifts]),
-        release_s=np.maximum(0, [release_s[lift] - now_s for lift in lifts]),
+        lifts=np.array([task.lift for task in tasks]),
+        may_take=np.array([takers[task] for task in tasks]),
+        working_agvs=working_agvs,
+        release_s=release_s if release_s.any() else None,
         ready=Ready(
             armg_s=_times_s(free.armgs, now_s),
-            rack_s=np.sort(racks_s),
-            agv_s=_times_s(free.agvs, now_s),
-            portal_s=np.array([_back_s(forecast, one, is_main=False) - now_s for one in free.portals]),
-            main_s=np.array([_back_s(forecast, one, is_main=True) - now_s for one in free.mains]),
+            rack_s=_times_s(free.racks, now_s).reshape(len(diggings), queues.racks),
+            agv_s=agvs_s,
+            portal_s=np.maximum(moved_s, [_back_s(forecast, one, is_main=False) for one in free.portals]) - now_s,
+            main_s=np.maximum(moved_s, [_back_s(forecast, one, is_main=True) for one in free.mains]) - now_s,
             slot_s=np.array(slots),
+            carrying={task.agv.unit: number[task] for task in inbound},
         ),
         agv_places=[one.place for one in free.agvs],
         cranes_x_m=list(queues.rails.x_m),
-        stock=_stock_left(layout, diggings),
+        dig_s=np.array([task.reshuffles * reshuffle_s for task in tasks]),
+        above=_above(layout, diggings, list(takers), tasks),
     )
-    return snapshot, np.argsort(racks_s, kind="stable").tolist()
 
 
 def _times_s(free: Sequence[Free], now_s: float) -> np.ndarray:
@@ -73,12 +77,14 @@ def _back_s(forecast: Forecast, free: Free, is_main: bool) -> float:
     return forecast.after_s([(last, *wait)], free.time_s)
 
 
-def _stock_left(layout: Layout, diggings: Sequence[Digging]) -> Stock:
-    """Where no load is buried, no box leaves its first place but for its lift, so a planner has no need to know."""
-    stock = layout.cargo.stock
-    if not layout.cargo.has_buried_loads:
-        return stock
-    boxes, blocks = stock.boxes.copy(), [block.name for block in layout.terminal.blocks]
-    for digging in diggings:
-        digging.plan_for_queue().write_into(boxes)
-    return Stock(boxes, tuple(stock.name(box, blocks) for box in range(len(boxes))))
+def _above(layout: Layout, diggings: Sequence[Digging], rows: Sequence[Task], tasks: Sequence[Task]) -> Order:
+    """Of two loads in one stack, the upper one stays first if the `rows` have it so. A stowage plan orders itself."""
+    if layout.cargo.cells is not None or not layout.cargo.has_buried_loads:
+        return ()
+    lift_of, above = dict[int, int](), dict[Task, tuple[int, ...]]()
+    for task in rows:
+        if task.move is Move.LOAD:
+            covers = {cover for box in task.boxes for cover in diggings[task.block].yard.stacks.above(box.stock)}
+            above[task] = tuple(lift_of[cover] for cover in covers if cover in lift_of)
+            lift_of |= {box.stock: task.lift for box in task.boxes}
+    return tuple(above.get(task, ()) for task in tasks)

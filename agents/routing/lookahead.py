@@ -44,7 +44,8 @@ class Lookahead(Rule):
         self._most_work = WORK_PER_LIFT * len(layout.cargo.containers) * layout.scenario.routes.effort
         self.spent_s: float | None = None
         """When it had done all the work that it may, if it has."""
-        self.note_new_plan()
+        # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
+        self._work_left_s = work_left_s(Waits(queues, layout, in_traffic=True))
         agvs, slots_x_m = len(terminal.agvs), layout.routes.slots_x_m
         self._choosing = Choosing(
             stage=stage_for(traffic.roads, traffic.fleet),
@@ -60,10 +61,6 @@ class Lookahead(Rule):
         )
         self._find_way: Callable[..., bool] | None = None
         self._chosen_s = [-math.inf] * agvs  # when each AGV's way to its place was last chosen
-
-    def note_new_plan(self) -> None:
-        # Of two AGVs that are both late, the one with the longer chain of work behind it delays the ship.
-        self._work_left_s = work_left_s(Waits(self._turns.expected.queues, self._layout, in_traffic=True))
 
     def note_parking(self, agv: int) -> None:
         self._choosing.stakes[agv] = (0.0, math.inf, 0.0)
@@ -95,10 +92,10 @@ class Lookahead(Rule):
         task, now_s, granted, stakes = turn.task, self._clock.now_s, _drives_second(origin, turn), self._choosing.stakes
         if isinstance(turn.place, Handover):
             outlook, expected_s = self._turns.at_block(task, now_s), self._turns.expected.at_block_s
-            left_s = self._work_left_s[task, "yard_start_s"]
+            left_s = self._work_left_s.get((task, "yard_start_s"), 0.0)
         else:
             outlook, expected_s = self._turns.at_crane(task, now_s), self._turns.expected.at_crane_s
-            left_s = self._work_left_s[task, "quay_start_s"]
+            left_s = self._work_left_s.get((task, "quay_start_s"), 0.0)
         if origin is None:
             soonest_s = max(now_s + ENTRY_S, expected_s.get(task, 0.0))
         else:

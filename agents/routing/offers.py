@@ -58,6 +58,3 @@ class Rule:
 
     def note_parking(self, agv: int) -> None:
         """The AGV has no work left."""
-
-    def note_new_plan(self) -> None:
-        """The work queues have other orders from now on."""

@@ -70,6 +70,9 @@ class GantryMove:
     needs: list[tuple[Signal, Actor]]  # each with whom it waits for
     together: list[Actor]  # the gantries that move with it; if one breaks down, all stop
     leader: Actor  # the gantry of the crane that is to work there
+    after_rows: list["Task"]  # This and the next: the last of what it needs, for a forecast.
+    after_moves: list["GantryMove"]
+    started_s: float = 0.0
     started: Signal = field(default_factory=Signal)
     ended: Signal = field(default_factory=Signal)
 
@@ -99,8 +102,6 @@ class Task:
     given_s: float = 0.0  # when it joined its AGV's queue
     empty_s: float | None = None  # the AGV's nominal trip to it, where a dispatcher has worked that out
     release_s: float = 0.0  # No crane begins it sooner.
-    is_sent_for: bool = False  # Its AGV has set out for it.
-    is_under_way: bool = False  # A trolley has gone back for it.
     reshuffles: int = 0  # those that its ARMG is still expected to make just before it
     platform_slot: int = 0
     handover_lane: int = 0

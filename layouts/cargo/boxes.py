@@ -37,6 +37,7 @@ class Cargo:
     move: NDArray[np.int8]  # Move
     follows: NDArray[np.int64]  # for a restow's load its discharge, for "covers on" the "covers off"; else NO_LIFT
     block: NDArray[np.int64]  # NO_BLOCK for a hatch cover
+    has_listed_block: NDArray[np.bool_]  # If not, its block was drawn.
     crane: NDArray[np.int64]  # that the lift is pinned to, or ANY_CRANE
     expected_crane: NDArray[np.int64]  # the same or, with a stowage plan, an estimate that sizes the route groups
     ship: NDArray[np.int64]  # that a list binds the lift to, or ANY_SHIP
@@ -77,6 +78,7 @@ def load_cargo(
         move=column(lifts, "move").astype(np.int8),
         follows=column(lifts, "follows"),
         block=column(lifts, "block"),
+        has_listed_block=np.array([any(row and row.block for row in lift.rows) for lift in lifts]),
         crane=column(lifts, "crane"),
         expected_crane=side.expected_cranes if side else column(lifts, "crane"),
         ship=column(lifts, "ship"),

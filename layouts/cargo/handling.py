@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from layouts.cargo.moves import Move
 from layouts.cargo.work import Lift, column
 from layouts.cargo.yard.places import YardPlaces
-from layouts.scenario.sections import Scenario
-from layouts.terminal.parts import AGV_DECK_M
+from layouts.scenario.sections import ArmgsSection, Scenario
+from layouts.terminal.parts import AGV_DECK_M, Block
 from layouts.yard.armg_times import HEAD, ArmgTimes
-from layouts.yard.stock import NO_BOX
+from layouts.yard.stock import NO_BOX, YardPlace
 
 HANDLING = np.dtype(
     [
@@ -33,19 +33,13 @@ HANDLING = np.dtype(
 def handling_times(
     scenario: Scenario, lifts: Sequence[Lift], yard: YardPlaces, rng: np.random.Generator
 ) -> tuple[NDArray[np.void], NDArray[np.float64]]:
-    """Each lift's HANDLING, and its twin's fetch, to a tenth of a second.
-
-    A fetch is timed to the middle of the box's 40 ft bay.
-    """
+    """Each lift's HANDLING, and its twin's fetch, to a tenth of a second."""
     armgs, cranes, blocks = scenario.armgs, scenario.quay_cranes, yard.terminal.blocks
     shape, fetch_s = blocks[0], np.zeros(yard.boxes.shape)
-    armg, places = ArmgTimes.of(shape, armgs), yard.stock.boxes[: len(yard.stock.names)].tolist()
+    armg = ArmgTimes.of(shape, armgs)
     for index, (lift, boxes) in enumerate(zip(lifts, yard.boxes.tolist(), strict=True)):
         for side, box in enumerate(box for box in boxes if box != NO_BOX):
-            block, (_, bay, row, tier, *_) = blocks[lift.block], places[box]
-            x_m, y_m = block.stack_at((bay - 1) // 4, row - 1)
-            steps_s = armg.fetch_steps_s(HEAD, (x_m - block.x_m, y_m - block.handover_y_m), tier)
-            fetch_s[index, side] = sum(steps_s) if armgs.fetch_s is None else armgs.fetch_s
+            fetch_s[index, side] = usual_fetch_s(armgs, armg, blocks[lift.block], yard.stock.place(box))
     lowering_s = 60 * (shape.travel_height_m - AGV_DECK_M) / armgs.hoist_loaded_m_min + armgs.lock_s
     drop_s = np.round(lowering_s if armgs.drop_s is None else armgs.drop_s, 1)
     twin_fetch_s = np.round(fetch_s[:, 1], 1)
@@ -60,3 +54,11 @@ def handling_times(
     times[is_hatch] = 0
     times["main_carry_s"][is_hatch] = cranes.hatch_cover_s
     return times, twin_fetch_s
+
+
+def usual_fetch_s(armgs: ArmgsSection, times: ArmgTimes, block: Block, place: YardPlace) -> float:
+    """It is timed to the middle of the box's 40 ft bay."""
+    if armgs.fetch_s is not None:
+        return armgs.fetch_s
+    x_m, y_m = block.stack_at((place.bay - 1) // 4, place.row - 1)
+    return sum(times.fetch_steps_s(HEAD, (x_m - block.x_m, y_m - block.handover_y_m), place.tier))

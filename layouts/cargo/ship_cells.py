@@ -1,6 +1,7 @@
 """Cells in the ships, for cargo that has no stowage plan. They are for the picture only."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,46 +26,72 @@ def ship_under(terminal: Terminal, crane: QuayCrane, source: str = "the scenario
 
 
 def cells_under_cranes(
-    terminal: Terminal, cranes: Sequence[int], moves: Sequence[int] | None = None
-) -> tuple[NDArray[np.void], int]:
-    """A cell for each lift, in the bay beneath its crane. Also says how many boxes had to reuse a cell.
+    terminal: Terminal, cranes: Sequence[int], moves: Sequence[int] | None = None, planned: Sequence[int] | None = None
+) -> tuple[NDArray[np.void], list["BayUnderCrane"]]:
+    """A cell for each lift, in the bay beneath its crane, and those bays as the lifts leave them.
 
-    The lifts are in the order of the main trolleys. Without `moves`, all are loads.
+    The lifts are in the order of the main trolleys. Without `moves`, all are loads. Where discharges may have gone to
+    other cranes, `planned` has how many each had at first.
     """
-    cells, reused = np.zeros(len(cranes), CELL), 0
+    cells, bays = np.zeros(len(cranes), CELL), []
     is_discharge = np.array(moves if moves is not None else [Move.LOAD] * len(cranes)) == Move.DISCHARGE
     crane_of = np.array(cranes)
     for number, crane in enumerate(terminal.quay_cranes):
         own = np.flatnonzero(crane_of == number)
-        bay = BayUnderCrane(terminal, crane, int(is_discharge[own].sum()))
+        discharges = planned[number] if planned else int(is_discharge[own].sum())
+        bays.append(bay := BayUnderCrane(terminal, crane, discharges, may_gain=bool(planned)))
         cells[own] = np.array([bay.next_cell(discharge) for discharge in is_discharge[own].tolist()], CELL)
-        reused += bay.reused
-    return cells, reused
+    return cells, bays
 
 
 class BayUnderCrane:
-    """Gives out cells in the order of work. Stacks are emptied one by one, and empty ones are filled tier by tier."""
+    """Gives out cells in the order of work. Stacks are emptied one by one, and empty ones are filled tier by tier.
 
-    def __init__(self, terminal: Terminal, crane: QuayCrane, discharges: int) -> None:
+    If the crane `may_gain` discharges, rows are left untouched for as long as can be, to have been their stacks.
+    """
+
+    def __init__(self, terminal: Terminal, crane: QuayCrane, discharges: int, may_gain: bool = False) -> None:
         self._index, self._x_m = ship_under(terminal, crane), crane.x_m
         self.ship = ship = terminal.ships[self._index]
         self._tiers = ship.hold_tiers + ship.deck_tiers
         stacks = min(max(1, ship.rows - 1), -(-discharges // self._tiers))
         self._heights = [len(range(row, discharges, stacks)) if row < stacks else 0 for row in range(ship.rows)]
-        self._to_empty = list(range(stacks))
+        self._to_empty, self._spare = list(range(stacks)), set(range(stacks, ship.rows) if may_gain else ())
         self.reused = 0
 
     def next_cell(self, is_discharge: bool) -> tuple[int, float, float, int, int]:
         """A row of CELL."""
-        heights, to_empty = self._heights, self._to_empty
-        if is_discharge:
+        heights, to_empty, spare = self._heights, self._to_empty, self._spare
+        if is_discharge and not to_empty and spare:
+            to_empty.append(row := min(spare))
+            heights[row] = self._tiers
+        if not is_discharge:
+            row = min(
+                range(len(heights)),
+                key=lambda row: (row in to_empty, heights[row] >= self._tiers, row in spare, heights[row]),
+            )
+            tier, heights[row] = heights[row], heights[row] + 1
+        elif to_empty:
             row = to_empty[0]
             tier = heights[row] = heights[row] - 1
             self._to_empty = to_empty if heights[row] else to_empty[1:]
         else:
-            row = min(range(len(heights)), key=lambda row: (row in to_empty, heights[row]))
-            tier, heights[row] = heights[row], heights[row] + 1
+            row, tier = 0, self._tiers
+        spare.discard(row)
         self.reused += tier >= self._tiers
+        return self._cell(row, tier)
+
+    def next_discharge(self) -> tuple[int, float, float, int, int]:
+        """The cell that a discharge would get now."""
+        twin = copy(self)
+        twin._heights, twin._to_empty, twin._spare = list(self._heights), list(self._to_empty), set(self._spare)
+        return twin.next_cell(is_discharge=True)
+
+    def left_aboard(self) -> list[tuple[int, float, float, int, int]]:
+        """The cells beneath the discharges that were taken. The boxes in them stay."""
+        return [self._cell(row, tier) for row in self._to_empty for tier in range(min(self._heights[row], self._tiers))]
+
+    def _cell(self, row: int, tier: int) -> tuple[int, float, float, int, int]:
         return self._index, self._x_m, self.ship.row_y_m(row), min(tier, self._tiers - 1), 40
 
 

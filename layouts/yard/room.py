@@ -44,6 +44,11 @@ class Room:
             return (self._long_stacks | self._ground_pairs | self._on_two_shorts) & (self.heights < self._tiers)
         return (self._short_stacks | self._ground) & (self.heights < self._tiers)
 
+    def stays_put(self, is_long: bool) -> Flags:
+        """Where a box of this length would lie on none that leaves, or that must make way for one."""
+        is_settled: Flags = np.count_nonzero(self._leaves | self._covers, axis=2) == 0
+        return is_settled & _next(is_settled) if is_long else is_settled
+
     def keeps_its_kind(self, is_long: bool) -> Flags:
         """Where a box of this length joins a stack of its like, which never costs room."""
         return self._long_stacks if is_long else self._short_stacks

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from layouts.terminal.parts import YARD_BAY_PITCH_M, YARD_ROW_PITCH_M
-from layouts.yard.armg_times import ArmgTimes
+from layouts.yard.armg_times import HEAD, ArmgTimes
 from layouts.yard.room import Room
 from layouts.yard.stacks import Stacks
 from layouts.yard.stock import YardPlace
@@ -101,6 +101,21 @@ def place_near(
             return place
         best = best or place
     return None if is_optional else best
+
+
+def keep_a_place(stacks: Stacks, times: ArmgTimes, box: int, is_long: bool) -> YardPlace | None:
+    """For a box that is yet to come: the nearest to the apron that buries nothing, and leaves room to dig."""
+    room = Room(stacks)
+    row, slot = np.nonzero(room.open_to(is_long) & room.stays_put(is_long))
+    places = map(
+        YardPlace, (2 * slot + 1 + is_long).tolist(), (row + 1).tolist(), (room.heights[row, slot] + 1).tolist()
+    )
+    for place in sorted(places, key=lambda place: times.travel_s(HEAD, times.point(place))):
+        stacks.keep_for(box, place)
+        if Room(stacks).lacking_pairs <= room.lacking_pairs:
+            return place
+        stacks.give_up(box, place)
+    return None
 
 
 def _leaves_room(stacks: Stacks, room: Room, box: int, place: YardPlace) -> bool:

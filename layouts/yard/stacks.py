@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from layouts.yard.stock import GONE, NO_BOX, NOWHERE, Stock, YardPlace
+from layouts.yard.stock import NO_BOX, NOWHERE, Stock, YardPlace
 
 
 class Stacks:
@@ -34,17 +34,16 @@ class Stacks:
         twin._moved, twin._awaited = dict(self._moved), set(self._awaited)
         return twin
 
-    def write_into(self, boxes: NDArray[np.void]) -> None:
-        """Makes a copy of the stock's table say how the block stands now. A box that has left is in no block."""
-        for box, place in self._moved.items():
-            if place != NOWHERE:
-                boxes[["bay", "row", "tier", "arrives"]][box] = *place, False
-            elif box not in self._awaited:
-                boxes["block"][box] = GONE
+    def keep_for(self, box: int, place: YardPlace) -> None:
+        """For a box that has yet to arrive."""
+        self._moved[box], self.is_kept[place.row - 1, place.slots] = NOWHERE, True
+        self._awaited.add(box)
 
-    def is_awaited(self, box: int) -> bool:
-        """Whether it has yet to arrive."""
-        return box in self._awaited
+    def give_up(self, box: int, place: YardPlace) -> None:
+        """The box that this place was kept for goes to another block."""
+        del self._moved[box]
+        self._awaited.remove(box)
+        self.is_kept[place.row - 1, place.slots] = False
 
     def place_of(self, box: int) -> YardPlace:
         """NOWHERE if it has left, or has yet to arrive."""

@@ -11,8 +11,6 @@ from layouts.base.columns import columns
 from layouts.terminal.parts import YARD_BAY_PITCH_M, YARD_ROW_PITCH_M, Block
 
 NO_BOX = -1
-GONE = -1
-"""In a snapshot, the block of a box that has left the yard."""
 
 
 class YardPlace(NamedTuple):

@@ -23,7 +23,7 @@ from layouts.yard.stock import YardPlace
 from optimiser.model.instance import Instance
 from optimiser.model.schedule import ORDERS, InvalidSchedule, Reshuffle, Schedule, numbered
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES
-from optimiser.model.validation import find_problems
+from optimiser.model.validation import find_problems, suited_to
 
 RESHUFFLE = "reshuffle"
 _FIELDS = ("container", "agv", "quay_crane")
@@ -61,7 +61,9 @@ def read_schedule(
     )
     reshuffles = _reshuffles(others, table, schedule, instance)
     schedule, places = replace(schedule, reshuffles=tuple(reshuffles.values())), [*table.numbers, *reshuffles]
-    if problems := find_problems(instance, schedule, lambda row: f"{table.source}, row {places[row]}"):
+    if problems := find_problems(
+        suited_to(instance, schedule), schedule, lambda row: f"{table.source}, row {places[row]}"
+    ):
         if table.encoding and not problems[0].removeprefix(table.source).isascii():
             problems[0] += f" The file is read as {table.encoding}; if the names are garbled, pass --encoding."
         raise InvalidSchedule([text if text.startswith(table.source) else f"{path}: {text}" for text in problems])
@@ -73,6 +75,7 @@ def write_schedule(path: FilePath, instance: Instance, schedule: Schedule, hando
     from optimiser.model.reshuffling import with_reshuffles  # These load numba, which reading does not need.
     from optimiser.model.timing import evaluate
 
+    instance = suited_to(instance, schedule)
     schedule = with_reshuffles(instance, schedule, handover)
     times = evaluate(instance, schedule, handover)
     numbers = numbered(instance.containers)

@@ -31,6 +31,7 @@ _BOX = np.dtype(
         ("first_stop", np.int32),
         ("move", np.int32),
         ("restow_of", np.int32),
+        ("on_agv", np.int32),  # See `Ready.carrying`. ANY_AGV for all other lifts.
     ]
 )
 
@@ -66,6 +67,9 @@ def tables_of(instance: Instance, handover: str) -> TimeTables:
         boxes["release_s"] = instance.release_s
     if gantry:
         boxes["x_m"] = gantry.x_m
+    boxes["on_agv"] = ANY_AGV
+    for agv, lift in instance.ready.carrying.items() if instance.ready else ():
+        boxes["on_agv"][lift] = agv
     trips = empty_trips_of(instance)
     boxes["first_stop"] = trips.first_stop
     boxes["move"], boxes["restow_of"] = instance.move, instance.call.restow_of if instance.call else NO_LIFT

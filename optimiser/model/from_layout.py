@@ -1,22 +1,25 @@
 """Turns a layout into the scheduling problem."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import zip_longest
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from layouts.cargo.moves import NO_BLOCK, NO_LIFT, Move
-from layouts.cargo.work import ANY_CRANE, Order
+from layouts.cargo.work import ANY_SHIP, Order
 from layouts.layout import Layout
 from layouts.routing.routes import CraneStop, Handover, Place
 from layouts.scenario.sections import Scenario
-from layouts.yard.armg_times import HEAD, ArmgTimes
-from layouts.yard.stock import NO_BOX
+from layouts.yard.armg_times import ArmgTimes
 from optimiser.model.call import Call
 from optimiser.model.instance import HANDLING_TIMES, Floats, Gantry, Instance, Ints
 from optimiser.model.snapshot import Snapshot
 from optimiser.model.yard import Yard
+
+Entry = TypeVar("Entry")
 
 NO_ROUTE_S = 1e6
 """Stands for a trip that no schedule needs: closed areas rule it out, or its block has no box for the ship."""
@@ -28,7 +31,11 @@ def build_instance(scenario: Scenario, *, reshuffles: bool = False) -> Instance:
     With `reshuffles` it knows what lies on what. Without, a listed load comes after the loads that lie on it, and no
     other box is in the way.
     """
-    return instance_of(Layout(scenario), reshuffles=reshuffles)
+    layout = Layout(scenario)
+    instance = instance_of(layout, reshuffles=reshuffles)
+    if (layout.cargo.ship == ANY_SHIP).all():
+        return instance
+    return replace(instance, unbound=instance_of(Layout(scenario, binds_ships=False), reshuffles=reshuffles))
 
 
 def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles: bool = True) -> Instance:
@@ -37,8 +44,7 @@ def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles:
     terminal, cargo, lifts = layout.terminal, layout.cargo, snapshot.lifts
     blocks, box_group = range(len(terminal.blocks)), layout.grouping.box_group[lifts]
     homes = [CraneStop(number, crane.x_m) for number, crane in enumerate(terminal.quay_cranes)]
-    pinned_to, gantry = snapshot.pinned_to[:, None], None
-    may_take = layout.may_take()[lifts] & ((pinned_to == ANY_CRANE) | (pinned_to == np.arange(len(homes))))
+    may_take, gantry = snapshot.may_take, None
     stops = _Stops(layout, lifts, may_take)
     if cargo.cells is not None:
         gantry = Gantry(
@@ -50,14 +56,22 @@ def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles:
                 -1, len(homes), len(blocks)
             ),
         )
+    # With a stowage plan, or once it has left a cleared crane, a box goes with the AGVs of the crane that takes it.
     split = len(layout.grouping.groups) > 1
-    # With a stowage plan a box has no group of its own: it goes with the AGVs of the crane that takes it.
-    by_box, by_crane = split and gantry is None, split and gantry is not None
+    by_box = split and gantry is None and not (may_take & (box_group[:, None] != layout.group_of_crane)).any()
+    allowed_agvs = box_group[:, None] == layout.group_of_agv if by_box else None
+    if not snapshot.working_agvs.all():
+        allowed_agvs = np.tile(snapshot.working_agvs, (len(lifts), 1)) & (
+            True if allowed_agvs is None else allowed_agvs
+        )
     number = np.full(len(cargo.containers), NO_LIFT)
     number[lifts] = range(len(lifts))
     handling, yard = cargo.handling[lifts], None
-    if reshuffles and cargo.has_buried_loads:
-        yard = _yard_of(layout, snapshot, handling)
+    if snapshot.dig_s is not None:
+        handling["fetch_s"] += snapshot.dig_s
+    elif reshuffles and cargo.has_buried_loads:
+        yard = _yard_of(layout, lifts)
+    after = _joined(_of_lifts(cargo.after, lifts), snapshot.above if reshuffles else _of_lifts(cargo.above, lifts))
     instance = Instance(
         containers=_of_lifts(cargo.containers, lifts),
         blocks=tuple(block.name for block in terminal.blocks),
@@ -67,9 +81,9 @@ def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles:
         haul_s=np.where(may_take, _hauls_s(layout, lifts, stops), np.inf),
         empty_s=np.minimum(NO_ROUTE_S, [[layout.empty(stop, block).time_s for block in blocks] for stop in homes]),
         start_s=np.transpose([_start_trips_s(layout, snapshot, Handover(block)) for block in blocks]),
-        allowed_agvs=box_group[:, None] == layout.group_of_agv if by_box else None,
-        crane_agvs=np.equal.outer(layout.group_of_crane, layout.group_of_agv) if by_crane else None,
-        after=_renumbered(cargo.after if reshuffles else _joined(cargo.after, cargo.above), lifts, number.tolist()),
+        allowed_agvs=allowed_agvs,
+        crane_agvs=np.equal.outer(layout.group_of_crane, layout.group_of_agv) if split and not by_box else None,
+        after=_renumbered(after, number.tolist()),
         platform_slots=len(terminal.quay_cranes[0].platform_y_m),
         group=box_group if by_box else None,
         gantry=gantry,
@@ -88,15 +102,13 @@ def instance_of(layout: Layout, snapshot: Snapshot | None = None, *, reshuffles:
     return instance
 
 
-def _of_lifts(names: tuple[str, ...], lifts: Ints) -> tuple[str, ...]:
-    return tuple(map(names.__getitem__, lifts.tolist())) if names else ()
+def _of_lifts(entries: tuple[Entry, ...], lifts: Ints) -> tuple[Entry, ...]:
+    return tuple(map(entries.__getitem__, lifts.tolist())) if entries else ()
 
 
-def _renumbered(after: Order, lifts: Ints, number: list[int]) -> Order:
+def _renumbered(after: Order, number: list[int]) -> Order:
     """A lift that is not open is frozen or done, and comes before them all."""
-    if not after:
-        return ()
-    return tuple(tuple(number[one] for one in after[lift] if number[one] != NO_LIFT) for lift in lifts.tolist())
+    return tuple(tuple(number[one] for one in earlier if number[one] != NO_LIFT) for earlier in after)
 
 
 def _start_trips_s(layout: Layout, snapshot: Snapshot, goal: Place) -> Floats:
@@ -110,21 +122,19 @@ def _start_trips_s(layout: Layout, snapshot: Snapshot, goal: Place) -> Floats:
 
 
 def _joined(one: Order, other: Order) -> Order:
-    return tuple(tuple(sorted({*a, *b})) for a, b in zip_longest(one, other, fillvalue=()))
+    return tuple(tuple(sorted({*a, *b})) for a, b in zip_longest(one, other, fillvalue=())) if other else one
 
 
-def _yard_of(layout: Layout, snapshot: Snapshot, handling: NDArray[np.void]) -> Yard:
-    """It also puts right the `handling` of the loads that have been reshuffled."""
-    cargo, blocks, stock = layout.cargo, layout.terminal.blocks, snapshot.stock
-    armg, boxes = ArmgTimes.of(blocks[0], layout.scenario.armgs), cargo.boxes[snapshot.lifts]
-    fetch_s = np.column_stack([handling["fetch_s"], cargo.twin_fetch_s[snapshot.lifts]])
-    usual_s = fetch_s.copy()
-    for lift, side in np.argwhere((boxes != NO_BOX) & (stock.boxes[boxes] != cargo.stock.boxes[boxes])).tolist():
-        box = boxes[lift, side]
-        fetch_s[lift, side] = armg.fetch_s(HEAD, stock.place(box), cargo.stock.place(box), fetch_s[lift, side])
-    handling["fetch_s"], handling["drop_s"] = fetch_s[:, 0], handling["drop_s"] + (fetch_s - usual_s)[:, 1]
-    names = tuple(block.name for block in blocks)
-    return Yard(stock=stock, blocks=names, bays=blocks[0].bays, armg=armg, boxes=boxes, twin_fetch_s=fetch_s[:, 1])
+def _yard_of(layout: Layout, lifts: Ints) -> Yard:
+    cargo, blocks = layout.cargo, layout.terminal.blocks
+    return Yard(
+        stock=cargo.stock,
+        blocks=tuple(block.name for block in blocks),
+        bays=blocks[0].bays,
+        armg=ArmgTimes.of(blocks[0], layout.scenario.armgs),
+        boxes=cargo.boxes[lifts],
+        twin_fetch_s=cargo.twin_fetch_s[lifts],
+    )
 
 
 class _Stops:

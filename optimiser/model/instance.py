@@ -110,6 +110,8 @@ class Instance:
     ready: Ready | None = None  # None if every machine is ready at 0.
     # [boxes, cranes]: the number of the ship that the lift is for, if that crane takes it. None if all are for one.
     ship: Ints | None = dataclasses.field(default=None, compare=False)
+    # If a list binds boxes to ships, the instance in which it does not. It serves for a schedule that ignores them.
+    unbound: "Instance | None" = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         self._check_names()

@@ -16,7 +16,7 @@ from optimiser.model.schedule import InvalidSchedule, Schedule
 from optimiser.model.states import MachineStates, machines_for
 from optimiser.model.time_names import STEP_TIMES, with_load_names
 from optimiser.model.timing_kernel import AgvChoice, makespan_of
-from optimiser.model.validation import find_problems
+from optimiser.model.validation import find_problems, suited_to
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -46,6 +46,7 @@ class Times:
 
 def evaluate(instance: Instance, schedule: Schedule, handover: str = "direct") -> Times:
     """Times a schedule. Raises `InvalidSchedule`, with every problem, if it cannot be carried out."""
+    instance = suited_to(instance, schedule)
     if is_buffered(handover, instance) and not schedule.has_one_order:
         raise InputError(
             'the handover "buffered" is a model for one order, and this schedule has a quay_order or a yard_order '

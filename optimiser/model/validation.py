@@ -1,5 +1,6 @@
 """Everything that can be wrong with a schedule."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -25,6 +26,16 @@ def find_problems(instance: Instance, schedule: Schedule, where: Callable[[int],
     if problems or not schedule.reshuffles:
         return problems
     return [text if one is None else f"{where(lifts + one)}: {text}" for one, text in dig(instance, schedule).problems]
+
+
+def suited_to(instance: Instance, schedule: Schedule) -> Instance:
+    """The instance, with its boxes free of their ships if that is all that keeps this schedule from being valid."""
+    if instance.unbound and find_problems(instance, schedule) and not find_problems(instance.unbound, schedule):
+        warnings.warn(
+            "The schedule ignores the ships that the load list names, and is taken as it stands.", stacklevel=3
+        )
+        return instance.unbound
+    return instance
 
 
 def _problems_of_rows(instance: Instance, schedule: Schedule, where: Callable[[int], str]) -> list[str]:

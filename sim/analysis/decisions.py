@@ -4,11 +4,12 @@ import numpy as np
 
 from agents.records import GIVEN, NOBODY, State
 from layouts.cargo.moves import Move
+from sim.analysis.plans import plan_in_hand, plan_name
 from sim.trace.run import Run, Table
 from sim.words import clock, counted, duration, lift_name
 
 RULES = {
-    "live": "pairs the cranes that need a lift with AGVs, weighing each crane's waiting against the AGVs' driving",
+    "live": "follows a plan, and makes a new one after a breakdown or a repair, and when the run has drifted from it",
     "nearest": "gives the lift that is due first to the AGV that can be there first",
     "longest-idle": "gives the lift that is due first to the AGV that has been free longest, or will be free first",
     "inventory": "serves the crane with the fewest AGVs on their way, with the AGV that can be there first",
@@ -18,6 +19,8 @@ _NOTABLE_S = 0.5
 
 def rule_words(run: Run) -> str:
     name = run.settings.dispatch_name
+    if name == "live" and run.decisions["choices"].any():
+        return 'This run is from an earlier release, where "live" paired the cranes with AGVs at the least cost.'
     if name in RULES:
         return f'The policy "{name}" {RULES[name]}.'
     return "Your own policy chose. These are the figures that it was shown."
@@ -50,6 +53,9 @@ def decision_reasons(run: Run, decision: np.void) -> list[str]:
         return [f"The lift was taken back, since {_hindrance(run, decision)}."]
     if _is_sent_elsewhere(run, decision):
         return ["It had the load on board, and could not hand it to the crane that it was meant for."]
+    if not decision["choices"]:
+        in_hand = plan_name(run, plan_in_hand(run, decision["time_s"]))
+        return [f"It was given out under {in_hand}.", _the_agv(run, decision), _the_crane(run, decision)]
     return [_the_agv(run, decision), _its_rivals(run, decision), _the_crane(run, decision), _the_plan(run, decision)]
 
 

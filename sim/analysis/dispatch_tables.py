@@ -1,10 +1,10 @@
-"""What was carried out as a schedule, and a dispatcher's decisions, as the rows of CSV files."""
+"""What was carried out as a schedule, and a dispatcher's decisions and plans, as the rows of CSV files."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from agents.records import DECISION, GIVEN, NOBODY
+from agents.records import DECISION, GIVEN, NOBODY, PLAN, PlanCause
 from layouts.cargo.moves import Move
 from optimiser.formats.schedule_files import Columns, with_reshuffle_rows
 from optimiser.model.schedule import ORDERS
@@ -15,6 +15,7 @@ DECISION_COLUMNS = (
     *("time_s", "decision", "container", "agv", "quay_crane", "cause", "planned_agv", "planned_crane"),
     *_FIGURES,
 )
+PLAN_COLUMNS = tuple("machine" if name == "unit" else name for name in PLAN.names or ())
 
 Cells = tuple[str | float | None, ...]
 
@@ -51,3 +52,10 @@ def decision_rows(run: Run) -> Iterator[Cells]:
             *(agvs[one["planned_agv"]], cranes[one["planned_crane"]]),
             *(figure if is_given else None for figure in figures.values()),
         )
+
+
+def plan_rows(run: Run) -> Iterator[Cells]:
+    """Under `PLAN_COLUMNS`."""
+    for time_s, cause, unit, late_s, *counts, end_s in run.plans.tolist():
+        machine = None if unit == NOBODY else run.units[unit].machine
+        yield round(time_s, 6), PlanCause(cause).name.lower(), machine, round(late_s, 3), *counts, round(end_s, 3)

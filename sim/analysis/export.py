@@ -17,7 +17,7 @@ from layouts.formats.tables.writing import write_table
 from optimiser.model.time_names import LOAD_TIMES
 from sim.analysis.calls import CALL_COLUMNS, port_calls
 from sim.analysis.conflicts import conflicts
-from sim.analysis.dispatch_tables import DECISION_COLUMNS, decision_rows, schedule_table
+from sim.analysis.dispatch_tables import DECISION_COLUMNS, PLAN_COLUMNS, decision_rows, plan_rows, schedule_table
 from sim.trace.replay import Floats, Indices, Replay
 from sim.trace.run import SECOND_TWIN, Run, Table
 from sim.trace.yard_tables import STOCK_COLUMNS, YARD_MOVE_COLUMNS, stock_rows, yard_move_rows
@@ -72,6 +72,7 @@ def export(
         Path(folder, "calls.csv"): (CALL_COLUMNS, map(astuple, port_calls(run))),
         Path(folder, "schedule.csv"): schedule_table(run),
         Path(folder, "decisions.csv"): (DECISION_COLUMNS, decision_rows(run)),
+        Path(folder, "plans.csv"): (PLAN_COLUMNS, plan_rows(run)),
         Path(folder, "stock.csv"): (STOCK_COLUMNS, stock_rows(run)),
         Path(folder, "yard_moves.csv"): (YARD_MOVE_COLUMNS, yard_move_rows(run)),
         Path(folder, "armg_poses.csv"): (ARMG_POSE_COLUMNS, _armg_poses(run, steps, step_s, progress)),

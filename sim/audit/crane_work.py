@@ -76,10 +76,11 @@ def _of_armgs(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
 def _of_portals(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
     work, actual, is_load = _Work(run, positions, "portal"), run.actual, run.boxes["move"] == Move.LOAD
     lifted_s, on_platform_s, on_agv_s = positions.passages.taken_s[[Holder.PORTAL, Holder.PLATFORM, Holder.AGV]]
+    since_s = _lift_before_s(run, "portal", lifted_s)
     start_s, off_platform_s = actual["quay_start_s"], actual["off_platform_s"]
     end_s = np.select([is_load, ~is_load], [lifted_s, on_agv_s])
     carry_s = np.where(is_load, work.total_s(lifted_s, on_platform_s), work.total_s(off_platform_s, start_s))
-    return_s = np.where(is_load, work.total_s(on_platform_s), work.total_s(None, off_platform_s))
+    return_s = np.where(is_load, work.total_s(on_platform_s), work.total_s(since_s, off_platform_s))
     return {
         "portal_pick_s": Worked(work.total_s(start_s, end_s), done),
         "portal_carry_s": Worked(carry_s, done),
@@ -95,14 +96,30 @@ def _of_mains(run: Run, positions: Positions, done: Marks) -> dict[str, Worked]:
         [move == Move.LOAD, move == Move.DISCHARGE],
     )
     # After a lift of another kind, the empty way to a discharge is part of its carry.
-    way_out_s = work.total_s(None, lifted_s, Activity.RECOVER, Activity.RETURN) * must_return
+    since_s = _lift_before_s(run, "main", lifted_s)
+    way_out_s = work.total_s(since_s, lifted_s, Activity.RECOVER, Activity.RETURN) * must_return
     put_s = work.total_s(lifted_s, on_platform_s, Activity.PUT)
-    carries_s = [work.total_s(lifted_s, aboard_s), work.total_s(None, on_platform_s) - way_out_s - put_s]
+    carries_s = [work.total_s(lifted_s, aboard_s), work.total_s(since_s, on_platform_s) - way_out_s - put_s]
     return {
         "main_pick_s": Worked(np.select(ways, [work.total_s(actual["main_start_s"], lifted_s), put_s]), done),
         "main_carry_s": Worked(np.select(ways, carries_s, work.total_s(None, actual["done_s"])), done),
         "main_return_s": Worked(np.select(ways, [work.total_s(aboard_s), way_out_s]), done & must_return),
     }
+
+
+def _in_turn(run: Run, kind: str, lifted_s: Floats) -> Indices:
+    """The lifts that the trolleys of one kind have taken, crane by crane."""
+    lifts = np.flatnonzero(np.isfinite(lifted_s) & (run.lifts == np.arange(len(run.boxes))))
+    ties = run.boxes["quay_order"][lifts] if kind == "portal" else lifts
+    return lifts[np.lexsort((ties, lifted_s[lifts], run.boxes["quay_crane"][lifts]))]
+
+
+def _lift_before_s(run: Run, kind: str, lifted_s: Floats) -> Floats:
+    """When its trolley took the lift before. It may have gone back for this one in vain, earlier than that."""
+    lifts, before_s = _in_turn(run, kind, lifted_s), np.full(len(run.boxes), np.nan)
+    is_first = np.diff(run.boxes["quay_crane"][lifts], prepend=-1) != 0
+    before_s[lifts] = np.where(is_first, 0.0, np.roll(lifted_s[lifts], 1))
+    return before_s
 
 
 def _must_return(run: Run, positions: Positions, kind: str, lifted_s: Floats, put_s: Floats) -> Marks:
@@ -111,9 +128,7 @@ def _must_return(run: Run, positions: Positions, kind: str, lifted_s: Floats, pu
     It also goes back after its last lift if that is a load, but the run may end before it gets there.
     """
     boxes, states, must = run.boxes, run.states, np.zeros(len(run.boxes), bool)
-    lifts = np.flatnonzero(np.isfinite(lifted_s) & (run.lifts == np.arange(len(boxes))))
-    ties = boxes["quay_order"][lifts] if kind == "portal" else lifts
-    lifts = lifts[np.lexsort((ties, lifted_s[lifts], boxes["quay_crane"][lifts]))]
+    lifts = _in_turn(run, kind, lifted_s)
     move, is_last = boxes["move"][lifts], np.diff(boxes["quay_crane"][lifts], append=-1) != 0
     twice = ~is_last & (move == np.roll(move, -1))
     must[lifts[twice & (move == Move.LOAD)]] = True

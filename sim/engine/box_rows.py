@@ -13,7 +13,7 @@ from agents.state.custody import CustodyBook
 from agents.state.tasks import Box, Handling, Task
 from layouts.base.columns import table_of
 from layouts.cargo.moves import NO_LIFT, Move
-from layouts.cargo.ship_cells import cells_under_cranes
+from layouts.cargo.ship_cells import CELL, cells_under_cranes
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
 from layouts.routing.routes import CraneStop
@@ -34,17 +34,20 @@ class BoxRows(NamedTuple):
     lifts: NDArray[np.intp]  # each row's lift, as an index into the cargo
     places: NDArray[np.intp]  # and as a row of the schedule
     stop_x_m: Floats
+    left_aboard: Table  # CELL: of discharges that a cleared crane has left, for the picture
     notices: list[str]
 
 
-def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
+def box_rows(layout: Layout, schedule: Schedule, planned_discharges: Sequence[int] | None = None) -> BoxRows:
+    """`planned_discharges` has each crane's number of them at first, where they may have gone to others."""
     cargo, terminal = layout.cargo, layout.terminal
     order = _indices(cargo.containers, schedule.containers)
     cranes = _indices([crane.name for crane in terminal.quay_cranes], schedule.quay_cranes)
     if cargo.cells is None:
-        cells, reused = cells_under_cranes(terminal, cranes.tolist(), cargo.move[order].tolist())
+        cells, bays = cells_under_cranes(terminal, cranes.tolist(), cargo.move[order].tolist(), planned_discharges)
     else:
-        cells, reused = cargo.cells[order], 0
+        cells, bays = cargo.cells[order], []
+    reused, left = sum(bay.reused for bay in bays), np.array([one for bay in bays for one in bay.left_aboard()], CELL)
     is_twin = np.array([bool(cargo.twin[lift]) for lift in order.tolist()])
     places = np.repeat(np.arange(len(order)), 1 + is_twin)
     lifts, is_second = order[places], np.diff(places, prepend=-1) == 0
@@ -72,7 +75,7 @@ def box_rows(layout: Layout, schedule: Schedule) -> BoxRows:
     table["ship_x_m"] += np.array([0, TWIN_OFFSET_M, -TWIN_OFFSET_M])[table["twin"]]
     names = [(cargo.twin if second else cargo.containers)[lift] for lift, second in zip(lifts, is_second, strict=True)]
     notices = [f"The bays under the cranes are full, so the picture reuses cells for {reused:,} boxes."] * bool(reused)
-    return BoxRows(tuple(names), table, lifts, places, cells["x_m"][places], notices)
+    return BoxRows(tuple(names), table, lifts, places, cells["x_m"][places], left, notices)
 
 
 def set_yard_places(table: Table, rows: NDArray[np.intp], terminal: Terminal, places: Table) -> None:

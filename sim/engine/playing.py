@@ -7,11 +7,10 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.recfunctions import unstructured_to_structured
 
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
-from agents.records import DECISION, YardMoveKind
+from agents.records import DECISION, NOBODY, PLAN, YardMoveKind
 from agents.routing.lookahead import Lookahead
 from agents.routing.own_rule import OwnRule
 from agents.routing.view import MOST_PAUSE_S
@@ -21,7 +20,7 @@ from sim.analysis.repairs import repair_notices
 from sim.engine.box_rows import box_rows, set_yard_places
 from sim.engine.carried_out import renumbered, rows_after, schedule_carried_out
 from sim.engine.inputs import Inputs
-from sim.engine.simulation import Simulation
+from sim.engine.simulation import Simulation, dispatcher_for
 from sim.engine.tracing import (
     custody_table,
     describe_stall,
@@ -54,7 +53,7 @@ def play(problem: Inputs, schedule: Schedule, plan: PlanSummary | None, progress
     # A user's own policy or rule may make garbage of its own.
     with nullcontext() if problem.rule or (policy and policy.is_users) else _no_collections():
         try:
-            simulation = Simulation(model, problem, schedule, plan, dispatches=policy is not None)
+            simulation = Simulation(model, problem, schedule, plan, dispatcher_for(policy))
             choose = policy.for_one_run() if policy else None
             while not simulation.is_over:
                 advance(simulation, simulation.time_s + STRIDE_S, choose)
@@ -82,15 +81,17 @@ def trace_of(simulation: Simulation) -> Run:
     layout, cargo, rows, tasks = problem.layout, problem.layout.cargo, simulation.rows, agents.tasks
     states, custody, decisions = state_table(agents.actors, end_s), custody_table(agents.book), table_of(DECISION, 0)
     planned, yard_moves = np.concatenate(simulation.planned_tables), yard_move_table(armg.yard for armg in agents.armgs)
+    plans = table_of(PLAN, 0)
     if simulation.dispatcher:
-        decisions = simulation.dispatcher.decisions()
-    if not simulation.keeps_first_plan:
+        decisions, plans = simulation.dispatcher.decisions(), simulation.dispatcher.replanner.plans()
         tasks, schedule = schedule_carried_out(agents, problem.instance)
-        rows, new_row = box_rows(layout, schedule), rows_after(tasks)
+        rows, new_row = box_rows(layout, schedule, agents.planned_discharges), rows_after(tasks)
         states, decisions = renumbered(states, new_row), renumbered(decisions, new_row)
         custody, yard_moves = renumbered(custody, new_row), renumbered(yard_moves, new_row)
         custody, planned = custody[np.argsort(custody["box"], kind="stable")], planned[np.argsort(new_row)]
     boxes = rows.table.copy()
+    drawn = simulation.first_layout.cargo.block[rows.lifts]
+    boxes["drawn_block"] = np.where(drawn == boxes["block"], NOBODY, drawn)
     boxes["platform_slot"] = [task.platform_slot for task in tasks for _ in task.boxes]
     fetches = yard_moves[(yard_moves["kind"] == YardMoveKind.LOAD) & (yard_moves["from_bay"] > 0)]
     set_yard_places(boxes, fetches["box"], layout.terminal, fetches[["from_bay", "from_row", "from_tier"]])
@@ -102,7 +103,7 @@ def trace_of(simulation: Simulation) -> Run:
         strategy=layout.scenario.routes.strategy,
         groups=layout.grouping.groups,
         dividers=layout.grouping.dividers,
-        loops=tuple(Loop(*loop) for loop in layout.loops()),
+        loops=tuple(Loop(*loop) for loop in simulation.first_layout.loops()),
         plan=simulation.plan,
         makespan_s=end_s,
         notices=(*layout.notices_with(boxes["crossing"]), *rows.notices, *_notices(simulation)),
@@ -117,7 +118,7 @@ def trace_of(simulation: Simulation) -> Run:
         stock_names=cargo.stock.names,
         yard_moves=yard_moves,
         has_physical_yard=cargo.stock.is_physical,
-        aboard=cargo.aboard,
+        aboard=np.concatenate([cargo.aboard, rows.left_aboard]),
         voids=cargo.voids,
         states=states,
         motion=motion,
@@ -125,8 +126,9 @@ def trace_of(simulation: Simulation) -> Run:
         keyframes=keyframe_table(agents.actors),
         custody=custody,
         handling=cargo.handling[rows.lifts],
-        varied_handling=unstructured_to_structured(simulation.handling[rows.lifts], cargo.handling.dtype),
+        varied_handling=np.array([tuple(task.handling) for task in tasks for _ in task.boxes], cargo.handling.dtype),
         decisions=decisions,
+        plans=plans,
         stall=_work_left(simulation),
         wall_s=time.perf_counter() - simulation.started_s,
     )

@@ -11,7 +11,7 @@ from functools import partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from agents.dispatch.catalogue import DISPATCHES, PLAN, built_in_policy
+from agents.dispatch.catalogue import DISPATCHES, LIVE, PLAN, built_in_policy
 from layouts.base.errors import InputError, did_you_mean, one_of
 from layouts.base.files import read_bytes
 from layouts.routing.strategies import ROUTINGS
@@ -38,7 +38,7 @@ class _Kind(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class NamedPolicy:
-    """A function of a view, an object that can be called with one, or a class of such objects."""
+    """A function of a view, an object that can be called with one, or a class of such objects. `live` has none."""
 
     name: str
     source: Any
@@ -135,7 +135,11 @@ _ROUTING = _Kind("routing", "routing rule", ROUTINGS, _leg_of)
 def policy_of(dispatch: str | Callable[..., Any]) -> NamedPolicy | None:
     """None for `plan`. FILE.py:NAME runs that file, so it must come from the user, and never from a stored file."""
     if isinstance(dispatch, str) and (name := dispatch.strip().lower()) in DISPATCHES:
-        return None if name == PLAN else NamedPolicy(name, built_in_policy(name), False, _DISPATCH)
+        return (
+            None
+            if name == PLAN
+            else NamedPolicy(name, None if name == LIVE else built_in_policy(name), False, _DISPATCH)
+        )
     return _users(dispatch, _DISPATCH)
 
 

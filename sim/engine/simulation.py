@@ -2,42 +2,45 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 
-from agents.control.forecast import Forecast
-from agents.control.waits import Waits
+from agents.dispatch.asking import PolicyDispatcher
 from agents.dispatch.dispatcher import Dispatcher
+from agents.dispatch.live import LiveDispatcher
 from agents.dispatch.view import View
 from agents.mesa_import import mesa
-from agents.planning.freezing import open_tasks, take_back
-from agents.planning.snapshots import take_snapshot
 from agents.routing.view import ChooseLeg
 from agents.state.tasks import Task
+from layouts.cargo.moves import Move
+from layouts.layout import Layout
 from optimiser.model.from_layout import instance_of
+from optimiser.model.precedence import order_by
 from optimiser.model.reshuffling import with_reshuffles
-from optimiser.model.schedule import Schedule
+from optimiser.model.schedule import NO_AGV, Schedule
 from optimiser.model.snapshot import Snapshot
 from optimiser.model.timing import evaluate
-from optimiser.planning import WorkPlan, plan_from
-from optimiser.stop import Stop
-from sim.engine.carried_out import schedule_of_tasks
+from optimiser.planning import WorkPlan
 from sim.engine.disturbances import parse_breakdowns, vary
 from sim.engine.inputs import Inputs
+from sim.engine.policies import NamedPolicy
 from sim.engine.terminal_agents import TerminalAgents
-from sim.engine.tracing import planned_table
+from sim.engine.tracing import planned_table, times_in_plan
 from sim.trace.run import PlanSummary
 
-_NOTHING: Mapping[int, float] = MappingProxyType({})
+
+def dispatcher_for(policy: NamedPolicy | None) -> type[Dispatcher] | None:
+    if policy is None:
+        return None
+    return LiveDispatcher if policy.source is None else PolicyDispatcher
 
 
 class Simulation:
-    """Plays a schedule on a problem's layout or, if it `dispatches`, starts from that schedule and asks for decisions.
+    """Plays a schedule on a problem's layout or, with a `dispatcher`, starts from that schedule.
 
-    The schedule is its plan at time 0. If it `replans`, that may leave lifts out, and `plan_again` makes further plans.
+    A dispatcher's first schedule may leave lifts out, for `add_lifts` to bring in later.
     `run_until` moves it on, and `sim.engine.playing.trace_of` gives its run at any time. Its agents belong to `model`.
     """
 
@@ -47,36 +50,31 @@ class Simulation:
         problem: Inputs,
         schedule: Schedule,
         plan: PlanSummary | None,
-        dispatches: bool,
-        replans: bool = False,
+        dispatcher: type[Dispatcher] | None,
     ) -> None:
+        self.first_layout = problem.layout
+        """With each discharge in the block that was drawn for it."""
+        self.problem = problem = replace(problem, layout=problem.layout.with_own_cargo()) if dispatcher else problem
         layout, settings = problem.layout, problem.settings
-        first = _first_plan(problem, schedule, replans)
-        self.problem, self.planned = problem, evaluate(first.instance, first.schedule, settings.handover)
+        first = _first_plan(problem, schedule, may_leave_out=bool(dispatcher))
+        self.planned = first.times
         self.plan = plan or problem.summary_of_file(self.planned)
         self.started_s = time.perf_counter()
-        self.handling = vary(layout.cargo.handling, settings.variability, settings.seed)
-        """For each lift of the cargo."""
+        varied = vary(layout.cargo.handling, settings.variability, settings.seed)
         self.outages = parse_breakdowns(settings.breakdown, layout.terminal)
         self.agents = agents = TerminalAgents(
-            model, layout, first, self.handling, self.outages, not settings.no_traffic, self._own_rule()
+            model, layout, first, varied, self.outages, not settings.no_traffic, self._own_rule()
         )
         self.rows = agents.first_rows
         self.planned_tables = [planned_table(self.planned, self.rows.places, self.rows.table)]
         """For the tasks that were added together, the times of the first plan that had them."""
-        self.keeps_first_plan = not (dispatches or replans)
-        if not self.keeps_first_plan:
-            agents.queues.open_to_change()
+        self.dispatcher: Dispatcher | None = None
+        if dispatcher:
             agents.around.router.slots.keep_out_of_dead_ends()
             if layout.cargo.cells is None:
                 agents.choose_cells_as_they_come()
-        self.dispatcher: Dispatcher | None = None
-        if dispatches:
-            for digging in agents.diggings:
-                digging.decide_alone()
-            planned_s = self.planned.quay_start_s[self.rows.places].tolist()
-            self.dispatcher = Dispatcher(
-                agents.around, problem.instance, agents.queues, agents.agvs, agents.actors, planned_s
+            self.dispatcher = dispatcher(
+                agents.around, agents.queues, agents.agvs, agents.diggings, agents.actors, first, settings.seed
             )
         self.lifts_done, self.is_stalled = 0, False
         self.time_s = 0.0
@@ -115,8 +113,7 @@ class Simulation:
                     clock.resume_work()
                     continue
             if event_s >= until_s:
-                is_waiting_for_work = self.lifts_done == len(self.agents.tasks) and until_s < math.inf
-                self.is_stalled = min(event_s, traffic.due_s) == math.inf and not is_waiting_for_work
+                self.is_stalled = min(event_s, traffic.due_s) == math.inf
                 break
             clock.run_next()
         self.time_s = clock.now_s if self.is_over else until_s
@@ -127,45 +124,26 @@ class Simulation:
         assert self.dispatcher
         self.dispatcher.answer(number)
 
-    def plan_again(self, stop: Stop, added: Mapping[int, float] = _NOTHING) -> WorkPlan | None:
-        """Plans all that has not begun, with the lifts of the cargo that are `added`, each with its release time.
+    def add_lifts(self, release_s: Mapping[int, float]) -> WorkPlan | None:
+        """Brings in lifts of the cargo that the first schedule left out, and gives the plan that is made for them.
 
-        It takes no simulated time. None if there was nothing to plan.
+        Each comes with its release time, and not before the lifts that it comes after. It takes no simulated time.
         """
-        assert not (self.keeps_first_plan or self.dispatcher)
-        agents, layout, in_traffic = self.agents, self.problem.layout, not self.problem.settings.no_traffic
+        assert self.dispatcher
+        agents, known = self.agents, len(self.agents.tasks)
         agents.clock.now_s = self.time_s
-        tasks = open_tasks(agents.queues, layout.cargo.after, in_traffic)
-        if not (tasks or added):
-            return None
-        in_hand = schedule_of_tasks(agents, self.problem.instance, tasks)
-        take_back(tasks, agents.queues, agents.around)
-        forecast = Forecast(Waits(agents.queues, layout, in_traffic))
-        forecast.look(self.time_s)
-        snapshot, racks = take_snapshot(forecast, agents.agvs, agents.diggings, tasks, added)
-        plan = plan_from(layout, snapshot, stop, self.problem.settings.seed, in_hand)
-        if added:
-            self._add_tasks(plan, added)
-        agents.follow(plan, racks)
-        agents.around.router.rule.note_new_plan()
-        for station in (*agents.around.blocks, *agents.around.cranes):
-            station.serve()
-        agents.clock.resume_work()
-        return plan
-
-    def _add_tasks(self, plan: WorkPlan, release_s: Mapping[int, float]) -> None:
-        agents, schedule, cargo = self.agents, plan.schedule, self.problem.layout.cargo
-        assert cargo.cells is not None or not cargo.move[list(release_s)].any(), "a discharge needs a cell to lie in"
-        names, known = {cargo.containers[lift] for lift in release_s}, len(agents.tasks)
-        own = np.flatnonzero([name in names for name in schedule.containers])
-        containers, agvs, cranes = np.array([schedule.containers, schedule.agvs, schedule.quay_cranes], object)[:, own]
-        rows = agents.add_tasks(Schedule(containers, agvs, cranes))
-        times = evaluate(plan.instance, schedule)
-        self.planned_tables.append(planned_table(times, own[rows.places], rows.table, self.time_s))
-        self.plan = replace(self.plan, makespan_s=self.time_s + times.makespan_s)
-        for task in agents.tasks[known:]:
+        rows = agents.add_tasks(_some_schedule(self.problem.layout, release_s)) if release_s else None
+        tasks = agents.tasks[known:]
+        for task in tasks:
             task.release_s = release_s[task.lift]
-        self._watch(agents.tasks[known:])
+        self._watch(tasks)
+        plan = self.dispatcher.add(tasks)
+        if rows:
+            names = [self.problem.layout.cargo.containers[lift] for lift in rows.lifts]
+            self.planned_tables.append(times_in_plan(plan, names, rows.table, self.time_s))
+        if rows and plan:
+            self.plan = replace(self.plan, makespan_s=self.time_s + plan.times.makespan_s)
+        return plan
 
     def _watch(self, tasks: Sequence[Task]) -> None:
         for task in tasks:
@@ -191,4 +169,17 @@ def _first_plan(problem: Inputs, schedule: Schedule, may_leave_out: bool) -> Wor
         lifts = np.flatnonzero(np.isin(instance.containers, schedule.containers))
     snapshot = Snapshot.at_start(layout, lifts)
     instance = instance if lifts is None else instance_of(layout, snapshot)
-    return WorkPlan(snapshot, instance, with_reshuffles(instance, schedule, problem.settings.handover))
+    schedule = with_reshuffles(instance, schedule, problem.settings.handover)
+    return WorkPlan(snapshot, instance, schedule, evaluate(instance, schedule, problem.settings.handover))
+
+
+def _some_schedule(layout: Layout, lifts: Collection[int]) -> Schedule:
+    """Rows for new lifts, with machines that only stand in for those that a plan will give them."""
+    cargo, terminal = layout.cargo, layout.terminal
+    rows = [lift for lift in order_by(range(len(cargo.containers)), cargo.after) if lift in lifts]
+    assert cargo.cells is not None or not cargo.move[rows].any(), "a discharge needs a cell to lie in"
+    return Schedule(
+        tuple(cargo.containers[lift] for lift in rows),
+        tuple(NO_AGV if cargo.move[lift] == Move.HATCH else terminal.agvs[0] for lift in rows),
+        tuple(terminal.quay_cranes[crane].name for crane in layout.may_take()[rows].argmax(axis=1)),
+    )

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 from agents.clock import Clock
 from agents.control.digging import Digging
@@ -20,7 +19,7 @@ from agents.routing.offers import Rule
 from agents.routing.own_rule import OwnRule
 from agents.routing.router import Router
 from agents.routing.view import ChooseLeg
-from agents.state.actor import Actor, Position
+from agents.state.actor import Actor
 from agents.state.crane_parts import CraneParts
 from agents.state.custody import CustodyBook
 from agents.state.outages import SLOW_PACE, Clearing
@@ -35,9 +34,9 @@ from layouts.cargo.ship_cells import BayUnderCrane
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
 from layouts.terminal.clearance import STRAIGHT_PIECE_M, TURN_PIECE_M
-from layouts.terminal.parts import BOX_HEIGHT_M, Terminal
+from layouts.terminal.parts import Terminal
 from layouts.yard.armg_times import ArmgTimes
-from optimiser.model.schedule import Schedule, numbered
+from optimiser.model.schedule import Schedule
 from optimiser.planning import WorkPlan
 from sim.engine.box_rows import BoxRows, box_rows, open_book, tasks_of
 from sim.engine.disturbances import Outages
@@ -90,8 +89,11 @@ class TerminalAgents:
         ]
         self.tasks: list[Task] = []
         """In the order in which they were added, which is that of the trace's rows until the run ends."""
+        self.planned_discharges: list[int] | None = None
+        """Each crane's number of them, if they have no cells of their own and may go to other cranes."""
         self.first_rows = self.add_tasks(plan.schedule)
-        self.follow(plan, [range(terminal.racks)] * len(terminal.blocks))
+        write_orders(self.queues, self.tasks, plan.schedule)
+        write_reshuffles(self.diggings, self.tasks, plan.instance, plan.schedule)
         poses = [(terminal.slots[slot].x_m, terminal.slots[slot].y_m, math.pi / 2) for slot in layout.start_slots]
         self.traffic = Traffic(terminal.vehicle, poses, _most_pieces(terminal), in_traffic)
         self.armgs: list[Armg] = []
@@ -111,24 +113,13 @@ class TerminalAgents:
         self.tasks += tasks_of(rows, first_row, self.layout, self._varied, self._crew("agv"), self._crew("main"))
         return rows
 
-    def follow(self, plan: WorkPlan, racks: Sequence[Sequence[int]]) -> None:
-        """Gives the plan's tasks their machines, and their turns after all that is queued."""
-        names, schedule, now_s = self.layout.cargo.containers, plan.schedule, self.clock.now_s
-        task_of, crane_of = {names[task.lift]: task for task in self.tasks}, numbered(plan.instance.quay_cranes)
-        tasks, mains = [task_of[name] for name in schedule.containers], self._crew("main")
-        agv_of = dict(zip(plan.instance.agvs, self.actors, strict=False))
-        for task, agv, name in zip(tasks, schedule.agvs, schedule.quay_cranes, strict=True):
-            crane, task.given_s, task.reshuffles = crane_of[name], now_s, 0
-            task.agv = agv_of[agv] if agv else mains[crane]
-            task.stop = task.stop if crane == task.stop.crane else self.layout.stop(task.lift, crane)
-        write_orders(self.queues, tasks, schedule, racks)
-        write_reshuffles(self.diggings, tasks, plan.instance, schedule)
-
     def choose_cells_as_they_come(self) -> None:
         """Cargo with no stowage plan gets its cells from the order of work, which may change."""
-        for agent, queue in zip(self.quay_cranes, self.queues.of_main, strict=True):
-            discharges = sum(task.move is Move.DISCHARGE for task in queue.pending)
-            agent.main.choose_cell = partial(_next_cell, BayUnderCrane(self.layout.terminal, agent.crane, discharges))
+        counts = [sum(task.move is Move.DISCHARGE for task in queue.pending) for queue in self.queues.of_main]
+        may_gain = any(counts) and self.layout.scenario.failures.clear_after_s is not None
+        self.planned_discharges = counts if may_gain else None
+        for agent, count in zip(self.quay_cranes, counts, strict=True):
+            agent.main.bay = BayUnderCrane(self.layout.terminal, agent.crane, count, may_gain)
 
     def _rule(self, detours: Detours, in_traffic: bool, choose_leg: ChooseLeg | None) -> Rule:
         layout, nearest = self.layout, Nearest(self.layout, detours)
@@ -170,11 +161,6 @@ def _clearing(layout: Layout, unit: Unit) -> Clearing:
     """A cleared AGV is slow only on the road."""
     after_s = layout.scenario.failures.clear_after_s
     return Clearing() if after_s is None else Clearing(after_s, 1.0 if unit.kind == "agv" else SLOW_PACE)
-
-
-def _next_cell(bay: BayUnderCrane, task: Task) -> Position:
-    _, x_m, y_m, tier, _ = bay.next_cell(task.move is Move.DISCHARGE)
-    return x_m, y_m, (tier - bay.ship.hold_tiers) * BOX_HEIGHT_M
 
 
 def _most_pieces(terminal: Terminal) -> int:

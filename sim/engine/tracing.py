@@ -14,8 +14,10 @@ from agents.state.tasks import Task
 from agents.state.yard import BlockYard
 from layouts.base.columns import table_of
 from layouts.cargo.moves import Move
+from optimiser.model.schedule import numbered
 from optimiser.model.time_names import LIFT_TIMES, LOAD_TIMES, with_load_names
 from optimiser.model.timing import Times
+from optimiser.planning import WorkPlan
 from sim.trace.replay import Floats, Replay
 from sim.trace.run import TIMES, Run, Table
 
@@ -97,6 +99,16 @@ def planned_table(planned: Times, places: NDArray[np.intp], boxes: Table, start_
     """A row for each of the `boxes`, which has its lift at that place in the plan."""
     times = {name: start_s + getattr(planned, name)[places] for name in (*LOAD_TIMES, *LIFT_TIMES, "rack_s")}
     return table_of(TIMES, len(boxes), cell_s=np.where(boxes["move"] == Move.LOAD, times["done_s"], np.nan), **times)
+
+
+def times_in_plan(plan: WorkPlan | None, lifts: Sequence[str], boxes: Table, now_s: float) -> Table:
+    """A row for each of the `boxes`, whose lifts have these names. One that the plan lacks counts as due now."""
+    row_of = numbered(plan.schedule.containers) if plan else {}
+    table, is_planned = np.full(len(boxes), now_s, TIMES), np.array([name in row_of for name in lifts])
+    if plan and is_planned.any():
+        places = np.array([row_of[name] for name in lifts if name in row_of])
+        table[is_planned] = planned_table(plan.times, places, boxes[is_planned], plan.snapshot.time_s)
+    return table
 
 
 def custody_table(book: CustodyBook) -> Table:

@@ -8,6 +8,7 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.dispatch.asking import PolicyDispatcher
 from agents.dispatch.catalogue import PLAN
 from agents.dispatch.view import Choice, View
 from layouts.base.errors import InputError
@@ -55,8 +56,8 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
         sets_cargo_seed = any(change.startswith("cargo.seed=") for change in problem.layout.scenario.changes)
         self._keeps_cargo = sets_cargo_seed or settings.schedule is not None
         self._plan = starting_plan(problem, threads=1)
-        self._simulation = RepeatableSimulation(problem, *self._plan, dispatches=True)
-        assert self._simulation.dispatcher
+        self._simulation = RepeatableSimulation(problem, *self._plan, PolicyDispatcher)
+        assert isinstance(self._simulation.dispatcher, PolicyDispatcher)
         terminal = problem.layout.terminal
         places = self._simulation.dispatcher.most_offers // len(terminal.quay_cranes)
         self._layout = ObservationLayout(len(terminal.quay_cranes), places, len(terminal.agvs), len(terminal.blocks))
@@ -75,7 +76,9 @@ class DispatchEnv(gymnasium.Env[Observation, np.int64]):
             self._problem = prepare(replace(self._settings, seed=seed, cargo_seed=seed))
             self._plan = starting_plan(self._problem, threads=1)
         settings = replace(self._problem.settings, seed=seed, dispatch=DISPATCH_NAME)
-        self._simulation = RepeatableSimulation(replace(self._problem, settings=settings), *self._plan, True)
+        self._simulation = RepeatableSimulation(
+            replace(self._problem, settings=settings), *self._plan, PolicyDispatcher
+        )
         self._rewarded_s = 0.0
         return self._run_to_decision(), {"time_s": self._simulation.time_s}
 

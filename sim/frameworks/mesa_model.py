@@ -19,6 +19,7 @@ from sim.engine.pipeline import starting_plan
 from sim.engine.playing import advance, trace_of
 from sim.engine.policies import dispatch_name, routing_name
 from sim.engine.problem import prepare
+from sim.engine.simulation import dispatcher_for
 from sim.frameworks.keywords import settings_of
 from sim.frameworks.machine import MachineAgent, MachineReading
 from sim.frameworks.readings import RunningTotals, read_machines
@@ -56,7 +57,7 @@ class TerminalModel(mesa.Model):
         self.step_s: float = float(step_s)
         plan, policy = starting_plan(problem), problem.policy
         self._simulation: RepeatableSimulation = RepeatableSimulation(
-            replace(problem, policy=None), *plan, bool(policy)
+            replace(problem, policy=None), *plan, dispatcher_for(policy)
         )
         self._choose: Callable[[View], int | None] | None = picklable(policy) if policy else None
         self._totals: RunningTotals = RunningTotals(self._simulation)

@@ -7,6 +7,7 @@ from typing import Any
 
 from joblib import wrap_non_picklable_objects
 
+from agents.dispatch.dispatcher import Dispatcher
 from agents.dispatch.view import View
 from agents.mesa_import import let_go_of, mesa
 from agents.routing.view import ChooseLeg, Leg, RouteView
@@ -42,7 +43,7 @@ class _RememberedRule:
         return _RememberedRule, (self._choose, self._answers)
 
 
-_Start = tuple[Problem, Schedule, PlanSummary | None, bool]
+_Start = tuple[Problem, Schedule, PlanSummary | None, type[Dispatcher] | None]
 
 
 class RepeatableSimulation(Simulation):
@@ -53,17 +54,17 @@ class RepeatableSimulation(Simulation):
         problem: Problem,
         schedule: Schedule,
         plan: PlanSummary | None,
-        dispatches: bool,
+        dispatcher: type[Dispatcher] | None,
         rule: _RememberedRule | None = None,
     ) -> None:
         self._rule = _RememberedRule(picklable(problem.rule)) if problem.rule else rule
         problem = replace(problem, rule=None)
         model = mesa.Model(rng=0)
         try:
-            super().__init__(model, problem, schedule, plan, dispatches)
+            super().__init__(model, problem, schedule, plan, dispatcher)
         finally:
             let_go_of(model)
-        self._start: _Start = problem, schedule, plan, dispatches
+        self._start: _Start = problem, schedule, plan, dispatcher
         self._calls: list[_Call] = []
 
     def _own_rule(self) -> ChooseLeg | None:

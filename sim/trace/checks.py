@@ -9,7 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from agents.records import GIVEN, NOBODY, NOT_CLEARED, TAKEN_BACK, Activity, Holder, State, Unit, YardMoveKind
+from agents.records import (
+    GIVEN,
+    NOBODY,
+    NOT_CLEARED,
+    TAKEN_BACK,
+    Activity,
+    Holder,
+    PlanCause,
+    State,
+    Unit,
+    YardMoveKind,
+)
 from layouts.base.columns import defaults_of
 from layouts.base.limits import MAX_AGVS, MAX_CONTAINERS
 from layouts.cargo.moves import Move
@@ -127,6 +138,7 @@ def _check_cargo(run: Run) -> None:
         twin=(SINGLE, SECOND_TWIN),
         follows=(0, count - 1),
         block=(-1, len(terminal.blocks) - 1),
+        drawn_block=(0, len(terminal.blocks) - 1),
         agv=(-1, len(terminal.agvs) - 1),
         quay_crane=(0, len(terminal.quay_cranes) - 1),
         yard_tier=tiers,
@@ -231,6 +243,7 @@ def _check_records(run: Run) -> None:
         soonest_agv=(NOBODY, agvs - 1),
         due_in_s=signed,
     )
+    _columns("plans", run.plans, cause=(0, max(PlanCause)), unit=(NOBODY, units - 1), late_s=signed)
     fleets = [len(terminal.blocks)] * 2 + [agvs] + [len(terminal.quay_cranes)] * 3
     machine = run.custody[run.custody["holder"] < Holder.SHIP]
     if ((machine["index"] < 0) | (machine["index"] >= np.array(fleets)[machine["holder"]])).any():

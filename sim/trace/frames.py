@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agents.records import NOBODY, Activity, Holder, State, YardMoveKind
+from agents.records import NOBODY, Activity, Holder, PlanCause, State, YardMoveKind
 from layouts.base.errors import InputError, did_you_mean, one_of
 from layouts.cargo.moves import Move
 from sim.trace.run import FIRST_TWIN, SECOND_TWIN, Run, Table
@@ -38,6 +38,7 @@ def _boxes(run: Run) -> dict[str, Any]:
         "follows": names[boxes["follows"]],
     }
     rest = {name: column for name, column in _columns(boxes).items() if name not in (*named, "stock")}
+    rest["drawn_block"] = _named(boxes["drawn_block"], [block.name for block in terminal.blocks])
     no_block = boxes["block"] == NOBODY
     for name in ("yard_x_m", "yard_y_m", "yard_tier", "platform_slot"):
         rest[name] = pd.Series(rest[name], dtype=float if name.endswith("_m") else "Int64").mask(no_block)
@@ -98,6 +99,15 @@ def _decisions(run: Run) -> dict[str, Any]:
     return {"container" if name == "box" else name: column for name, column in columns.items()}
 
 
+def _plans(run: Run) -> dict[str, Any]:
+    rows, machines = run.plans, [unit.machine for unit in run.units]
+    columns = _columns(rows) | {
+        "cause": _named(rows["cause"], _words(PlanCause)),
+        "unit": _named(rows["unit"], machines),
+    }
+    return {"machine" if name == "unit" else name: column for name, column in columns.items()}
+
+
 def _stock(run: Run) -> pd.DataFrame:
     kinds = {"container": object, "block": pd.CategoricalDtype([block.name for block in run.terminal.blocks])}
     return pd.DataFrame(stock_rows(run), columns=STOCK_COLUMNS).astype(dict.fromkeys(STOCK_COLUMNS, int) | kinds)
@@ -154,6 +164,7 @@ _FRAMES: dict[str, Callable[[Run], dict[str, Any] | pd.DataFrame]] = {
     "claims": lambda run: _of_agvs(run, run.claims),
     "keyframes": _keyframes,
     "decisions": _decisions,
+    "plans": _plans,
     "stock": _stock,
     "yard_moves": _yard_moves,
 }

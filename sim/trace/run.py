@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.records import CLAIM, CUSTODY, DECISION, KEYFRAME, MOTION, STATE, YARD_MOVE, Unit, YardMoveKind
+from agents.records import CLAIM, CUSTODY, DECISION, KEYFRAME, MOTION, PLAN, STATE, YARD_MOVE, Unit, YardMoveKind
 from layouts.base.columns import columns, table_of
 from layouts.base.displays import DISPLAYS
 from layouts.cargo.handling import HANDLING
@@ -69,6 +69,7 @@ BOX = columns(
     ("quay_order", "i4", 0),  # This and the next: ties keep the order of the rows.
     ("yard_order", "i4", 0),
     ("stock", "i4", NO_BOX),  # its row in the run's stock
+    ("drawn_block", "i4", -1),  # for a discharge that was sent to another, since this one was shut
 )
 
 
@@ -123,6 +124,7 @@ class Run:
     handling: Annotated[Table, HANDLING] = field(default_factory=lambda: table_of(HANDLING, 0))
     varied_handling: Annotated[Table, HANDLING] = field(default_factory=lambda: table_of(HANDLING, 0))
     decisions: Annotated[Table, DECISION] = field(default_factory=lambda: table_of(DECISION, 0))  # by time
+    plans: Annotated[Table, PLAN] = field(default_factory=lambda: table_of(PLAN, 0))  # those after the first, by time
     cargo_summary: CargoSummary | None = None  # what was understood of the cargo files, if any gave the cargo
     # What a stowage plan leaves empty just beneath one end of a load.
     voids: Annotated[Table, CELL] = field(default_factory=lambda: table_of(CELL, 0))
@@ -156,8 +158,12 @@ class Run:
         )
 
     def _reshuffle_rows(self) -> Iterator[Reshuffle]:
-        """Each before its ARMG's next lift. A block where loads were taken back from racks is left to dig anew."""
-        for block in np.unique(self.reshuffles["block"]).tolist():
+        """Each before its ARMG's next lift.
+
+        A block is left to dig anew if loads were taken back from its racks, or it has had other discharges than drawn.
+        """
+        sent = self.boxes[self.boxes["drawn_block"] >= 0]
+        for block in np.setdiff1d(self.reshuffles["block"], [sent["block"], sent["drawn_block"]]).tolist():
             moves = self.yard_moves[self.yard_moves["block"] == block]
             of_lifts = np.flatnonzero(moves["kind"] != YardMoveKind.RESHUFFLE)
             lifts = self.lifts[moves["box"][of_lifts]]

@@ -1,56 +1,110 @@
-"""Live dispatch: undisturbed, after one long breakdown, against the other policies, and its cost in wall time."""
+"""Live dispatch: undisturbed, after one long breakdown, against the other policies, and its cost in time."""
 
 import argparse
+import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from agents.dispatch.catalogue import DISPATCHES
+from sim.analysis.moves import ship_time_s
+from sim.audit import audit
 from sim.engine.pipeline import solve_problem, summary_of
 from sim.engine.policies import policy_of
 from sim.engine.problem import prepare
 from sim.settings import Settings
 from sim.study.experiments.estimates import estimate_of
 from tests.benchmarks.markdown import print_table
+from tests.folders import CASES
 
+SCENARIOS = {"rush": "rush", "call": "call", "four-berths": str(CASES / "ships" / "four-berths.toml")}
+FOR_EVER_S = 1_000_000
 DOWN_S = 1800
 TIMES = 40
 SEEDS = 20
+CARGO_SEEDS = (2, 3, 4)
 
 
 class Player:
     """Solves once, and plays that plan under any dispatch and disturbance."""
 
     def __init__(self, settings):
-        self.problem = prepare(settings)
-        self.result, _ = solve_problem(self.problem)
+        began_s, self.problem = time.process_time(), prepare(settings)
+        self.result, _ = solve_problem(self.problem, threads=1)
+        self.solving_s, self.playing_s = time.process_time() - began_s, 0.0
         self.terminal = self.problem.layout.terminal
 
     def __call__(self, dispatch, **disturbances):
         settings = replace(self.problem.settings, dispatch=dispatch, **disturbances)
         problem = replace(self.problem, settings=settings, policy=policy_of(dispatch))
-        run = problem.play(self.result.schedule, summary_of(self.result))
-        if run.stall:
-            raise RuntimeError(f"{settings.command()}: {run.stall}")
+        began_s, run = time.process_time(), problem.play(self.result.schedule, summary_of(self.result))
+        self.playing_s = time.process_time() - began_s
+        if problems := audit(run) if dispatch == "live" else [run.stall] * bool(run.stall):
+            raise RuntimeError(f"{settings.command()}: {problems}")
         return run
 
 
-def one_breakdown():
+def undisturbed():
+    """With the processor time of a whole run, from the scenario to the trace."""
+    warm_up = Player(Settings("call", iterations=100))
+    warm_up("live", breakdown=("AGV1@600+600",))
+    rows = []
+    for name, scenario in SCENARIOS.items():
+        for seed in CARGO_SEEDS:
+            play = Player(Settings(scenario, cargo_seed=seed))
+            plan, plan_s = play("plan"), play.solving_s + play.playing_s
+            live, live_s = play("live"), play.solving_s + play.playing_s
+            longer = f"{live.makespan_s / plan.makespan_s - 1:+.1%}"
+            rows.append(
+                (f"`{name}`", seed, f"{plan.makespan_s:,.0f}", longer, len(live.plans), f"{live_s / plan_s:.2f}")
+            )
+    print_table(("undisturbed", "cargo seed", "`plan`, s", "`live`", "new plans", "time to run, against `plan`"), rows)
+
+
+def shares_lost(play, dispatch, machines):
     """The whole breakdown lies within the loading, since one that the end cuts short would flatter the figure."""
-    play = Player(Settings(containers=200))
-    calm_s = {dispatch: play(dispatch).makespan_s for dispatch in DISPATCHES}
-    bound_s, rows = play.result.lower_bound_s, []
-    fleets = play.terminal.agvs, [crane.name for crane in play.terminal.quay_cranes]
+    rng, calm_s, last_s = np.random.default_rng(1), play(dispatch).makespan_s, play.result.lower_bound_s - DOWN_S
+    outages = [f"{rng.choice(machines)}@{rng.uniform(0, last_s):.0f}+{DOWN_S}" for _ in range(TIMES)]
+    lost = [(play(dispatch, breakdown=(one,)).makespan_s - calm_s) / DOWN_S for one in outages]
+    return f"{np.mean(lost):.1%}", f"{max(lost):.0%}"
+
+
+def one_breakdown():
+    play, clearing = (Player(Settings(containers=200, set=keys)) for keys in ((), ("failures.clear_after_s=300",)))
+    agvs, cranes, rows = play.terminal.agvs, [crane.name for crane in play.terminal.quay_cranes], []
+    cases = {"AGV down": (play, agvs), "AGV cleared": (clearing, agvs), "crane down": (play, cranes)}
     for dispatch in DISPATCHES:
-        cells = [f"{calm_s[dispatch] / bound_s - 1:.1%}"]
-        for machines in fleets:
-            rng = np.random.default_rng(1)
-            outages = [f"{rng.choice(machines)}@{rng.uniform(0, bound_s - DOWN_S):.0f}+{DOWN_S}" for _ in range(TIMES)]
-            lost = [(play(dispatch, breakdown=(one,)).makespan_s - calm_s[dispatch]) / DOWN_S for one in outages]
-            cells += [f"{np.median(lost):.0%}", f"{np.mean(lost):.0%}", f"{max(lost):.0%}"]
-        rows.append((f"`{dispatch}`", *cells))
-    losses = [f"{machine} down: {one}" for machine in ("AGV", "crane") for one in ("median", "mean", "worst")]
-    print_table(("dispatch", "undisturbed", *losses), rows)
+        calm = f"{play(dispatch).makespan_s / play.result.lower_bound_s - 1:.1%}"
+        losses = [share for player, machines in cases.values() for share in shares_lost(player, dispatch, machines)]
+        rows.append((f"`{dispatch}`", calm, *losses))
+    print_table(("dispatch", "undisturbed", *(name for case in cases for name in (f"{case}: mean", "worst"))), rows)
+
+
+def dead_crane():
+    """It breaks down as the ship arrives, and is cleared after ten minutes."""
+    clear_s, rows = 600, []
+    for seed in CARGO_SEEDS[:2]:
+        fewer_s = ship_time_s(Player(Settings("call", cargo_seed=seed, set=("quay_cranes.count=4",)))("plan"))
+        play = Player(Settings("call", cargo_seed=seed, set=(f"failures.clear_after_s={clear_s}",)))
+        runs = [play("live", breakdown=(f"{crane}@0+{FOR_EVER_S}",)) for crane in ("QC1", "QC5", "QC3")]
+        rows.append((seed, f"{fewer_s:,.0f}", *(f"{(ship_time_s(run) - clear_s) / fewer_s - 1:+.1%}" for run in runs)))
+    print_table(("`call`, cargo seed", "four cranes, s", "QC1 dead", "QC5 dead", "QC3 dead"), rows)
+
+
+def dead_armg():
+    """Each of the four in turn, from five times in the first hour."""
+    down_s, rows = 7200, []
+    for seed in CARGO_SEEDS:
+        play = Player(Settings(containers=0, discharges=200, cargo_seed=seed))
+        outages = [f"{block.armg}@{at_s}+{down_s}" for block in play.terminal.blocks for at_s in range(0, 3600, 800)]
+        cells = []
+        for dispatch in ("plan", "live", "nearest"):
+            calm_s = ship_time_s(play(dispatch))
+            lost = [(ship_time_s(play(dispatch, breakdown=(one,))) - calm_s) / down_s for one in outages]
+            cells += [f"{np.mean(lost):.1%}", f"{max(lost):.1%}"]
+        rows.append((seed, *cells))
+    print_table(("cargo seed", "`plan`: mean", "worst", "`live`: mean", "worst", "`nearest`: mean", "worst"), rows)
 
 
 def three_breakdowns(terminal, seed, planned_s):
@@ -62,55 +116,36 @@ def three_breakdowns(terminal, seed, planned_s):
     )
 
 
-def disturbed(scenario):
-    play, times_s = Player(Settings(scenario)), {}
+def disturbed(name):
+    play, times_s, costs_s = Player(Settings(SCENARIOS[name])), {}, {}
     for dispatch in DISPATCHES:
-        times_s[dispatch] = np.array(
-            [
-                play(
-                    dispatch,
-                    variability=0.2,
-                    seed=seed,
-                    breakdown=three_breakdowns(play.terminal, seed, play.result.makespan_s),
-                ).makespan_s
-                for seed in range(SEEDS)
-            ]
-        )
+        runs = []
+        for seed in range(SEEDS):
+            breakdowns = three_breakdowns(play.terminal, seed, play.result.makespan_s)
+            run = play(dispatch, variability=0.2, seed=seed, breakdown=breakdowns)
+            runs.append((run.makespan_s, play.solving_s + play.playing_s))
+        times_s[dispatch], costs_s[dispatch] = np.transpose(runs)
     rows = []
     for dispatch, own_s in times_s.items():
-        longer = estimate_of(range(SEEDS), own_s - times_s["live"])
-        cells = (
-            ("", "")
-            if dispatch == "live"
-            else (f"{longer.mean:,.0f} ± {longer.margin:,.0f}", (own_s > times_s["live"]).sum())
-        )
-        rows.append((f"`{dispatch}`", f"{own_s.mean():,.0f}", *cells))
-    print_table(
-        (f"`{scenario}`", "makespan, s", "longer than `live` by, s", f"seeds of {SEEDS} that `live` wins"), rows
+        longer, wins = estimate_of(range(SEEDS), own_s - times_s["live"]), (own_s > times_s["live"]).sum()
+        cells = ("", "") if dispatch == "live" else (f"{longer.mean:,.0f} ± {longer.margin:,.0f}", wins)
+        cost = costs_s[dispatch] / costs_s["plan"]
+        rows.append((f"`{dispatch}`", f"{own_s.mean():,.0f}", *cells, f"{cost.mean():.1f}, at most {cost.max():.1f}"))
+    header = (
+        "makespan, s",
+        "longer than `live` by, s",
+        f"seeds of {SEEDS} that `live` wins",
+        "time to run, against `plan`",
     )
-
-
-def wall_time():
-    play = Player(Settings("yangshan-peak"))
-    rounds = [[play(dispatch) for dispatch in ("plan", "live")] for _ in range(3)]
-    best = [min(runs, key=lambda run: run.wall_s) for runs in zip(*rounds, strict=True)]
-    rows = [
-        (
-            f"`{run.settings.dispatch}`",
-            f"{run.makespan_s:,.0f}",
-            f"{run.wall_s:.2f}",
-            f"{run.wall_s / best[0].wall_s:.1f}",
-        )
-        for run in best
-    ]
-    print_table(("`yangshan-peak`", "makespan, s", "wall time, s", "times that of `plan`"), rows)
+    print_table((f"`{name}`", *header), rows)
 
 
 PARTS = {
+    "undisturbed": undisturbed,
     "feeder": one_breakdown,
-    "rush": lambda: disturbed("rush"),
-    "call": lambda: disturbed("call"),
-    "peak": wall_time,
+    "crane": dead_crane,
+    "armg": dead_armg,
+    **{name: partial(disturbed, name) for name in SCENARIOS},
 }
 
 

@@ -14,11 +14,9 @@ from joblib import Parallel, delayed
 from agents.dispatch.catalogue import DISPATCHES
 from agents.records import TAKEN_BACK
 from layouts import InputError
-from optimiser.model.schedule import InvalidSchedule
-from optimiser.model.timing import evaluate
 from sim.audit import audit
 from tests.benchmarks.markdown import print_table
-from tests.dispatching import CARGO, at_random, drawn_run, reluctant
+from tests.dispatching import CARGO, at_random, drawn_run, problems_of_schedule, reluctant
 from tests.saving import assert_reported, saved_and_opened
 from tests.yard_cases import YARDS
 
@@ -38,10 +36,7 @@ def play_and_audit(seed, kinds, reports):
     with tempfile.TemporaryDirectory() as folder:
         problem, run = drawn_run(seed, Path(folder), policy, is_rough=seed % 2 == 1, kinds=kinds)
     problems, taken_back = audit(run), int((run.decisions["kind"] == TAKEN_BACK).sum())
-    try:
-        evaluate(problem.instance, run.schedule)
-    except InvalidSchedule as error:
-        problems += error.problems
+    problems += problems_of_schedule(problem, run)
     try:
         opened = saved_and_opened(run)
         if reports:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import gymnasium
 import mesa
 
+from agents.dispatch.asking import PolicyDispatcher
 from sim.engine.pipeline import starting_plan
 from sim.engine.playing import advance
 from sim.engine.problem import prepare
@@ -37,7 +38,7 @@ def replay(settings, answers, spent):
     problem, model, left = prepare(replace(settings, dispatch="plan")), mesa.Model(rng=0), iter(answers)
     plan = starting_plan(problem, threads=1)
     start = time.process_time()
-    simulation = Simulation(model, problem, *plan, dispatches=True)
+    simulation = Simulation(model, problem, *plan, PolicyDispatcher)
     advance(simulation, float("inf"), lambda view: next(left))
     spent["simulation"] += time.process_time() - start
     model.remove_all_agents()

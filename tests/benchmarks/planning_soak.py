@@ -1,4 +1,4 @@
-"""Plays, audits, saves and opens disturbed runs that are planned again up to eight times, and get tasks as they go."""
+"""Plays, audits, saves and opens disturbed live runs, which also get further plans and tasks at drawn moments."""
 
 import argparse
 import sys
@@ -7,22 +7,21 @@ from pathlib import Path
 
 from joblib import Parallel, delayed
 
-from optimiser import InvalidSchedule, evaluate
 from sim.audit import audit
 from tests.benchmarks.markdown import print_table
+from tests.dispatching import problems_of_schedule
 from tests.planning_again import replanned_run
 from tests.saving import saved_and_opened
 
 
 def soak(seed):
     """How many plans were made in mid-run, and what is wrong."""
-    with tempfile.TemporaryDirectory() as folder:
-        problem, run, plans = replanned_run(seed, Path(folder))
-    problems = audit(run)
     try:
-        evaluate(problem.instance, saved_and_opened(run).schedule)
-    except InvalidSchedule as error:
-        problems += error.problems
+        with tempfile.TemporaryDirectory() as folder:
+            problem, run = replanned_run(seed, Path(folder))
+        plans, problems = len(run.plans), audit(run) + problems_of_schedule(problem, saved_and_opened(run))
+    except Exception as error:  # One fault must not hide what the other runs found.
+        plans, problems = 0, [repr(error)]
     return plans, [f"seed {seed}: {one}" for one in problems]
 
 

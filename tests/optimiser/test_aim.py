@@ -132,8 +132,8 @@ def test_a_plan_in_mid_run_brings_forward_a_ship_that_the_plan_in_hand_keeps_wai
     her_cranes_late = np.isin(np.arange(150), range(120, 150)) * 1500.0
     slow = solve(replace(problem.instance, ship=None, release_s=her_cranes_late), stop=Stop(2000)).schedule
     simulation = begun(problem, schedule=slow)
-    simulation.run_until(300)
-    plan = simulation.plan_again(Stop(3000 if whole_call else 30_000))
+    simulation.run_until(60)
+    plan = simulation.add_lifts({})
     alpha_s, bravo_s = ends_s(plan.instance, plan.schedule)
     assert plan.instance.ready is not None
     assert bravo_s < 0.5 * alpha_s

@@ -1,7 +1,7 @@
 """Gives each step its place in its machines' orders. None of this depends on a time."""
 
 from layouts.base.kernels import lean_kernel
-from optimiser.model.arrays import AGV, BOX, CRANE, Plan, TimeTables
+from optimiser.model.arrays import AGV, ANY_AGV, BOX, CRANE, Plan, TimeTables
 from optimiser.model.calls.plans import CallPlan
 from optimiser.model.calls.timeline import (
     DISCHARGE,
@@ -14,6 +14,7 @@ from optimiser.model.calls.timeline import (
     RACK,
     SHIP,
     STEPS,
+    TIMED,
     TRAVEL,
     YARD,
     Timeline,
@@ -56,6 +57,16 @@ def _link_travel(tables: TimeTables, timeline: Timeline, lift: int, crane: int) 
     move_crane(tables, rails, crane, x_m)
 
 
+@inlined_kernel
+def _link_carried(timeline: Timeline, lift: int, agv: int) -> None:
+    """A discharge that has left its crane counts as handed over at its block's door."""
+    links = timeline.lifts[lift]
+    links.agv, links.haul_s, links.empty_s, links.dig_s = agv, 0.0, 0.0, 0.0
+    links.quay_start_s = links.quay_end_s = timeline.rails.agv_free_s[agv]
+    timeline.states[STEPS * lift + SHIP] = timeline.states[STEPS * lift + QUAY] = TIMED
+    timeline.agv_last[agv] = lift
+
+
 @lean_kernel
 def link_rows(tables: TimeTables, timeline: Timeline, rows: Plan) -> None:
     """Starts afresh, with the main trolleys, the slots and the gantries. The lifts must have their `quay_turn`."""
@@ -66,6 +77,10 @@ def link_rows(tables: TimeTables, timeline: Timeline, rows: Plan) -> None:
         box, links, last = tables.boxes[lift], lifts[lift], timeline.crane_last[crane]
         states[STEPS * lift + YARD] = states[STEPS * lift + RACK] = states[STEPS * lift + QUAY] = OPEN
         states[STEPS * lift + SHIP] = states[STEPS * lift + TRAVEL] = PLACED
+        if box.on_agv != ANY_AGV:
+            links.crane = crane
+            _link_carried(timeline, lift, box.on_agv)
+            continue
         if tables.gantry_speed_m_s > 0 and not stands_at(timeline.rails, crane, box.x_m):
             _link_travel(tables, timeline, lift, crane)
         links.crane, links.agv, links.haul_s = crane, rows[row, AGV], tables.haul_s[lift, crane]
@@ -106,5 +121,6 @@ def link_plan(tables: TimeTables, timeline: Timeline, plan: CallPlan) -> None:
         timeline.lifts[plan.quay[turn]].quay_turn = turn
     link_rows(tables, timeline, plan.rows)
     for turn in range(len(plan.quay)):
-        link_quay(timeline, plan.quay[turn])
+        if tables.boxes[plan.quay[turn]].on_agv == ANY_AGV:
+            link_quay(timeline, plan.quay[turn])
         link_yard(tables, timeline, plan.yard[turn])

@@ -182,6 +182,17 @@ class Workspace:
     def step_event(self, way: int) -> None:
         self.playback.step(self.pane.analysis.events_s(self.subject), way)
 
+    def step_plan(self, way: int) -> None:
+        """Goes to where a plan was made, and shows what the inspector says of it."""
+        times_s = [0.0, *self.pane.run.plans["time_s"].tolist()]
+        index = (bisect_right if way > 0 else bisect_left)(times_s, self.playback.time_s) - (way < 0)
+        if len(times_s) > 1 and 0 <= index < len(times_s):
+            self.playback.stop_at(times_s[index])
+            self.select(None)
+            self.show_tab("inspect")
+        else:
+            self.notifications.say(f"There is no {'later' if way > 0 else 'earlier'} plan in this run.", "done")
+
     def step_blocking(self, way: int) -> None:
         in_turn, time_s, last = self.pane.analysis.blockings_in_turn, self.playback.time_s, self.visited
         # Several can begin in one instant, so the one last visited says how far we are among them.

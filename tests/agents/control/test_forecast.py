@@ -7,6 +7,7 @@ import pytest
 
 from agents.control.forecast import Forecast, work_left_s
 from agents.control.waits import NOW, Waits
+from agents.dispatch.live import LiveDispatcher
 from agents.mesa_import import mesa
 from layouts.cargo.moves import Move
 from layouts.routing.routes import Handover
@@ -21,10 +22,10 @@ LOADS = Settings(containers=30, iterations=300, no_traffic=True)
 BOTH_WAYS = replace(LOADS, containers=20, discharges=20)
 
 
-def begun(settings, until_s, kind=None):
+def begun(settings, until_s, kind=None, dispatcher=None):
     problem = prepare(settings)
     schedule = poor_schedule(problem.instance, kind, 1) if kind else solve_problem(problem)[0].schedule
-    simulation = Simulation(mesa.Model(rng=0), problem, schedule, None, dispatches=False)
+    simulation = Simulation(mesa.Model(rng=0), problem, schedule, None, dispatcher)
     simulation.run_until(until_s)
     forecast = Forecast(Waits(simulation.agents.queues, problem.layout, not settings.no_traffic))
     forecast.look(until_s)
@@ -82,8 +83,7 @@ def test_each_machine_is_free_when_and_where_its_last_task_leaves_it():
 
 
 def test_with_nothing_queued_all_are_free_now_where_they_stand():
-    simulation, forecast = begun(LOADS, 0.0)
-    simulation.agents.queues.take_back(simulation.agents.tasks)
+    simulation, forecast = begun(LOADS, 0.0, dispatcher=LiveDispatcher)
     ready, layout = readiness(simulation, forecast), simulation.problem.layout
     assert ready.agvs == [(0.0, slot, None) for slot in layout.start_slots]
     assert ready.mains == [(0.0, (index, crane.x_m), None) for index, crane in enumerate(layout.terminal.quay_cranes)]

@@ -9,12 +9,11 @@ from agents.dispatch.catalogue import DISPATCHES
 from agents.records import GIVEN
 from layouts import InputError
 from layouts.cargo.moves import Move
-from optimiser import evaluate
 from sim.audit import audit
 from sim.engine.pipeline import make_run
 from sim.engine.problem import prepare
 from sim.settings import Settings
-from tests.dispatching import at_random, drawn_run
+from tests.dispatching import at_random, drawn_run, problems_of_schedule
 from tests.terminals import random_terminal
 from tests.yard_cases import YARDS
 
@@ -25,7 +24,7 @@ HARD_SEEDS = (28, 31, 45, 53, 60, 80, 101, 129, 220, 356, 384)
 def assert_sound(problem, run):
     assert run.stall is None
     assert audit(run) == []
-    assert evaluate(problem.instance, run.schedule).makespan_s > 0, "what was carried out is a valid schedule"
+    assert problems_of_schedule(problem, run) == []
 
 
 @pytest.mark.parametrize("seed", [*range(7), *HARD_SEEDS])
@@ -71,7 +70,7 @@ def test_each_lift_has_a_decision_that_names_its_agv_and_crane():
 def test_runs_that_differ_only_in_a_later_breakdown_decide_alike_until_it_starts(dispatch, cargo):
     settings = Settings(iterations=2000, dispatch=dispatch, variability=0.2, breakdown=("AGV2@200+100",), **cargo)
     calm, short, long = (
-        make_run(replace(settings, breakdown=(*settings.breakdown, *more))).decisions
+        make_run(replace(settings, breakdown=(*settings.breakdown, *more)))
         for more in ((), ("QC2@700+300", "AGV5@700+300"), ("QC2@700+900", "AGV5@700+900"))
     )
     for one, other, until_s in ((calm, short, 700), (short, long, 1000)):
@@ -79,8 +78,7 @@ def test_runs_that_differ_only_in_a_later_breakdown_decide_alike_until_it_starts
         assert _before(one, np.inf) != _before(other, np.inf)
 
 
-def _before(decisions, time_s):
+def _before(run, time_s):
     """Without the boxes' rows, which follow the order in which the work ended up."""
-    return decisions[decisions["time_s"] < time_s][
-        ["time_s", "kind", "agv", "quay_crane", "choices", "due_in_s"]
-    ].tolist()
+    decisions, plans = (table[table["time_s"] < time_s] for table in (run.decisions, run.plans))
+    return decisions[["time_s", "kind", "agv", "quay_crane", "choices", "due_in_s"]].tolist(), plans.tolist()

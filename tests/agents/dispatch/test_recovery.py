@@ -36,12 +36,15 @@ def halted(settings, agv, time_s, **changes):
     return run
 
 
-def test_the_lift_of_an_agv_that_halts_in_its_lane_at_the_block_goes_to_another(calm):
+@pytest.mark.parametrize("dispatch", ["live", "nearest"])
+def test_the_lift_of_an_agv_that_halts_in_its_lane_at_the_block_goes_to_another(dispatch):
+    """A new plan may put it anywhere in the order, while a rule keeps it at the head of its crane's queue."""
+    calm = make_run(replace(FEEDER, dispatch=dispatch))
     agv, time_s = when(calm, State.WAITING, Activity.PICK)
-    run = halted(FEEDER, agv, time_s)
+    run = halted(FEEDER, agv, time_s, dispatch=dispatch)
     taken = run.decisions[(run.decisions["kind"] == TAKEN_BACK) & (run.decisions["agv"] == agv)][0]
     assert (taken["time_s"], taken["cause"]) == (time_s, agv)
-    assert run.actual["done_s"][taken["box"]] < time_s + 1200
+    assert dispatch == "live" or run.actual["done_s"][taken["box"]] < time_s + 1200
     assert run.makespan_s - calm.makespan_s < 0.15 * 1200
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from agents.dispatch.baselines import nearest
 from agents.dispatch.catalogue import DISPATCHES
-from agents.dispatch.live import live
 from layouts.cargo.moves import Move
 from sim.audit import audit
 from sim.engine.pipeline import make_run, run_problem
@@ -25,7 +25,7 @@ def test_an_armg_that_finishes_early_takes_the_next_discharge_in(dispatch):
 
 
 @pytest.mark.parametrize(
-    ("policy", "cargo"), [(live, {"containers": 60}), (reluctant, {"containers": 16, "discharges": 16})]
+    ("policy", "cargo"), [(nearest, {"containers": 60}), (reluctant, {"containers": 16, "discharges": 16})]
 )
 def test_an_agv_has_been_idle_since_its_last_handover_ended(policy, cargo):
     seen = []

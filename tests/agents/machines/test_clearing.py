@@ -53,7 +53,7 @@ def test_an_empty_agv_finishes_a_lift_only_if_it_has_been_granted_its_place():
     problem = prepare(replace(FEEDER, agvs=12, set=("failures.clear_after_s=0", "blocks.handover_lanes=1")))
     plan, lifts = starting_plan(problem, threads=1), set()
     for index, broke_s in product(range(12), (10, 300)):
-        simulation = Simulation(mesa.Model(), problem, *plan, dispatches=False)
+        simulation = Simulation(mesa.Model(), problem, *plan, None)
         simulation.run_until(broke_s)
         simulation.break_down(f"AGV{index + 1}@{broke_s}+{LONG_S}")
         agv = simulation.agents.agvs[index]
@@ -99,7 +99,7 @@ def test_a_cleared_quay_crane_is_pushed_at_half_speed(tmp_path):
 
 def test_an_actor_says_what_is_so_now_and_calls_as_it_is_cleared():
     problem = prepare(replace(FEEDER, breakdown=("QC1@100+50",), set=("failures.clear_after_s=80",)))
-    simulation = Simulation(mesa.Model(), problem, *starting_plan(problem, threads=1), dispatches=False)
+    simulation = Simulation(mesa.Model(), problem, *starting_plan(problem, threads=1), None)
     actor, calls, seen = simulation.agents.quay_cranes[0].gantry, [], []
     actor.on_cleared.append(lambda: calls.append((actor.clock.now_s, actor.is_cleared)))
     for time_s in (99, 120, 179, 181, 221):

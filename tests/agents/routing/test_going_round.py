@@ -33,7 +33,7 @@ def halted(traffic):
 def with_halts(seed, on_caught):
     """A run in which AGVs halt as they drive, one after another. Each that is caught behind one is passed on."""
     (problem, plan), rng = planned(), np.random.default_rng(seed)
-    simulation = Simulation(mesa.Model(), problem, *plan, dispatches=False)
+    simulation = Simulation(mesa.Model(), problem, *plan, None)
     agents = simulation.agents
     for time_s in range(10, 900, 25):
         simulation.run_until(time_s)

@@ -17,7 +17,7 @@ def test_an_agv_does_not_park_in_one_of_the_last_free_slots_near_the_work(agvs, 
     (tmp_path / "list.csv").write_text("container,block\n" + "".join(f"C{box},B1\n" for box in range(8)))
     problem = prepare(Settings(agvs=agvs, load_list=str(tmp_path / "list.csv"), set=LONG_QUAY))
     schedule = solve(problem.instance, stop=Stop(iterations=10)).schedule
-    router = Simulation(mesa.Model(rng=0), problem, schedule, None, dispatches=False).agents.around.router
+    router = Simulation(mesa.Model(rng=0), problem, schedule, None, None).agents.around.router
     slots, block_x_m = router.slots, problem.layout.terminal.blocks[0].x_m
     opposite = int(abs(router.routes.slots_x_m - block_x_m).argmin())
     for slot in (opposite, opposite + 1, 150):

@@ -93,7 +93,7 @@ def test_blocks_grow_to_hold_the_listed_positions_and_say_so(tmp_path):
 def test_more_boxes_than_the_picture_can_show_reuse_cells_and_say_so():
     terminal, cargo = load_cargo(load_scenario(containers=300))
     assert "84 share a place. This run has no physical yard" in cargo.notices[0] and not cargo.stock.is_physical
-    assert cells_under_cranes(terminal, [0] * 100)[1] == 100 - 9 * 8
+    assert cells_under_cranes(terminal, [0] * 100)[1][0].reused == 100 - 9 * 8
 
 
 def test_listed_boxes_that_a_stowage_plan_does_not_load_are_counted(tmp_path):

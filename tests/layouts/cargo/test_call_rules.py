@@ -201,10 +201,10 @@ def test_generated_lifts_get_cells_that_gravity_allows(seed):
     terminal, _ = load_cargo(load_scenario())
     share = [0, 0.3, 0.5, 1][seed % 4]
     moves = [Move.DISCHARGE if rng.random() < share else Move.LOAD for _ in range(120)]
-    cells, reused = cells_under_cranes(terminal, [rng.randrange(4) for _ in moves], moves)
+    cells, bays = cells_under_cranes(terminal, [rng.randrange(4) for _ in moves], moves)
     places = cells[["x_m", "y_m", "tier"]].tolist()
     ship = {place for place, move in zip(places, moves, strict=True) if move == Move.DISCHARGE}
-    assert not reused
+    assert not any(bay.reused for bay in bays)
     for (x_m, y_m, tier), move in zip(places, moves, strict=True):
         assert (x_m, y_m, tier + 1) not in ship
         assert tier == 0 or (x_m, y_m, tier - 1) in ship

@@ -56,10 +56,13 @@ def test_what_was_carried_out_is_a_schedule_that_plays(drawn, tmp_path):
     assert again.containers == run.containers
     for column in ("agv", "quay_crane"):
         assert (again.boxes[column] == run.boxes[column]).all()
+    assert (
+        again.boxes["block"]
+        == np.where(run.boxes["drawn_block"] < 0, *(run.boxes[name] for name in ("block", "drawn_block")))
+    ).all()
     for block in np.unique(run.boxes["block"]):
-        turns = [
-            np.argsort(one.actual["yard_start_s"][run.boxes["block"] == block], stable=True) for one in (run, again)
-        ]
+        own = (run.boxes["block"] == block) & (run.boxes["drawn_block"] < 0)
+        turns = [np.argsort(one.actual["yard_start_s"][own], stable=True) for one in (run, again)]
         assert (turns[0] == turns[1]).all()
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import quaysim
 from optimiser import Stop
 from sim.analysis.measures import measure
 from sim.engine.problem import prepare
@@ -160,3 +161,18 @@ def test_such_a_schedule_plays_from_python_too():
     ).schedule
     run = simulate(load_scenario(TWO_BERTHS, load_list=path), schedule, traffic=False)
     assert any("ignores the ships" in notice for notice in run.notices)
+
+
+def test_python_reads_times_and_writes_a_schedule_that_ignores_the_ships_with_a_warning(tmp_path):
+    files = {"load_list": SHIPS / "by-vessel.csv"}
+    free, bound = (
+        quaysim.build_instance(quaysim.load_scenario(SHIPS / "two-berths.toml", **files, **more))
+        for more in ({"columns": {"ship": ""}}, {})
+    )
+    stored = quaysim.solve(free, stop=quaysim.Stop(10))
+    quaysim.write_schedule(tmp_path / "old.csv", free, stored.schedule)
+    with pytest.warns(UserWarning, match="ignores the ships"):
+        schedule = quaysim.read_schedule(tmp_path / "old.csv", bound)
+        assert quaysim.evaluate(bound, schedule).makespan_s == stored.makespan_s
+        assert quaysim.solve(bound, stop=quaysim.Stop(10), initial=schedule).makespan_s <= stored.makespan_s
+        quaysim.write_schedule(tmp_path / "new.csv", bound, schedule)

@@ -9,7 +9,7 @@ from agents.mesa_import import mesa
 from sim.engine.pipeline import starting_plan
 from sim.engine.playing import advance, trace_of
 from sim.engine.problem import prepare
-from sim.engine.simulation import Simulation
+from sim.engine.simulation import Simulation, dispatcher_for
 from sim.settings import Settings
 from sim.trace.run import TABLES
 from tests.made_up_calls import small_call
@@ -22,7 +22,7 @@ def test_breakdowns_in_mid_run_are_as_if_they_had_been_set(seed, tmp_path):
     cargo["set"] = (f"failures.clear_after_s={seed // 8 * 10}",) if seed >= 6 else ()
     problem = prepare(Settings(iterations=300, variability=0.2, dispatch=("plan", "live")[seed % 2], **cargo))
     plan, choose = starting_plan(problem, threads=1), problem.policy and problem.policy.for_one_run()
-    simulation = Simulation(mesa.Model(), problem, *plan, dispatches=bool(choose))
+    simulation = Simulation(mesa.Model(), problem, *plan, dispatcher_for(problem.policy))
     machines = [unit.machine for unit in simulation.agents.units]
     for time_s in range(0, 1500, 30):
         advance(simulation, time_s, choose)

@@ -7,7 +7,7 @@ from agents.mesa_import import mesa
 from sim.audit import audit
 from sim.engine.playing import advance, trace_of
 from sim.engine.problem import prepare
-from sim.engine.simulation import Simulation
+from sim.engine.simulation import Simulation, dispatcher_for
 from sim.settings import Settings
 from sim.trace.checks import check_run
 from tests.benchmarks.soak import CALL_RUNS, LOAD_RUNS, play_and_audit
@@ -27,7 +27,7 @@ def test_a_run_may_be_cut_short_while_a_load_is_taken_back_off_its_rack():
     schedule = poor_schedule(problem.instance, "random", 0)
     whole = problem.play(schedule)
     restack = whole.reshuffles[whole.reshuffles["from_bay"] == 0][0]
-    simulation = Simulation(mesa.Model(rng=settings.seed), problem, schedule, None, dispatches=True)
+    simulation = Simulation(mesa.Model(rng=settings.seed), problem, schedule, None, dispatcher_for(problem.policy))
     advance(simulation, restack["lifted_s"] + 1, problem.policy.for_one_run())
     run = trace_of(simulation)
     assert np.isinf(run.yard_moves["set_s"][run.yard_moves["stock"] == restack["stock"]][-1])

@@ -7,7 +7,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 import quaysim
-from agents.dispatch.live import live
+from agents.dispatch.baselines import inventory
 from sim.frameworks.observations import CHOICE_FIGURES, LIFT_FIGURES
 from tests.folders import CASES, ROOT
 
@@ -77,9 +77,9 @@ def test_each_choice_has_the_action_of_its_crane_place_and_agv_and_rewards_add_u
 
 def test_a_policy_makes_the_same_run_here_as_in_simulate():
     env = make(containers=16, variability=0.2)
-    *_, run = episode(env, lambda _: env.unwrapped.action_of(live(env.unwrapped.view)), seed=7)
+    *_, run = episode(env, lambda _: env.unwrapped.action_of(inventory(env.unwrapped.view)), seed=7)
     scenario = quaysim.load_scenario("feeder", containers=16, cargo_seed=7)
-    same = quaysim.simulate(scenario, stop=quaysim.Stop(iterations=2000), variability=0.2, seed=7, dispatch="live")
+    same = quaysim.simulate(scenario, stop=quaysim.Stop(iterations=2000), variability=0.2, seed=7, dispatch="inventory")
     assert (run.schedule, run.makespan_s) == (same.schedule, same.makespan_s)
 
 

@@ -87,7 +87,7 @@ def _line_up(tables: TimeTables, timeline: Timeline, lists: DispatchLists, rows:
     lists.yard_turns[0] = 0
     for row in range(len(rows)):
         lift = rows[row, BOX]
-        if boxes[lift].move == HATCH:
+        if boxes[lift].move == HATCH or boxes[lift].on_agv != ANY_AGV:
             continue
         crane, before = lifts[lift].crane, lifts[lift].main_before
         lists.work_left_s[crane] += _main_work_s(tables, timeline, lift)
@@ -245,7 +245,13 @@ def dispatch(
         lifts[lift].quay_turn = 0  # Discharges keep the rows' order at the portal trolley.
     link_rows(tables, timeline, rows)
     _line_up(tables, timeline, lists, rows, weights.loads_first and timeline.slot_last.shape[1] > 1)
-    for turn in range(len(plan.quay)):
+    carried = 0
+    while carried < len(rows) and tables.boxes[rows[carried, BOX]].on_agv != ANY_AGV:
+        lift = plan.quay[carried] = rows[carried, BOX]
+        _make_due(timeline, lists, lift, tables.boxes[lift].block)
+        _forecast(tables, timeline, lists, tables.boxes[lift].block)
+        carried += 1
+    for turn in range(carried, len(plan.quay)):
         crane = _most_pressing_crane(tables, timeline, lists, weights)
         lift = plan.quay[turn] = lists.next_at_portal[heads + crane]
         box, wanted_s = tables.boxes[lift], lists.needed_s[crane] - _to_crane_s(tables, timeline, lift)

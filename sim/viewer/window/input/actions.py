@@ -186,6 +186,8 @@ GROUPS: dict[str, dict[str, Action]] = {
         "previous_event": _held("Previous event", "Left", lambda w: w.step_event(-1)),
         "next_blocking": _held("Next blocking", "B ]", lambda w: w.step_blocking(1)),
         "previous_blocking": _held("Previous blocking", "Shift+B [", lambda w: w.step_blocking(-1)),
+        "next_plan": _held("Next plan of live dispatch", "Ctrl+N", lambda w: w.step_plan(1)),
+        "previous_plan": _held("Previous plan", "Ctrl+P", lambda w: w.step_plan(-1)),
         "forward": _held(f"On {SKIP_S} s", "Shift+Right", lambda w: w.playback.seek(w.playback.time_s + SKIP_S)),
         "back": _held(f"Back {SKIP_S} s", "Shift+Left", lambda w: w.playback.seek(w.playback.time_s - SKIP_S)),
         "start": Action("To the start", "Home", lambda w: w.playback.seek(0)),

@@ -1,4 +1,4 @@
-"""The timeline, with each run's blockings, breakdowns and digging marked on it."""
+"""The timeline, with each run's blockings, breakdowns, digging and new plans marked on it."""
 
 import math
 from functools import partial
@@ -45,6 +45,9 @@ def draw_timeline(pen: Pen, workspace: Workspace, area: Rect) -> None:
         size = pen.px(lane).size
         marks = pen.kept((pane.key, size, end_s), partial(_marks, pen, pane.analysis, size, end_s))
         pen.surface.blit(marks, pen.px(lane))
+        for x in np.unique((lane.left + lane.width * pane.run.plans["time_s"] / end_s).round()).tolist():
+            pen.icon("new_plan", (x, lane.centery), pen.theme.panel, min(19, lane.height + 3))
+            pen.icon("new_plan", (x, lane.centery), pen.theme.accent, min(14, lane.height))
     if (span := workspace.view.heat.span) != WHOLE_RUN:
         left, right = (track.left + track.width * min(time_s / end_s, 1) for time_s in span)
         for x, width, height in ((left, right - left, 2), (left, 2, track.height), (right - 2, 2, track.height)):

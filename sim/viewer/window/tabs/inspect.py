@@ -1,4 +1,4 @@
-"""The selected machine or box: its state, why it waits, its task and its times. With none, who is held up now."""
+"""The selected machine or box: its state, why it waits, its task and its times. Else the plan, and who is held up."""
 
 from functools import partial
 
@@ -18,6 +18,7 @@ from sim.viewer.options import Subject
 from sim.viewer.window.parts.buttons import button
 from sim.viewer.window.parts.gantt import state_colours
 from sim.viewer.window.tabs.decisions import write_decisions
+from sim.viewer.window.tabs.plans import write_plan
 from sim.viewer.window.tabs.stack import write_dig, write_stack
 from sim.viewer.window.widgets.column import Column
 from sim.viewer.window.widgets.inputs import HEIGHT, draw_text_field
@@ -69,6 +70,7 @@ def write_inspection(column: Column, workspace: Workspace) -> None:
     finder = column.take(HEIGHT)
     draw_text_field(column.pen, workspace, workspace.finder, finder, workspace.find, "find")
     if (subject := workspace.subject) is None:
+        write_plan(column, workspace)
         _write_held(column, workspace)
         return
     pane, time_s, unit = workspace.pane, workspace.playback.time_s, workspace.handler
@@ -190,6 +192,8 @@ def _write_task(column: Column, workspace: Workspace, box: int, subject: Subject
     route = [terminal.blocks[row["block"]].name, terminal.agvs[row["agv"]], crane]
     label = "Route, in the end" if len(run.decisions) else "Route"
     column.pair(label, "{} by {} to {}".format(*(route if row["move"] == Move.LOAD else route[::-1])))
+    if row["drawn_block"] != NOBODY:
+        column.pair("In place of", f"{terminal.blocks[row['drawn_block']].name}, which was shut")
     if subject.kind == "unit" and run.units[subject.index].kind == "agv":
         pose = pane.replay.poses(time_s, subject.index)
         column.pair("Place", pane.analysis.place_names.name(float(pose.x_m), float(pose.y_m)))

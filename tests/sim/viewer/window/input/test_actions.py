@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import pytest
 
-from agents.records import State
+from agents.records import PLAN, PlanCause, State
+from layouts.base.columns import table_of
 from sim.analysis.time_span import WHOLE_RUN, TimeSpan
 from sim.cure.findings import Cure, Findings
 from sim.viewer.window.background.worker import Operation
@@ -68,6 +69,13 @@ def chart(name, before):
 def with_previous(workspace):
     before = workspace.runs.tries.add(RunAnalysis(replace(workspace.pane.run, strategy="fixed")), None)
     workspace.pane.tried.before = before
+
+
+def with_plans(workspace):
+    plans = table_of(PLAN, 2, time_s=[NOW_S - 50, NOW_S + 50], cause=PlanCause.NEXT_HOURS, lifts=5, end_s=2 * NOW_S)
+    workspace.pane.analysis.run = workspace.pane.run = replace(workspace.pane.run, plans=plans)
+    workspace.select(None)
+    workspace.show_tab("inspect")
 
 
 def with_two(workspace):
@@ -152,6 +160,8 @@ CASES = {
     "previous_event": Case(at(lambda workspace: max(time_s for time_s in starts_s(workspace) if time_s < NOW_S))),
     "next_blocking": Case(at_blocking(lambda time_s: time_s < NOW_S), lambda workspace: workspace.playback.seek(0)),
     "previous_blocking": Case(at_blocking(lambda time_s: time_s < NOW_S)),
+    "next_plan": Case(at(lambda workspace: NOW_S + 50), with_plans),
+    "previous_plan": Case(at(lambda workspace: NOW_S - 50), with_plans),
     "forward": Case(at(lambda workspace: NOW_S + 10)),
     "back": Case(at(lambda workspace: NOW_S - 10)),
     "start": Case(at(lambda workspace: 0)),

@@ -93,3 +93,20 @@ def test_the_inspector_explains_a_lift_and_the_schedule_can_be_saved(open_window
     user.press("Ctrl+E", "Enter")
     user.until(lambda: says(user, "Saved"))
     assert make_run(replace(SMALL, schedule="feeder-schedule.csv")).schedule.agvs == run.schedule.agvs
+
+
+def test_a_key_goes_from_plan_to_plan_and_the_inspector_follows(open_window):
+    run = make_run(Settings(containers=60, iterations=300, dispatch="live", breakdown=("QC2@300+400",)))
+    user = open_window([run])
+    user.settle()
+    user.press("Home")
+    user.workspace.view.select("AGV1")
+    user.press("Ctrl+N")
+    user.until(lambda: user.workspace.playback.time_s == 300)
+    assert (user.workspace.subject, user.workspace.tab) == (None, "inspect")
+    user.click("next_plan")
+    user.until(lambda: user.workspace.playback.time_s == run.plans["time_s"][1])
+    for _ in range(3):
+        user.press("Ctrl+P")
+    user.until(lambda: says(user, "no earlier plan"))
+    assert user.workspace.playback.time_s == 0
