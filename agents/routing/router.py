@@ -32,7 +32,7 @@ class Router:
     def way_out(self, agv: int, origin: Place, turn: Turn) -> Way:
         """The way from the place where an AGV stands to the one that it has asked for."""
         first, second = self.detours.leaving(origin, turn.loaded), self.detours.reaching(turn.place, turn.loaded)
-        barred_s = self.slots.barred_s(agv, turn.place)
+        barred_s = self.slots.barred_s(agv, turn.place, origin)
         ways = WaysOut(agv, origin, turn, first, second, barred_s, self._set_route(agv, origin, turn))
         way, self._on_set_route[agv] = self.rule.way_out(ways), turn if ways.only_route else None
         self._check(agv, way, barred_s[way.slot] + second.best_s[way.slot] + _time_s(first, way.slot, way.first_lane))

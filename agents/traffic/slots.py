@@ -10,7 +10,7 @@ import numpy as np
 from agents.records import NOBODY
 from layouts.layout import Layout
 from layouts.routing.paths import Floats
-from layouts.routing.routes import Place
+from layouts.routing.routes import Handover, Place
 
 
 class Slots:
@@ -35,10 +35,14 @@ class Slots:
         self._dead_ends[:-1] = self._layout.dead_ends()
         self._own_s[self._dead_ends] = np.inf
 
-    def barred_s(self, agv: int, goal: Place | None = None) -> Floats:
-        """What each slot adds to the cost of a way from a place to `goal`: 0 if the AGV may take it, or else inf."""
+    def barred_s(self, agv: int, goal: Place | None = None, origin: Place | None = None) -> Floats:
+        """What each slot adds to the cost of a way from a place to `goal`: 0 if the AGV may take it, or else inf.
+
+        The nominal route between two blocks may lead through any slot, and without traffic it is always taken.
+        """
         group = self._layout.group_of_agv[agv]
-        if goal is None or not self._layout.lies_abroad(goal, group):
+        is_nominal = not self._in_traffic and isinstance(origin, Handover) and isinstance(goal, Handover)
+        if goal is None or not (is_nominal or self._layout.lies_abroad(goal, group)):
             return self._own_s[group]
         is_lent = (self.holders == NOBODY) & ~self._dead_ends[group]
         if self._in_traffic:

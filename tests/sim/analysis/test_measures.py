@@ -69,6 +69,8 @@ def test_live_measures_end_at_the_final_ones(rush_run):
 
 
 def test_one_unbroken_hold_is_one_blocking_with_its_blockers_in_turn(staged):
+    # The staged states have nothing to do with the run's real ways, so those must not name the ground.
+    staged = replace(staged, motion=staged.motion[np.unique(staged.motion["agv"], return_index=True)[1]])
     worst, *others = blockings(staged)
     assert (worst.agv, worst.blockers, worst.start_s, worst.end_s) == ("AGV1", ("AGV2", "AGV3"), 40, 50)
     assert [other.duration_s for other in others] == [4, 3]
