@@ -27,8 +27,8 @@ from optimiser.stop import Stop
 DISPATCHES = 40
 """Each set of rows is dispatched so often, with other weights each time. Ten times as many gain about 0.3%."""
 
-SHARE_OF_A_SOLVE = 0.03
-"""The budget for new rows, against the solver's usual one."""
+BRIEFLY, IN_FULL = 0.03, 1.0
+"""Budgets for new rows, as shares of the solver's usual one."""
 
 
 class InHand(NamedTuple):
@@ -55,8 +55,8 @@ class Planner:
         self._layout, self._random = layout, np.random.default_rng([seed, 1])
         self._weights: DispatchWeights | None = None  # those that did best last time
 
-    def plan(self, snapshot: Snapshot, in_hand: Sequence[InHand], keeps_rows: bool) -> WorkPlan:
-        """The best of the plan `in_hand`, its rows dispatched anew and, unless it `keeps_rows`, the solver's.
+    def plan(self, snapshot: Snapshot, in_hand: Sequence[InHand], effort: float) -> WorkPlan:
+        """The best of the plan `in_hand`, its rows dispatched anew and, with an `effort` above 0, the solver's.
 
         The best is the one that should end first in traffic.
         """
@@ -69,17 +69,17 @@ class Planner:
         found = []
         if np.isfinite(instance.haul_s[rows[:, BOX], cranes]).all():
             found.append(self._dispatched(instance, rows, None if find_problems(instance, kept) else kept))
-        if found and keeps_rows:
+        if found and not effort:
             schedule = call_schedule_of(instance, found[0].plan)
         else:
-            schedule = self._solved(snapshot, instance, found[0].plan if found else None)
+            schedule = self._solved(snapshot, instance, found[0].plan if found else None, effort or BRIEFLY)
             if instance.call:
                 carried = [(lift, 0, instance.haul_s[lift].argmin()) for lift in _carried(snapshot)]
                 found.append(self._dispatched(instance, np.array([*carried, *plan_of(instance, schedule)], np.int32)))
                 schedule = call_schedule_of(instance, min(found, key=lambda one: one.cost_s).plan)
         return WorkPlan(snapshot, instance, schedule, evaluate(instance, schedule))
 
-    def _solved(self, snapshot: Snapshot, instance: Instance, start: CallPlan | None) -> Schedule:
+    def _solved(self, snapshot: Snapshot, instance: Instance, start: CallPlan | None, effort: float) -> Schedule:
         """The solver is not shown the discharges that are on their way to their blocks, which are the first rows."""
         carried, initial = len(_carried(snapshot)), None
         part = instance_of(self._layout, snapshot.without_carried()) if carried else instance
@@ -88,7 +88,7 @@ class Planner:
             rows = whole.containers[carried:], whole.agvs[carried:], whole.quay_cranes[carried:]
             quay_order, yard_order = (order and order[carried:] for order in (whole.quay_order, whole.yard_order))
             initial = Schedule(*rows, quay_order, yard_order)
-        stop = Stop(math.ceil(SHARE_OF_A_SOLVE * default_evaluations(part)))
+        stop = Stop(math.ceil(effort * default_evaluations(part)))
         return solve(part, stop=stop, seed=int(self._random.integers(2**31)), initial=initial, threads=1).schedule
 
     def _dispatched(self, instance: Instance, rows: Plan, kept: Schedule | None = None) -> Dispatched:

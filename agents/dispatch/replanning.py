@@ -19,7 +19,7 @@ from agents.state.tasks import Task
 from layouts.cargo.moves import Move
 from optimiser.model.precedence import order_by
 from optimiser.model.schedule import NO_AGV, numbered
-from optimiser.planning import InHand, Planner, WorkPlan
+from optimiser.planning import BRIEFLY, IN_FULL, InHand, Planner, WorkPlan
 
 AHEAD_S = 14400.0
 """A plan has about so much work for each crane, unless it shares out the whole of it anew."""
@@ -56,7 +56,7 @@ class Replanner:
         self._log: list[tuple[Any, ...]] = []
         self._broken_since_s: dict[int, float] = {}  # by unit
         self._overdue: set[int] = set()
-        self._withheld = self._has_given_up = False  # by the last plan
+        self._withheld, self._given_up = False, set[int]()  # by the last plan
         self.in_hand: list[Task] = []
         self.cut_short: set[int] = set()
         """The cranes whose backlogs go on beyond the plan in hand."""
@@ -73,15 +73,16 @@ class Replanner:
         """None if nothing can be done now. Unless it `has_all` that can, a plan may end some hours ahead."""
         board, trouble, work = self._board, self._trouble, OpenWork(self._board, self._trouble, tied)
         given_up = self.given_up()
+        has_other_crew = given_up != self._given_up
         # Which crane works which bay is a question about all the work that is left.
         shares_anew = has_all or any(work.takers(task).any() for crane in given_up for task in board.backlogs[crane])
         if board.travels and not trouble.broken:
-            shares_anew |= self._withheld or self._has_given_up or bool(board.backlog_s.max() <= AHEAD_S)
+            shares_anew |= self._withheld or has_other_crew or bool(board.backlog_s.max() <= AHEAD_S)
         most_s = math.inf if shares_anew else AHEAD_IN_TROUBLE_S if trouble.broken else AHEAD_S
         keeping = set(trouble.cranes) - given_up if shares_anew else range(len(board.cranes))
         is_patient, backlog = not (shares_anew or self._overdue), board.backlog()
         chosen = work.select(backlog, most_s, keeping if board.travels else (), is_patient)
-        self._withheld, self._has_given_up = bool(chosen.withheld), bool(given_up)
+        self._withheld, self._given_up = bool(chosen.withheld), given_up
         self.in_hand, self.cut_short = [], {task.stop.crane for task in chosen.later}
         if not chosen.takers:
             return None
@@ -89,7 +90,8 @@ class Replanner:
         snapshot = take_snapshot(self._forecast, self._agvs, self._diggings, takers, work.agvs, work.inbound)
         rows = [InHand(task.lift, task.stop.crane, *board.planned[task][:3]) for task in takers]
         keeps_rows = not shares_anew and (board.travels or reason.cause is PlanCause.HOLD_UP)
-        plan = self._planner.plan(snapshot, rows, keeps_rows)
+        effort = 0.0 if keeps_rows else IN_FULL if has_other_crew and board.travels else BRIEFLY
+        plan = self._planner.plan(snapshot, rows, effort)
         before = {task: (board.planned[task].agv, task.stop.crane, self._block_of.get(task)) for task in chosen.takers}
         self.adopt(plan, chosen, backlog)
         self._note(reason, plan, before, len(chosen.withheld), int((~work.agvs).sum()))

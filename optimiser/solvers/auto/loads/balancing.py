@@ -13,6 +13,9 @@ _MOST_TRIES = 1_500_000
 # Overwork counts for little at first, so that boxes can pass from crane to crane along the whole quay.
 _OVERWORK_WEIGHTS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 10.0, 100.0)
 
+_LEAST_SPARE = 0.1
+"""A ship with less to spare is not hurried. That gains seconds on paper, and in traffic costs every ship about 2%."""
+
 
 def balance_cranes(instance: Instance, rules: Rules, stream: Stream, bound_s: float) -> Ints:
     """The crane of each box."""
@@ -59,7 +62,7 @@ def spare_shares(instance: Instance, crane_of: Ints, bound_s: float) -> Floats:
         )
     longest_s = needs_s.max()
     spare[crane_of] = np.where(needs_s < longest_s, 1 - needs_s / max(bound_s, longest_s, 1e-9), 0.0)[ship]
-    return spare
+    return spare * (spare >= _LEAST_SPARE)
 
 
 @lean_kernel

@@ -39,6 +39,7 @@ class _LoadRounds(Rounds[Search]):
         self.touring, self.choices = suits_a_tour(instance), itertools.cycle(params.small_choices)
         self.odds, self.odds_with_agvs = (odds_for(instance, self.touring, agvs) for agvs in (False, True))
         self.starts: list[_Start] = []
+        self.hurries_ships = True
 
     def start(self) -> None:
         search, plans = self.search, self.plans
@@ -46,6 +47,7 @@ class _LoadRounds(Rounds[Search]):
             plans.try_split(self.split, self.split.even[0], plans.dispatch_rules[0], self.params.dispatch_choices[0])
         else:
             self.first = plans.for_standing_cranes()
+            self.hurries_ships = self.is_small or bool(plans.queues[0].spare.any())
             self.tours = TourSearch(search, self.first[0], self.params.tour_temperature) if self.touring else None
 
     def split_the_ship(self, split: SplitSearch, growth: float) -> None:
@@ -87,7 +89,7 @@ class _LoadRounds(Rounds[Search]):
                 ceiling_s=search.makespan_s * (1 + SAME_SHARE),
                 # No saving on trips is worth a gantry move, or a second of a ship's time.
                 move_weight_s=search.score.travel_s,
-                port_weight=search.score.travel_s,
+                port_weight=search.score.travel_s * self.hurries_ships,
             )
             each_s = (1 - done) ** 2 * search.score.travel_s / self.lifts
             temperatures_s = [each_s * hot for hot in self.params.short_trips_hot]
@@ -119,7 +121,7 @@ class _LoadRounds(Rounds[Search]):
         return Objective(
             odds=odds,
             reach=self.reach,
-            port_weight=self.params.loads_port_weight,
+            port_weight=self.params.loads_port_weight * self.hurries_ships,
             late_weight=4 / min(len(self.search.instance.quay_cranes), 4),
             target_s=self.search.makespan_s - 3 * temperature_s,
             # A long plan has too few evaluations to take back the detours that it would otherwise accept for nothing.
