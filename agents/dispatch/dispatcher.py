@@ -146,9 +146,10 @@ class Dispatcher:
         return is_changed
 
     def _send_stranded_on(self, from_cranes: set[int]) -> None:
-        """A load that is on its AGV for one of these goes to the crane that could take it soonest."""
+        """A single load that is on its AGV for one of these goes to the crane that could take it soonest."""
         board, trouble = self.board, self._trouble
         tasks = [task for task in self._recovery.stranded if task.stop.crane in from_cranes and task.is_picked_up]
+        tasks = [task for task in tasks if len(task.boxes) == 1]
         work = OpenWork(board, trouble) if tasks else None
         for task in tasks:
             assert work

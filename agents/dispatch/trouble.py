@@ -124,8 +124,10 @@ class Trouble:
         """The unit that keeps a lift from being worked by this crane now, if any. NOBODY stands for a shut lane."""
         if not self.broken:
             return None
+        # Twins lie on their AGV the way round that suits their crane's lane, so a cleared crane must take those too.
+        is_begun = task in self._queues.rows or (len(task.boxes) > 1 and task.is_picked_up)
         for one in (crane, *moving):
-            if one in self.cranes and not (self.is_cleared(one) and (one != crane or task in self._queues.rows)):
+            if one in self.cranes and not (self.is_cleared(one) and (one != crane or is_begun)):
                 return self.cranes[one]
         if task.move is Move.HATCH:
             return None

@@ -43,13 +43,10 @@ def change_words(plan: np.void) -> list[str]:
         for column, thing in (("crane", "quay crane"), ("block", "block"), ("agv", "AGV"))
         if plan[f"other_{column}"]
     ]
-    left_out = [
-        f"{counted(int(plan[column]), thing)} that {verb} held up"
-        for column, thing in (("withheld", "lift"), ("agvs_out", "AGV"))
-        if (verb := "is" if plan[column] == 1 else "are") and plan[column]
-    ]
+    counts = {"lift": int(plan["withheld"]), "AGV": int(plan["agvs_out"])}
+    left_out = [counted(count, thing) for thing, count in counts.items() if count]
     return [
         f"It has {counted(int(plan['lifts']), 'lift')}, and expects the last to be done at {clock(plan['end_s'])}.",
         f"It gives {listed(changes)}." if changes else "Each keeps its machines.",
-        *([f"It leaves out {listed(left_out)}."] if left_out else []),
+        *([f"It leaves out what is held up: {listed(left_out)}."] if left_out else []),
     ]

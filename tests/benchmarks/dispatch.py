@@ -84,7 +84,7 @@ def one_breakdown():
 def dead_crane():
     """It breaks down as the ship arrives, and is cleared after ten minutes."""
     clear_s, rows = 600, []
-    for seed in CARGO_SEEDS[:2]:
+    for seed in (4, 5):
         fewer_s = ship_time_s(Player(Settings("call", cargo_seed=seed, set=("quay_cranes.count=4",)))("plan"))
         play = Player(Settings("call", cargo_seed=seed, set=(f"failures.clear_after_s={clear_s}",)))
         runs = [play("live", breakdown=(f"{crane}@0+{FOR_EVER_S}",)) for crane in ("QC1", "QC5", "QC3")]
