@@ -116,25 +116,25 @@ def three_breakdowns(terminal, seed, planned_s):
     )
 
 
-def disturbed(name):
+def disturbed(name, seeds=SEEDS):
     play, times_s, costs_s = Player(Settings(SCENARIOS[name])), {}, {}
     for dispatch in DISPATCHES:
         runs = []
-        for seed in range(SEEDS):
+        for seed in range(seeds):
             breakdowns = three_breakdowns(play.terminal, seed, play.result.makespan_s)
             run = play(dispatch, variability=0.2, seed=seed, breakdown=breakdowns)
             runs.append((run.makespan_s, play.solving_s + play.playing_s))
         times_s[dispatch], costs_s[dispatch] = np.transpose(runs)
     rows = []
     for dispatch, own_s in times_s.items():
-        longer, wins = estimate_of(range(SEEDS), own_s - times_s["live"]), (own_s > times_s["live"]).sum()
+        longer, wins = estimate_of(range(seeds), own_s - times_s["live"]), (own_s > times_s["live"]).sum()
         cells = ("", "") if dispatch == "live" else (f"{longer.mean:,.0f} ± {longer.margin:,.0f}", wins)
         cost = costs_s[dispatch] / costs_s["plan"]
         rows.append((f"`{dispatch}`", f"{own_s.mean():,.0f}", *cells, f"{cost.mean():.1f}, at most {cost.max():.1f}"))
     header = (
         "makespan, s",
         "longer than `live` by, s",
-        f"seeds of {SEEDS} that `live` wins",
+        f"seeds of {seeds} that `live` wins",
         "time to run, against `plan`",
     )
     print_table((f"`{name}`", *header), rows)
@@ -146,6 +146,7 @@ PARTS = {
     "crane": dead_crane,
     "armg": dead_armg,
     **{name: partial(disturbed, name) for name in SCENARIOS},
+    "rush-80": partial(disturbed, "rush", 80),
 }
 
 

@@ -43,6 +43,11 @@ def test_no_policy_does_harm_among_buried_boxes_and_racks(seed, tmp_path):
     assert_sound(*drawn_run(seed, tmp_path, policy, kinds=YARDS))
 
 
+@pytest.mark.parametrize("policy", ["live", "nearest"])
+def test_twins_on_their_agv_are_not_sent_to_a_crane_whose_lane_runs_the_other_way(policy, tmp_path):
+    assert_sound(*drawn_run(109, tmp_path, policy, is_rough=True))
+
+
 def test_a_closed_area_that_leaves_no_slot_open_to_all_places_is_refused_under_live_dispatch_alone():
     settings = replace(random_terminal(378027506), iterations=300)
     assert audit(make_run(settings)) == []
